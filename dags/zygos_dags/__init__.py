@@ -1,0 +1,1 @@
+"""Airflow DAGs: wiring and schedules, nothing else."""

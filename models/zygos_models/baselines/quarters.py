@@ -1,0 +1,62 @@
+"""Meter readings by quarter-hour. A quarter is numbered from the Unix epoch, so that clock changes need no care."""
+
+import math
+from datetime import UTC, date, datetime
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from zygos_models import calendar
+
+_QUARTER_S = 900
+
+
+def quarters_of(instants: pd.Series, *, round_up: bool = False) -> list[int]:
+    seconds = instants.to_numpy("datetime64[s]").astype(np.int64)
+    return ((seconds + (_QUARTER_S - 1) * round_up) // _QUARTER_S).tolist()
+
+
+def start_of(quarter: int) -> datetime:
+    return datetime.fromtimestamp(quarter * _QUARTER_S, UTC)
+
+
+@cache
+def day_of(quarter: int) -> date:
+    return calendar.day_of(start_of(quarter))
+
+
+@cache
+def quarters_in(day: date) -> range:
+    first = int(calendar.day_start(day).timestamp()) // _QUARTER_S
+    return range(first, first + calendar.period_count(day))
+
+
+@cache
+def clock_time(quarter: int) -> str:
+    return start_of(quarter).astimezone(calendar.MARKET_ZONE).strftime("%H:%M")
+
+
+@cache
+def _by_clock_time(day: date) -> dict[str, int]:
+    return {clock_time(quarter): quarter for quarter in reversed(quarters_in(day))}
+
+
+def same_time_on(day: date, quarter: int) -> int | None:
+    """The quarter of `day` with the same clock time: the first if it occurs twice, None if the clock skips it."""
+    return _by_clock_time(day).get(clock_time(quarter))
+
+
+class Meter:
+    """One entity's readings in MW."""
+
+    def __init__(self, readings: pd.DataFrame) -> None:
+        self._mw = dict(zip(quarters_of(readings["start"]), readings["mw"].tolist(), strict=True))
+
+    def mw(self, quarter: int | None) -> float:
+        """NaN where there is no reading."""
+        return math.nan if quarter is None else self._mw.get(quarter, math.nan)
+
+    @property
+    def first_day(self) -> date | None:
+        return day_of(min(self._mw)) if self._mw else None

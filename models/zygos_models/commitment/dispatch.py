@@ -1,0 +1,177 @@
+"""One entity's output and cost over the horizon: limits, ramps, mandatory output, daily energy and storage."""
+
+import math
+from dataclasses import dataclass
+
+import pyomo.environ as pyo
+
+from zygos_models.commitment.logic import Commitment
+from zygos_models.commitment.moves import Pin
+from zygos_models.commitment.plant import Mode, Plant, Rules
+from zygos_models.commitment.pricing import Steps
+from zygos_models.commitment.storage import add_storage
+from zygos_models.market import Participant
+from zygos_models.solver import Expr, require, total, value
+
+
+@dataclass(frozen=True)
+class Range:
+    """Where one unit stands in one period, while it is free to follow instructions."""
+
+    free: Expr
+    """1 if it is committed and not in start-up, shut-down or transition."""
+    low_mw: float
+    high_mw: float
+    above_low_mw: Expr
+
+    @property
+    def below_high_mw(self) -> Expr:
+        return (self.high_mw - self.low_mw) * self.free - self.above_low_mw
+
+    @property
+    def output_mw(self) -> Expr:
+        return self.low_mw * self.free + self.above_low_mw
+
+
+class Dispatch:
+    """Builds the entity's constraints on `block`. Output is in the entity's own direction."""
+
+    def __init__(self, block: pyo.Block, participant: Participant, rules: Rules) -> None:
+        self.block = block
+        self.participant = participant
+        self.plant = Plant(participant, rules)
+        self.commitment = Commitment(block, self.plant) if self.plant.has_commitment else None
+        self.ranges: list[dict[str, Range]] = []
+        """Per period, the units that can be free in it."""
+        self.output_mw: list[Expr] = []
+        self._steps = Steps(block)
+        self._energy_costs: list[Expr] = []
+        block.output_limit = pyo.ConstraintList()
+        for t in range(participant.periods):
+            self._add_period(t)
+        self.energy_cost_eur = rules.period_h * total(self._energy_costs)
+        """As bid, relative to the market schedule."""
+        self.stored_mwh = add_storage(block, participant, self.output_mw, rules.period_h)
+        self._ramps()
+        self._mandatory_output()
+        self._daily_energy()
+
+    def injection_mw(self, t: int) -> Expr:
+        return self.output_mw[t] if self.participant.entity.sign > 0 else -self.output_mw[t]
+
+    def room_mw(self, unit: str, t: int, *, up: bool) -> Expr:
+        """How far the unit could raise or lower its injection."""
+        span = self.ranges[t][unit]
+        return span.below_high_mw if up == (self.participant.entity.sign > 0) else span.above_low_mw
+
+    def commitment_cost_eur(self) -> Expr:
+        """No-load and start-up costs. The balancing market has no such offers; the nodal model counts them."""
+        if self.commitment is None:
+            return 0.0
+        hourly = {name: mode.unit.no_load_cost_eur_per_h for name, mode in self.plant.modes.items()}
+        no_load = total(hourly[name] * on for (name, _), on in self.commitment.on.items() if hourly[name])
+        starts = total(move.cost_eur * made for move, made in self.commitment.made.items() if move.cost_eur)
+        return self.plant.rules.period_h * no_load + starts
+
+    def solved_phase(self, t: int) -> tuple[str, str | None]:
+        """`off`, `sync`, `soak`, `on`, `transition` or `desync`, and the unit that is in it."""
+        for pin, made in self._pins(t):
+            if value(made) > 0.5:
+                return pin.phase, pin.mode
+        return next((("on", name) for name, span in self.ranges[t].items() if value(span.free) > 0.5), ("off", None))
+
+    def _pins(self, t: int) -> list[tuple[Pin, Expr]]:
+        return self.commitment.pins[t] if self.commitment else []
+
+    def _held(self, name: str, t: int) -> list[tuple[Pin, Expr]]:
+        return [(pin, made) for pin, made in self._pins(t) if pin.committed and pin.mode == name]
+
+    def _add_period(self, t: int) -> None:
+        """Every state is costed by the weight of its binary, which is the convex hull of the period's cost."""
+        participant, sign = self.participant, self.participant.entity.sign
+        scheduled_mw = participant.schedule_mw[t]
+        offers = {name: participant.energy_offers[name][t] for name in self.plant.modes}
+        idle_cost = offers[participant.scheduled_unit(t)].cost_eur_per_h(sign * scheduled_mw, 0.0)
+
+        def running_cost(name: str, mw: float) -> float:
+            return offers[name].cost_eur_per_h(sign * scheduled_mw, sign * mw) - idle_cost
+
+        self._energy_costs.append(idle_cost)
+        ranges: dict[str, Range] = {}
+        for name, mode in self.plant.modes.items():
+            free, low_mw = self._free(mode, t)
+            if free is None:
+                continue
+            high_mw = float(mode.high_mw[t])
+            segments = offers[name].segments(sign * scheduled_mw, sign * low_mw, sign * high_mw)
+            above_low_mw, cost = self._steps.add(segments, free)
+            ranges[name] = Range(free, low_mw, high_mw, above_low_mw)
+            self._energy_costs += [running_cost(name, low_mw) * free, cost]
+        fixed = [(pin, made) for pin, made in self._pins(t) if pin.mw]
+        self._energy_costs += [running_cost(pin.mode, pin.mw) * made for pin, made in fixed]
+        self.ranges.append(ranges)
+        self.output_mw.append(total([*(r.output_mw for r in ranges.values()), *(p.mw * made for p, made in fixed)]))
+
+    def _free(self, mode: Mode, t: int) -> tuple[Expr | None, float]:
+        """The expression that is 1 when the unit is free to move, if it can be, and its lowest output then."""
+        if self.commitment is None:
+            if mode.high_mw[t] <= 0:
+                return None, 0.0
+            return 1, -self.participant.charge_limit_mw(t)
+        held = self._held(mode.name, t)
+        free = self.commitment.on[mode.name, t] - total(made for _, made in held)
+        if not mode.usable(t):
+            self.block.output_limit.add(free == 0)
+            return None, 0.0
+        if held:
+            self.block.output_limit.add(free >= 0)
+        return free, float(mode.low_mw[t])
+
+    def _ramps(self) -> None:
+        self.block.ramp = pyo.ConstraintList()
+        for name, mode in self.plant.modes.items():
+            before: Expr = self.plant.initial_output_mw(mode)
+            for t, ranges in enumerate(self.ranges):
+                held = self._held(name, t)
+                now = (ranges[name].output_mw if name in ranges else 0) + total(pin.mw * made for pin, made in held)
+                if self.commitment is not None:
+                    self._committed_ramp(self.commitment, mode, t, now - before)
+                elif name in ranges:
+                    self._plain_ramp(mode, t, now - before)
+                before = now
+
+    def _plain_ramp(self, mode: Mode, t: int, rise_mw: Expr) -> None:
+        storage = self.participant.entity.storage
+        span_mw = mode.unit.pmax_mw + (storage.charge_mw if storage else 0.0)
+        if mode.ramp_up_mw < span_mw:
+            require(self.block.ramp, rise_mw <= mode.ramp_up_mw)
+        if mode.ramp_down_mw < span_mw:
+            require(self.block.ramp, -rise_mw <= mode.ramp_down_mw)
+
+    def _committed_ramp(self, commitment: Commitment, mode: Mode, t: int, rise_mw: Expr) -> None:
+        """While the unit stays on, its ramps bind; as it comes or goes, the range of that move does."""
+        entries = [(move, commitment.made[move]) for move in commitment.entries[mode.name, t]]
+        exits = [(move, commitment.made[move]) for move in commitment.exits[mode.name, t]]
+        stays = commitment.on[mode.name, t] - total(made for _, made in entries)
+        exempt: Expr = 0
+        if not self.plant.rules.physical:
+            entering = {id(made) for _, made in entries}
+            held = total(made for _, made in self._held(mode.name, t) if id(made) not in entering)
+            exempt = max(mode.unit.pmax_mw, self.plant.initial_output_mw(mode)) * held
+        highest = total([*(m.enter_mw[1] * made for m, made in entries), *(-m.leave_mw[0] * made for m, made in exits)])
+        lowest = total([*(m.enter_mw[0] * made for m, made in entries), *(-m.leave_mw[1] * made for m, made in exits)])
+        require(self.block.ramp, rise_mw <= mode.ramp_up_mw * stays + highest + exempt)
+        require(self.block.ramp, rise_mw >= -mode.ramp_down_mw * stays + lowest - exempt)
+
+    def _mandatory_output(self) -> None:
+        self.block.mandatory_output = pyo.ConstraintList()
+        for t, mandatory_mw in enumerate(self.participant.mandatory_mw.tolist()):
+            if mandatory_mw > 0:
+                exempt = 0 if self.plant.rules.physical else total(made for _, made in self._pins(t))
+                require(self.block.mandatory_output, self.output_mw[t] >= mandatory_mw * (1 - exempt))
+
+    def _daily_energy(self) -> None:
+        self.block.daily_energy = pyo.ConstraintList()
+        if math.isfinite(self.participant.max_mwh):
+            energy_mwh = self.plant.rules.period_h * total(self.output_mw)
+            require(self.block.daily_energy, energy_mwh <= self.participant.max_mwh)

@@ -1,0 +1,42 @@
+"""All participants on one model, with the one rule that ties two of them together."""
+
+from collections.abc import Sequence
+
+import pyomo.environ as pyo
+
+from zygos_models.commitment.dispatch import Dispatch
+from zygos_models.commitment.plant import Rules
+from zygos_models.market import Participant
+from zygos_models.solver import Expr, total
+
+
+class Fleet:
+    def __init__(self, model: pyo.ConcreteModel, participants: Sequence[Participant], rules: Rules) -> None:
+        model.entity = pyo.Block(range(len(participants)))
+        self.dispatches = {p.name: Dispatch(model.entity[i], p, rules) for i, p in enumerate(participants)}
+        self._enabled: dict[tuple[str, int], Expr] = {}
+        self._generate_or_pump(model)
+
+    def enabled(self, entity: str, t: int) -> Expr:
+        """0 for the side of a pumped-storage plant that is not in use, and otherwise 1."""
+        return self._enabled.get((entity, t), 1)
+
+    def energy_cost_eur(self) -> Expr:
+        return total(dispatch.energy_cost_eur for dispatch in self.dispatches.values())
+
+    def _generate_or_pump(self, model: pyo.ConcreteModel) -> None:
+        """Balancing Market Rulebook, article 59 §4c(xiii)."""
+        model.pumping = pyo.VarList(domain=pyo.Binary)
+        model.generate_or_pump = pyo.ConstraintList()
+        for pump in self.dispatches.values():
+            turbine = self.dispatches.get(pump.participant.entity.pumps_for or "")
+            if turbine is None:
+                continue
+            for t in range(pump.participant.periods):
+                if not (pump.ranges[t] and turbine.ranges[t]):
+                    continue
+                pumping = model.pumping.add()
+                for side, enabled in ((pump, pumping), (turbine, 1 - pumping)):
+                    high_mw = max(span.high_mw for span in side.ranges[t].values())
+                    model.generate_or_pump.add(side.output_mw[t] <= high_mw * enabled)
+                    self._enabled[side.participant.name, t] = enabled

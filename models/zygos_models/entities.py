@@ -1,0 +1,168 @@
+"""Who takes part in the market, and their declared characteristics.
+
+An `Entity` is what has a market schedule and is settled. It runs as one of its `Unit`s: most have exactly one, a
+multi-shaft plant has one per configuration.
+
+Power is in the entity's own direction: output for a generator, consumption for a pump, a load or an export, the
+reduction for a load portfolio, net output for a battery. `Entity.sign` turns it into an injection.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from zygos_models.errors import InputError
+
+RES_UNIT_KINDS = ("pv", "wind", "small_hydro", "controllable_res")
+DISPATCHABLE_KINDS = ("thermal", "hydro", "pumping", "battery", "res_portfolio", "load_portfolio")
+PASSIVE_KINDS = ("other_res", "other_load", "import", "export")
+KINDS = DISPATCHABLE_KINDS + PASSIVE_KINDS + RES_UNIT_KINDS
+CONSUMING_KINDS = ("pumping", "other_load", "export")
+
+THERMAL_STATES = ("hot", "warm", "cold")
+UP_PRODUCTS = ("fcr_up", "afrr_up", "mfrr_up")
+DOWN_PRODUCTS = ("fcr_down", "afrr_down", "mfrr_down")
+PRODUCTS = UP_PRODUCTS + DOWN_PRODUCTS
+DEFAULT_ZONE = "GR"
+
+
+def periods_in(hours: float, period_h: float) -> int:
+    """The whole periods that cover `hours`."""
+    return max(math.ceil(hours / period_h - 1e-9), 0)
+
+
+@dataclass(frozen=True)
+class StartProfile:
+    """A start-up: `sync_h` at 0 MW, then one soak step a quarter-hour, the last of which is Pmin."""
+
+    sync_h: float = 0.0
+    soak_mw: tuple[float, ...] = ()
+
+    def output_mw(self, period_h: float) -> tuple[float, ...]:
+        """Output per period. A period longer than a quarter-hour takes the step that ends it."""
+        stride = max(round(period_h / 0.25), 1)
+        return (0.0,) * periods_in(self.sync_h, period_h) + self.soak_mw[::-1][::stride][::-1]
+
+
+@dataclass(frozen=True)
+class Unit:
+    """The declared characteristics of a unit, or of one configuration of a plant."""
+
+    name: str
+    pmax_mw: float
+    pmin_mw: float = 0.0
+    ramp_up_mw_per_min: float = math.inf
+    ramp_down_mw_per_min: float = math.inf
+    min_up_h: float = 0.0
+    min_down_h: float = 0.0
+    max_up_h: float = math.inf
+    max_activations: int | None = None
+    hot_to_warm_h: float = math.inf
+    hot_to_cold_h: float = math.inf
+    desync_h: float = 0.0
+    starts: Mapping[str, StartProfile] = field(default_factory=dict)
+    reserve_mw: Mapping[str, float] = field(default_factory=dict)
+    no_load_cost_eur_per_h: float = 0.0
+    start_cost_eur: float = 0.0
+
+    def __post_init__(self) -> None:
+        if problem := self._contradiction():
+            raise InputError(f"{self.name}: {problem}")
+
+    def _contradiction(self) -> str | None:
+        if not 0 <= self.pmin_mw <= self.pmax_mw:
+            return f"pmin_mw ({self.pmin_mw:g}) must lie between 0 and pmax_mw ({self.pmax_mw:g})"
+        if min(self.ramp_up_mw_per_min, self.ramp_down_mw_per_min) <= 0:
+            return "ramp rates must be above 0"
+        if self.min_up_h > self.max_up_h:
+            return f"min_up_h ({self.min_up_h:g}) is above max_up_h ({self.max_up_h:g})"
+        if self.hot_to_warm_h > self.hot_to_cold_h:
+            return f"hot_to_warm_h ({self.hot_to_warm_h:g}) is above hot_to_cold_h ({self.hot_to_cold_h:g})"
+        if self.desync_h > 0 and self.pmin_mw == 0:
+            return "desync_h describes a descent from pmin_mw, which is 0"
+        for state, start in self.starts.items():
+            soak = start.soak_mw
+            if soak and abs(soak[-1] - self.pmin_mw) > 1e-6:
+                return f"the {state} soak steps end at {soak[-1]:g} MW, not at pmin_mw ({self.pmin_mw:g})"
+            if any(not 0 < step < self.pmin_mw for step in soak[:-1]) or soak[-1:] == (0,):
+                return f"the {state} soak steps must lie above 0, and reach pmin_mw only with the last"
+        return None
+
+    def start(self, state: str) -> StartProfile:
+        """The start-up from a thermal state. An undeclared one is that of the nearest state, the colder first."""
+        at = THERMAL_STATES.index(state)
+        for nearest in THERMAL_STATES[at:] + THERMAL_STATES[:at][::-1]:
+            if nearest in self.starts:
+                return self.starts[nearest]
+        return StartProfile()
+
+    def thermal_state(self, off_h: float) -> str:
+        if off_h < min(self.hot_to_warm_h, self.hot_to_cold_h) - 1e-9:
+            return "hot"
+        return "warm" if off_h < self.hot_to_cold_h - 1e-9 else "cold"
+
+    def descent_mw(self, period_h: float) -> tuple[float, ...]:
+        """The shut-down: Pmin·d/d, …, Pmin/d over the d desync periods."""
+        d = periods_in(self.desync_h, period_h)
+        return tuple(self.pmin_mw * (d - i) / d for i in range(d))
+
+
+@dataclass(frozen=True)
+class Transition:
+    """A change of configuration. Its length depends on the thermal state of the target."""
+
+    source: str
+    target: str
+    hours: Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Storage:
+    """A battery's store. The round-trip loss is taken on charging."""
+
+    capacity_mwh: float
+    charge_mw: float
+    efficiency: float = 1.0
+
+    def change_mwh(self, output_mw: float, period_h: float) -> float:
+        return -output_mw * period_h * (self.efficiency if output_mw < 0 else 1.0)
+
+
+@dataclass(frozen=True)
+class Entity:
+    name: str
+    kind: str
+    units: tuple[Unit, ...] = ()
+    transitions: tuple[Transition, ...] = ()
+    zone: str = DEFAULT_ZONE
+    provider: str | None = None
+    bus: str | None = None
+    storage: Storage | None = None
+    pumps_for: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.kind in DISPATCHABLE_KINDS and not self.units:
+            raise InputError(f"{self.name}: a {self.kind} entity needs pmax_mw")
+        if self.kind == "battery" and self.storage is None:
+            raise InputError(f"{self.name}: a battery needs storage_mwh")
+        names = {unit.name for unit in self.units}
+        for move in self.transitions:
+            if move.source == move.target or not {move.source, move.target} <= names:
+                raise InputError(
+                    f"{self.name}: the transition from {move.source} to {move.target} "
+                    "must join two different configurations of this plant"
+                )
+        if len(self.units) > 1 and any(unit.pmin_mw <= 0 for unit in self.units):
+            raise InputError(f"{self.name}: every configuration of a plant needs a pmin_mw above 0")
+
+    @property
+    def sign(self) -> int:
+        """Injection per MW in the entity's own direction."""
+        return -1 if self.kind in CONSUMING_KINDS else 1
+
+    @property
+    def pmax_mw(self) -> float:
+        return max((unit.pmax_mw for unit in self.units), default=0.0)
+
+    def unit(self, name: str) -> Unit:
+        return next(unit for unit in self.units if unit.name == name)

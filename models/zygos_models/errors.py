@@ -1,0 +1,17 @@
+"""The errors that Zygos raises on purpose. Their text is written for the user, and is shown without a traceback."""
+
+
+class ZygosError(Exception):
+    """Base of every error that names its cause."""
+
+
+class InputError(ZygosError):
+    """The input is unreadable, incomplete or contradicts itself. Retrying cannot help."""
+
+
+class SolverError(ZygosError):
+    """HiGHS ended without a usable solution."""
+
+
+class InfeasibleError(SolverError):
+    """The model has no solution at all."""

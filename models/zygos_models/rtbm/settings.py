@@ -1,0 +1,16 @@
+"""What the manual leaves to the operator."""
+
+from dataclasses import dataclass
+
+RAMP_MINUTES = 7.5
+"""mFRR must be fully active half-way through the period [25, 26]."""
+
+
+@dataclass(frozen=True)
+class RtbmSettings:
+    look_ahead_periods: int = 3
+    balance_penalty: float = 5_000.0
+    """€/MWh. The balance gives way first, since aFRR covers what mFRR leaves; a ramp gives way last [5]."""
+    energy_penalty: float = 10_000.0
+    limit_penalty: float = 20_000.0
+    ramp_penalty: float = 40_000.0

@@ -1,0 +1,71 @@
+"""Quantities times prices. A positive amount is a credit to the provider."""
+
+import math
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+import pandas as pd
+
+from zygos_models.settlement.imbalance_price import imbalance_price
+from zygos_models.settlement.money import cents, period_mwh, price
+from zygos_models.settlement.quantities import quantities
+
+_COLUMNS = [
+    "t", "entity", "provider", "kind", "market_schedule_mwh", "meter_mwh", "baseline_mwh", "mfrr_mwh", "mfrr_price",
+    "mfrr_eur", "imbalance_mwh", "adjustment_mwh", "final_imbalance_mwh", "imbalance_price", "imbalance_eur",
+    "total_eur",
+]  # fmt: skip
+
+
+@dataclass(frozen=True)
+class SettlementResult:
+    entities: pd.DataFrame
+    prices: pd.DataFrame
+
+
+def settle(positions: pd.DataFrame, rtbm_prices: pd.DataFrame) -> SettlementResult:
+    """Settle a day.
+
+    `positions` has a row per entity and period `t`: `kind`, `zone`, `provider`, `schedule_mw`, `meter_mw`,
+    `baseline_mw` (a load portfolio's), `activated_mw` (upward positive) and `as_bid_eur`.
+    """
+    prices = _imbalance_prices(positions, rtbm_prices)
+    by_period = dict(zip(prices["t"], prices["imbalance_price"], strict=True))
+    by_zone = {(row.t, row.zone): row for row in rtbm_prices.itertuples()}
+    rows = [_settle_one(row, by_zone.get((row.t, row.zone)), by_period[row.t]) for row in positions.itertuples()]
+    return SettlementResult(pd.DataFrame(rows, columns=_COLUMNS), prices)
+
+
+def _imbalance_prices(positions: pd.DataFrame, rtbm_prices: pd.DataFrame) -> pd.DataFrame:
+    """The system is short by the net balancing energy that it activated."""
+    short_mw = positions.groupby("t")["activated_mw"].sum()
+    rows = []
+    for t, zones in rtbm_prices.groupby("t"):
+        up, down, voaa = (
+            [exact for exact in map(price, values) if exact is not None]
+            for values in (zones["up_price"], zones["down_price"], [zones["voaa_up"].min(), zones["voaa_down"].max()])
+        )
+        system_mw = cents(short_mw.get(t, 0.0))
+        rows.append((t, system_mw, *imbalance_price(system_mw, up, down, voaa)))
+    return pd.DataFrame(rows, columns=["t", "system_imbalance_mw", "imbalance_price", "system_state"])
+
+
+def _settle_one(row: Any, zone: Any, system_price: Decimal | None) -> tuple[Any, ...]:
+    schedule, meter, activated = (period_mwh(mw) for mw in (row.schedule_mw, row.meter_mw, row.activated_mw))
+    baseline = None if math.isnan(row.baseline_mw) else period_mwh(row.baseline_mw)
+    mfrr_price, mfrr_eur = None, cents(0.0)
+    if activated:
+        mfrr_price = price(zone.up_price if activated > 0 else zone.down_price)
+        # With no clearing price in its direction, as in a start-up when nothing else was activated, it is paid as bid.
+        mfrr_eur = cents(row.as_bid_eur if mfrr_price is None else activated * mfrr_price)
+    head = (row.t, row.entity, row.provider, row.kind, schedule, meter, baseline, activated, mfrr_price, mfrr_eur)
+    if row.kind == "load_portfolio" and baseline is None and (schedule or activated):
+        return (*head, None, None, None, system_price, None, None)
+    # Outside an event, a load portfolio's reference load is its meter.
+    found = quantities(row.kind, schedule, meter, meter if baseline is None else baseline, activated)
+    final = found.final_imbalance_mwh
+    if final and system_price is None:
+        return (*head, *found, final, None, None, None)
+    imbalance_eur = cents(final * (system_price or 0))
+    return (*head, *found, final, system_price, imbalance_eur, mfrr_eur + imbalance_eur)
