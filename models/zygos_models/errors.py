@@ -15,3 +15,10 @@ class SolverError(ZygosError):
 
 class InfeasibleError(SolverError):
     """The model has no solution at all."""
+
+
+def check_not_negative(settings: object) -> None:
+    """For a settings class in which no number can be below zero."""
+    for name, value in vars(settings).items():
+        if isinstance(value, int | float) and value < 0:
+            raise ValueError(f"{name} cannot be negative")

@@ -16,7 +16,7 @@ SYSTEM = "system"
 """The area of a requirement that all zones meet together."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Participant:
     """A dispatchable entity with its declarations and offers. Mappings are by unit name; sequences by period."""
 

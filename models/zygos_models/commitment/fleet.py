@@ -24,6 +24,9 @@ class Fleet:
     def energy_cost_eur(self) -> Expr:
         return total(dispatch.energy_cost_eur for dispatch in self.dispatches.values())
 
+    def commitment_cost_eur(self) -> Expr:
+        return total(dispatch.commitment_cost_eur() for dispatch in self.dispatches.values())
+
     def _generate_or_pump(self, model: pyo.ConcreteModel) -> None:
         """Balancing Market Rulebook, article 59 §4c(xiii)."""
         model.pumping = pyo.VarList(domain=pyo.Binary)

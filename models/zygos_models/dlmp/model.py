@@ -2,8 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -11,33 +10,13 @@ import pyomo.environ as pyo
 
 from zygos_models.calendar import PERIOD_H
 from zygos_models.commitment import Dispatch, Fleet, Rules
+from zygos_models.dlmp.case import DlmpCase
 from zygos_models.dlmp.flows import Flows
-from zygos_models.dlmp.network import Network
-from zygos_models.dlmp.ordc import Ordc
+from zygos_models.dlmp.settings import DlmpSettings
 from zygos_models.errors import InputError
-from zygos_models.market import Array, Participant
 from zygos_models.solver import Expr, Problem, SolverOptions, SolverReport, new_variable, total, value
 
 RESERVE_MINUTES = 7.5
-
-
-@dataclass(frozen=True)
-class DlmpSettings:
-    gap: float = 0.01
-    time_limit_s: float = 180.0
-    ordc: Ordc = field(default_factory=Ordc)
-
-
-@dataclass(frozen=True)
-class DlmpCase:
-    network: Network
-    participants: tuple[Participant, ...]
-    demand_mw: Mapping[str, Array]
-    """Per bus, net of imports."""
-    res_mw: Mapping[str, Array]
-    """Per bus, the output of renewables that make no offers. It can be spilled for free."""
-    ordc_shares: Mapping[str, float]
-    """The part of the reserve demand curve that sits at each bus."""
 
 
 @dataclass(frozen=True)
@@ -78,8 +57,8 @@ class _NodalModel:
         self._blocks = settings.ordc.segments()
         self._costs: list[Expr] = []
         self._quantities = [self._add_bus(bus, t) for t in self._periods for bus in network.buses]
-        commitment_eur = total(dispatch.commitment_cost_eur() for dispatch in self._fleet.dispatches.values())
-        model.cost = pyo.Objective(expr=self._fleet.energy_cost_eur() + commitment_eur + PERIOD_H * total(self._costs))
+        units_eur = self._fleet.energy_cost_eur() + self._fleet.commitment_cost_eur()
+        model.cost = pyo.Objective(expr=units_eur + PERIOD_H * total(self._costs))
 
     def _add_bus(self, bus: str, t: int) -> tuple[Expr, ...]:
         model, case, voll = self.model, self._case, self._settings.ordc.voll

@@ -12,9 +12,13 @@ class Ordc:
     """Value of lost load, €/MWh."""
     marginal_cost: float = 150.0
     mean_mw: float = 0.0
-    sigma_mw: float = 400.0
+    sigma_mw: float = 700.0
     blocks: int = 40
-    block_mw: float = 50.0
+    block_mw: float = 100.0
+
+    def __post_init__(self) -> None:
+        if min(self.sigma_mw, self.blocks, self.block_mw, self.voll - self.marginal_cost) <= 0:
+            raise ValueError("sigma_mw, blocks and block_mw must be above 0, and voll above marginal_cost")
 
     def segments(self) -> list[Segment]:
         """Each block is priced at the curve's mean over it."""

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from zygos_models.errors import check_not_negative
+
 
 @dataclass(frozen=True)
 class IspSettings:
@@ -17,3 +19,6 @@ class IspSettings:
     fcr_penalty: float = 6_000.0
     afrr_penalty: float = 8_000.0
     shortfall_penalty: float = 20_000.0
+
+    def __post_init__(self) -> None:
+        check_not_negative(self)

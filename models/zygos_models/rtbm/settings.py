@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from zygos_models.errors import check_not_negative
+
 RAMP_MINUTES = 7.5
 """mFRR must be fully active half-way through the period [25, 26]."""
 
@@ -14,3 +16,6 @@ class RtbmSettings:
     energy_penalty: float = 10_000.0
     limit_penalty: float = 20_000.0
     ramp_penalty: float = 40_000.0
+
+    def __post_init__(self) -> None:
+        check_not_negative(self)

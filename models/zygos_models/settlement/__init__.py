@@ -2,7 +2,3 @@
 
 Some of these rules are assumptions; docs/rules.md says which. No result is IPTO's official settlement.
 """
-
-from zygos_models.settlement.amounts import SettlementResult, settle
-
-__all__ = ["SettlementResult", "settle"]

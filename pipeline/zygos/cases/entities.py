@@ -1,0 +1,90 @@
+"""The `entities` and `transitions` tables as `Entity` objects."""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import Any
+
+import pandas as pd
+
+from zygos.tables.frames import Tables
+from zygos_models.entities import (
+    DEFAULT_ZONE,
+    PRODUCTS,
+    THERMAL_STATES,
+    Entity,
+    StartProfile,
+    Storage,
+    Transition,
+    Unit,
+)
+from zygos_models.errors import InputError
+
+Row = Mapping[str, Any]
+_UNIT_FIELDS = (
+    "pmin_mw", "ramp_up_mw_per_min", "ramp_down_mw_per_min", "min_up_h", "min_down_h", "max_up_h", "max_activations",
+    "hot_to_warm_h", "hot_to_cold_h", "desync_h", "no_load_cost_eur_per_h", "start_cost_eur",
+)  # fmt: skip
+
+
+def records(frame: pd.DataFrame) -> list[Row]:
+    """Each row without its blank cells."""
+    return [{name: cell for name, cell in row.items() if not pd.isna(cell)} for row in frame.to_dict("records")]
+
+
+def in_market(entities: pd.DataFrame, day: date) -> pd.DataFrame:
+    """The rows of the entities that take part on `day`, with `name`: the entity, or the plant of a configuration."""
+    since, until = entities["commissioned"].fillna(date.min), entities["decommissioned"].fillna(date.max)
+    rows = entities[(since <= day) & (day < until)]
+    return rows.assign(name=rows["plant"].fillna(rows["entity"]), zone=rows["zone"].fillna(DEFAULT_ZONE))
+
+
+def build_entities(tables: Tables, day: date) -> dict[str, Entity]:
+    """In order of name, so that no result depends on the order of a file's rows."""
+    grouped: dict[str, list[Row]] = {}
+    for row in records(in_market(tables["entities"], day).sort_values(["name", "entity"])):
+        grouped.setdefault(row["name"], []).append(row)
+    transitions = records(tables["transitions"].sort_values(["from_entity", "to_entity"]))
+    return {name: build_entity(rows, transitions) for name, rows in grouped.items()}
+
+
+def build_entity(rows: list[Row], transitions: list[Row]) -> Entity:
+    first = rows[0]
+    name = first.get("plant", first["entity"])
+    for column in ("kind", "zone", "provider", "bus"):
+        if len({row.get(column) for row in rows}) > 1:
+            raise InputError(f"{name}: its configurations differ in {column}")
+    units = tuple(_unit(row) for row in rows if "pmax_mw" in row)
+    own = {unit.name for unit in units}
+    storage = None
+    if first["kind"] == "battery" and units and "storage_mwh" in first:
+        storage = Storage(first["storage_mwh"], first.get("charge_mw", first["pmax_mw"]), first.get("efficiency", 1.0))
+    return Entity(
+        name=name,
+        kind=first["kind"],
+        units=units,
+        transitions=tuple(
+            Transition(row["from_entity"], row["to_entity"], {state: row[f"{state}_h"] for state in THERMAL_STATES})
+            for row in transitions
+            if row["from_entity"] in own
+        ),
+        zone=first.get("zone", DEFAULT_ZONE),
+        provider=first.get("provider", name),
+        bus=first.get("bus"),
+        storage=storage,
+        pumps_for=first.get("pumps_for"),
+    )
+
+
+def _unit(row: Row) -> Unit:
+    starts = {
+        state: StartProfile(row.get(f"sync_{state}_h", 0.0), tuple(map(float, row.get(f"soak_{state}_mw", "").split())))
+        for state in THERMAL_STATES
+        if f"sync_{state}_h" in row or f"soak_{state}_mw" in row
+    }
+    return Unit(
+        name=row["entity"],
+        pmax_mw=row["pmax_mw"],
+        starts=starts,
+        reserve_mw={product: row[f"{product}_mw"] for product in PRODUCTS if f"{product}_mw" in row},
+        **{name: row[name] for name in _UNIT_FIELDS if name in row},
+    )

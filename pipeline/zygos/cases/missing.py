@@ -1,0 +1,58 @@
+"""What a day needs and nobody supplied."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from zygos.cases.entities import in_market
+from zygos.cases.periods import describe
+from zygos.cases.system import SystemSeries, zone_series
+from zygos.tables.frames import Tables
+from zygos_models import calendar
+from zygos_models.entities import DISPATCHABLE_KINDS, RES_UNIT_KINDS
+
+_LOAD_SOURCES = "IPTO's ISP1Requirements workbook, ENTSO-E's total load as XML or CSV, or a `system` table"
+
+
+def entities_without(tables: Tables, day: date, table: str) -> list[str]:
+    """The entities, or for offers and initial conditions the units, that need rows in `table` and have none."""
+    entities, rows = in_market(tables["entities"], day), tables[table]
+    if table in ("schedules", "meters"):
+        needed = entities.loc[~entities["kind"].isin(RES_UNIT_KINDS), "name"]
+    else:
+        needed = entities.loc[entities["kind"].isin(DISPATCHABLE_KINDS), "entity"]
+    if table == "meters":
+        rows = rows[rows["start"].isin(calendar.period_starts(day))]
+    return sorted(set(needed) - set(rows["entity"]))
+
+
+def missing_inputs(tables: Tables, day: date, *, allow_modelled: bool) -> list[str]:
+    """A line for each. Everything but the load forecast can be modelled."""
+    zones = zone_series(tables, day)
+    missing = [
+        f"the load forecast of zone {zone}: {_LOAD_SOURCES}" for zone, s in zones.items() if not s.has("load_forecast")
+    ]
+    if allow_modelled:
+        return missing
+    for series in zones.values():
+        missing += _missing_series(series)
+    for table in ("schedules", "energy_offers", "initial_conditions", "meters"):
+        if names := entities_without(tables, day, table):
+            missing.append(f"{table} of {', '.join(names[:8])}{f' and {len(names) - 8} more' * (len(names) > 8)}")
+    labelled = {name for name, frame in tables.items() if "origin" in frame and (frame["origin"] == "modelled").any()}
+    return missing + [f"{name} other than modelled rows" for name in sorted(labelled)]
+
+
+def _missing_series(series: SystemSeries) -> list[str]:
+    needed = {
+        "the RES forecast": series.res_forecast_mw,
+        "`residual_load_actual` (or measured load, wind and solar)": series.residual_actual_mw,
+        "`net_import_actual`": series.net_import_actual_mw,
+    }
+    gaps = {what: np.flatnonzero(pd.isna(mw)) + 1 for what, mw in needed.items()}
+    return [
+        f"{what} of zone {series.zone} in {describe(periods.tolist())}"
+        for what, periods in gaps.items()
+        if len(periods)
+    ]

@@ -1,0 +1,32 @@
+"""The `zygos` command. Each command imports what it needs when it runs, so that `--help` is instant."""
+
+import signal
+import sys
+
+import click
+
+from zygos.cli import files, pipeline
+from zygos_models.errors import ZygosError
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="zygos")
+def zygos() -> None:
+    """Greece's electricity balancing market, from its input files to prices and settlement.
+
+    State lives in ZYGOS_HOME (default ~/.zygos). ZYGOS_DATABASE_URL selects an outside Postgres.
+    """
+
+
+for command in (pipeline.demo, pipeline.run, pipeline.export, files.read):
+    zygos.add_command(command)
+
+
+def main() -> None:
+    # Unwinding, unlike dying, stops the embedded Postgres and the running DAG.
+    for stop in (signal.SIGTERM, signal.SIGHUP):
+        signal.signal(stop, lambda number, _: sys.exit(128 + number))
+    try:
+        zygos()
+    except ZygosError as error:
+        sys.exit(f"Error: {error}")

@@ -1,0 +1,68 @@
+"""The commands that use the database."""
+
+import sys
+from datetime import date, timedelta
+from pathlib import Path
+
+import click
+
+from zygos.cli.options import EXISTING, day_option, find_settings, settings_option, warn
+
+DEMO_DAY = "2025-11-18"
+
+
+@click.command()
+@day_option(default=DEMO_DAY, show_default=True, help="The date to give the generated day.")
+@settings_option
+def demo(day: date, settings_file: Path | None) -> None:
+    """Run a generated day on the built-in reference site, through Airflow."""
+    from zygos.cli.days import run_days
+
+    click.echo(f"Demo: {day} is a generated day. Every input is modelled.")
+    run_days("zygos_demo", [day], [], find_settings(settings_file, []))
+
+
+@click.command()
+@day_option(required=True)
+@day_option("--to", help="Run every day up to this one as well.")
+@click.option(
+    "--inputs",
+    type=EXISTING,
+    multiple=True,
+    required=True,
+    metavar="DIR…",
+    help="Folders with the day's files, at any depth.",
+)
+@click.argument("more_inputs", type=EXISTING, nargs=-1, metavar="")
+@settings_option
+def run(
+    day: date, to: date | None, inputs: tuple[Path, ...], more_inputs: tuple[Path, ...], settings_file: Path | None
+) -> None:
+    """Run dispatch days on your files, through Airflow. Files are told apart by their content."""
+    if to and to < day:
+        raise click.BadParameter(f"{to} is before --day {day}", param_hint="--to")
+    from zygos.cli.days import run_days
+
+    folders = [folder.resolve() for folder in inputs + more_inputs]
+    days = [day + timedelta(days=n) for n in range(((to or day) - day).days + 1)]
+    run_days("zygos_dispatch_day", days, folders, find_settings(settings_file, folders))
+
+
+@click.command()
+@click.argument("table")
+@day_option(required=True)
+def export(table: str, day: date) -> None:
+    """Print a day's rows of TABLE as CSV.
+
+    For example dlmp, settlement, qf_daily, reference_load, isp_schedule or rtbm_dispatch; an input table such as
+    schedules; run, for the run records; or finding, for what validation found.
+    """
+    from zygos.report import export as stored
+    from zygos.report.csv import write_csv
+    from zygos.runtime.postgres import database
+    from zygos.store.database import connect
+
+    with database() as url, connect(url) as connection:
+        rows, warnings = stored.export(connection, table, day)
+    warn(warnings)
+    write_csv(rows, sys.stdout)

@@ -1,0 +1,1 @@
+"""Results for people: the summary of a day, and CSV."""

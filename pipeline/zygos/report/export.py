@@ -1,0 +1,67 @@
+"""A day's rows of any stored table."""
+
+import json
+from dataclasses import asdict
+from datetime import date
+
+import pandas as pd
+from psycopg2.extensions import connection as Connection
+from psycopg2.extensions import cursor as Cursor
+
+from zygos.store.bulk import copy_out
+from zygos.store.records import current_records, is_stale, select_records
+from zygos.tables import TABLES
+from zygos_models.errors import InputError
+
+EXPORTS = (*TABLES, "run", "finding")
+
+
+def export(connection: Connection, name: str, day: date) -> tuple[pd.DataFrame, list[str]]:
+    """The rows, from one snapshot, and any warning about them."""
+    if name not in EXPORTS:
+        raise InputError(f"there is no table {name!r}; choose from {', '.join(sorted(EXPORTS))}")
+    with connection, connection.cursor() as cursor:
+        cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+        if name in ("run", "finding"):
+            return (_runs if name == "run" else _findings)(cursor, day), []
+        table, current = TABLES[name], current_records(cursor, day)
+        record = current.get(table.step or "ingest")
+        if record is None:
+            raise _nothing_stored(cursor, name, day)
+        stale = f"an earlier step has been run again since {record.step}, so these rows are out of date"
+        fresh = [other.id for other in current.values() if not is_stale(other, current)]
+        return copy_out(cursor, table, [record.id] if table.step else fresh), [stale] * is_stale(record, current)
+
+
+def _nothing_stored(cursor: Cursor, name: str, day: date) -> InputError:
+    cursor.execute(
+        "SELECT DISTINCT day FROM zygos.run WHERE state = 'current' AND day <> %s ORDER BY day DESC LIMIT 8", (day,)
+    )
+    days = ", ".join(str(other) for (other,) in cursor.fetchall())
+    hint = f"the latest stored days are {days}" if days else "`zygos run` or `zygos demo` computes a day"
+    return InputError(f"no {name} is stored for {day}; {hint}")
+
+
+def _runs(cursor: Cursor, day: date) -> pd.DataFrame:
+    rows = [
+        {
+            name: json.dumps(cell, ensure_ascii=False) if isinstance(cell, dict | list) else cell
+            for name, cell in asdict(record).items()
+        }
+        for record in select_records(cursor, "day = %s", day)
+    ]
+    if not rows:
+        raise _nothing_stored(cursor, "run", day)
+    return pd.DataFrame(rows)
+
+
+def _findings(cursor: Cursor, day: date) -> pd.DataFrame:
+    """Those of the day's latest validation."""
+    cursor.execute("SELECT max(id) FROM zygos.run WHERE day = %s AND step = 'validate'", (day,))
+    if (run_id := cursor.fetchall()[0][0]) is None:
+        raise _nothing_stored(cursor, "validation", day)
+    columns = ["table_name", "check_name", "blocks", "source", "source_row", "cause"]
+    cursor.execute(
+        f"SELECT {', '.join(columns)} FROM zygos.finding WHERE run_id = %s ORDER BY 1, 2, 4, 5, 6", (run_id,)
+    )
+    return pd.DataFrame(cursor.fetchall(), columns=columns).astype({"source_row": "Int64"})

@@ -1,0 +1,143 @@
+"""The summary of a stored day: what needs attention, the results in a few lines, and what they rest on."""
+
+from collections.abc import Iterator
+from datetime import date
+
+import pandas as pd
+from psycopg2.extensions import connection as Connection
+
+from zygos.cases.entities import in_market
+from zygos.cases.periods import describe
+from zygos.report.steps import solver_outcome
+from zygos.store.records import Record, current_records
+from zygos.store.runs import StoredTables
+from zygos.tables import INPUT_TABLES
+from zygos.tables.frames import Tables
+from zygos.tables.spec import MODELLED
+from zygos_models import calendar
+from zygos_models.baselines.quality import PASS_MARK
+
+Section = tuple[str, list[tuple[str, str]]]
+"""A heading, and its lines, each with a label."""
+
+
+def summarise(connection: Connection, day: date) -> list[Section]:
+    with connection, connection.cursor() as cursor:
+        current = current_records(cursor, day)
+    tables = StoredTables(connection, [record.id for record in current.values()])
+    results = [*_schedule(tables, day), *_real_time(tables), *_nodal(tables), *_baselines(tables), *_settlement(tables)]
+    sections = [
+        (f"Dispatch day {day}, {calendar.period_count(day)} periods", results),
+        ("Needs attention", list(_attention(tables, current))),
+        ("Rests on", list(_basis(tables, current["ingest"], day))),
+    ]
+    return [section for section in sections if section[1]]
+
+
+def _gwh(mw: pd.Series) -> str:
+    return f"{mw.sum() * calendar.PERIOD_H / 1000:,.1f}"
+
+
+def _span(prices: pd.Series) -> str:
+    prices = prices.dropna().astype(float)
+    return f"{prices.min():.2f} to {prices.max():.2f}, mean {prices.mean():.2f}" if len(prices) else "none"
+
+
+def _schedule(tables: Tables, day: date) -> Iterator[tuple[str, str]]:
+    balance = tables["isp_balance"]
+    supply = {"scheduled entities": "scheduled_mw", "other RES": "res_mw", "net imports": "net_import_mw"}
+    parts = ", ".join(f"{name} {_gwh(balance[column])}" for name, column in supply.items())
+    yield "ISP", f"load and losses of {_gwh(balance['load_mw'] + balance['losses_mw'])} GWh, met by {parts}"
+    entities = in_market(tables["entities"], day).drop_duplicates("name").set_index("name")
+    group = entities["fuel"].replace("water", "hydro").fillna(entities["kind"].str.replace("_", " "))
+    dispatch, scada = tables["rtbm_dispatch"], tables["unit_scada"]
+    by_group = dispatch.groupby(dispatch["entity"].map(group))["dispatch_mw"]
+    yield "Dispatch", "GWh: " + ", ".join(f"{name} {_gwh(mw)}" for name, mw in by_group)
+    scada = scada[(scada["start"] >= calendar.day_start(day)) & scada["entity"].isin(dispatch["entity"])]
+    if len(scada):
+        measured = scada.groupby(scada["entity"].map(group))["scada_mwh"].sum() / 1000
+        yield (
+            "SCADA",
+            ", ".join(f"{name} {gwh:.1f}" for name, gwh in measured.items())
+            + f" GWh measured in {scada['start'].nunique()} hours",
+        )
+
+
+def _real_time(tables: Tables) -> Iterator[tuple[str, str]]:
+    for way in ("up", "down"):
+        yield (
+            f"mFRR {way}",
+            f"{_gwh(tables['rtbm_dispatch'][f'{way}_mw'])} GWh at {_span(tables['rtbm_price'][f'{way}_price'])} €/MWh",
+        )
+
+
+def _nodal(tables: Tables) -> Iterator[tuple[str, str]]:
+    prices = tables["dlmp"]
+    if len(prices):
+        yield "DLMPs", f"{prices['bus'].nunique()} buses; energy {_span(prices['energy_price'])} €/MWh"
+        yield "", f"reserve {_span(prices['reserve_price'])} €/MW·h"
+
+
+def _baselines(tables: Tables) -> Iterator[tuple[str, str]]:
+    loads, quality = tables["reference_load"], tables["qf_daily"].dropna(subset="qf")
+    methods = ", ".join(sorted(set(loads["method"])))
+    events = f"{len(loads)} event periods of {loads['entity'].nunique()} portfolios ({methods})"
+    yield "Reference load", events if len(loads) else "no events"
+    yield (
+        "QF",
+        f"{len(quality)} portfolios, {quality['qf'].min():.3f} to {quality['qf'].max():.3f}"
+        if len(quality)
+        else "no signals",
+    )
+
+
+def _settlement(tables: Tables) -> Iterator[tuple[str, str]]:
+    amounts = tables["settlement"]
+    mfrr, imbalance = (amounts[column].dropna().sum() for column in ("mfrr_eur", "imbalance_eur"))
+    yield (
+        "Settlement",
+        f"{amounts['entity'].nunique()} entities get {mfrr:,.2f} € for mFRR, {imbalance:,.2f} € for imbalance",
+    )
+    yield (
+        "",
+        f"imbalance price {_span(tables['imbalance_price']['imbalance_price'])} €/MWh; not IPTO's official settlement",
+    )
+
+
+def _attention(tables: Tables, current: dict[str, Record]) -> Iterator[tuple[str, str]]:
+    for label, name in (("ISP", "isp_relaxation"), ("RTBM", "rtbm_slack")):
+        for kind, rows in tables[name].groupby("kind"):
+            what = f"{kind} requirement cut" if "frr_" in kind or "fcr_" in kind else kind.replace("_", " ")
+            yield label, f"{what} of up to {rows['mw'].max():,.1f} MW in {describe(rows['period'])} (see {name})"
+    unserved = tables["dlmp"][tables["dlmp"]["unserved_mw"].abs() > 0.001]
+    if len(unserved):
+        yield "DLMPs", f"load shed or surplus at {unserved['bus'].nunique()} buses in {describe(unserved['period'])}"
+    for entity, qf in tables["qf_daily"][["entity", "qf"]].itertuples(index=False):
+        if not qf >= PASS_MARK:
+            yield (
+                "QF",
+                f"{entity} has no usable sample" if pd.isna(qf) else f"{entity} is at {qf:.3f}, below {PASS_MARK}",
+            )
+    for record in current.values():
+        yield from ((record.step, note) for note in record.notes)
+        if record.solver_status == "time_limit":
+            yield record.step, f"{solver_outcome(record)}; a rerun may differ"
+
+
+def _basis(tables: Tables, ingest: Record, day: date) -> Iterator[tuple[str, str]]:
+    for i, name in enumerate(sorted(ingest.inputs)):
+        yield "" if i else "Supplied", name
+    if not ingest.inputs:
+        yield "Supplied", "nothing: this day is generated, and no figure above describes the real market"
+    modelled = [what for name in INPUT_TABLES for what in _modelled_parts(name, tables[name], day)]
+    yield "Modelled", ", ".join(modelled) or "nothing"
+
+
+def _modelled_parts(name: str, rows: pd.DataFrame, day: date) -> Iterator[str]:
+    made = rows["origin"] == MODELLED
+    if name != "system":
+        yield from [name if made.all() else f"part of {name}"] * bool(made.any())
+        return
+    for series, group in rows[made].groupby("series"):
+        periods = (group["start"] - calendar.day_start(day)) // calendar.PERIOD + 1
+        yield series if periods.nunique() == calendar.period_count(day) else f"{series} in {describe(periods)}"

@@ -1,0 +1,1 @@
+"""The local runtime: an embedded Postgres and an Airflow of Zygos's own, both kept in `ZYGOS_HOME`."""

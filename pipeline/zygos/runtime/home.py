@@ -1,0 +1,35 @@
+"""Where the state lives, and the locks that let several commands share it."""
+
+import fcntl
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from zygos_models.errors import InputError
+
+
+def home() -> Path:
+    path = Path(os.environ.get("ZYGOS_HOME") or "~/.zygos").expanduser().resolve()
+    try:
+        path.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot use {path} as ZYGOS_HOME: {error.strerror}") from None
+    if not os.access(path, os.W_OK):
+        raise InputError(f"cannot write to {path}; point ZYGOS_HOME to a folder of your own")
+    return path
+
+
+@contextmanager
+def locked(path: Path) -> Iterator[None]:
+    with path.open("a") as file:
+        fcntl.flock(file, fcntl.LOCK_EX)
+        yield
+
+
+def write_private(path: Path, text: str) -> None:
+    """Whole or not at all, and never readable by others."""
+    draft = path.with_suffix(".draft")
+    with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "w") as file:
+        file.write(text)
+    draft.replace(path)

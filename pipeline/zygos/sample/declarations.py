@@ -1,0 +1,112 @@
+"""Modelled availability, daily water and initial conditions."""
+
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+
+from zygos.cases.entities import in_market, records
+from zygos.cases.market import market_day, participants
+from zygos.cases.missing import entities_without
+from zygos.cases.system import zone_series
+from zygos.sample.costs import Costs
+from zygos.tables import INPUT_TABLES
+from zygos.tables.frames import Tables, combine, modelled
+from zygos_models import calendar
+from zygos_models.market import Participant
+
+_FREE_WATER_H = 2.5
+"""Beyond its mandatory output, a reservoir has water for this long at full power."""
+_HOURS_ON = 24.0
+_HOURS_OFF = {"lignite": 24.0, "gas": 6.0}
+
+
+def availability(tables: Tables, day: date) -> pd.DataFrame:
+    """A RES portfolio has its share of the forecast, a pump what its turbine has, and any other unit all it has."""
+    declarations, zones = tables["declarations"], zone_series(tables, day)
+    declared = declarations.dropna(subset="available_mw")
+    all_day = declared[declared["period"].isna()].set_index("entity")["available_mw"]
+    lacking = set(entities_without({**tables, "declarations": declared}, day, "declarations"))
+    rows: list[dict[str, object]] = []
+    for row in records(in_market(tables["entities"], day)):
+        if row["entity"] not in lacking or row["name"] in set(declared["entity"]):
+            continue
+        key = {"day": day, "entity": row["entity"]}
+        if row["kind"] == "res_portfolio":
+            forecast_mw = np.minimum(row.get("system_share", 0.0) * zones[row["zone"]].res_forecast_mw, row["pmax_mw"])
+            rows += [{**key, "period": t + 1, "available_mw": round(mw, 1)} for t, mw in enumerate(forecast_mw)]
+        else:
+            rows.append({**key, "available_mw": min(row["pmax_mw"], all_day.get(row.get("pumps_for"), np.inf))})
+    return modelled("declarations", rows, "full availability, or a share of the RES forecast")
+
+
+def daily_limits(tables: Tables, day: date) -> pd.DataFrame:
+    rows: list[dict[str, object]] = []
+    for member in participants(tables, day):
+        if member.entity.kind == "hydro" and np.isinf(member.max_mwh):
+            available_mw = max(mw.max() for mw in member.available_mw.values())
+            needed_mwh = calendar.PERIOD_H * np.maximum(member.mandatory_mw, member.schedule_mw).sum()
+            rows.append(
+                {"day": day, "entity": member.name, "max_mwh": round(needed_mwh + _FREE_WATER_H * available_mw)}
+            )
+    return modelled("daily_limits", rows, f"mandatory output plus {_FREE_WATER_H:g} hours of water")
+
+
+def initial_conditions(tables: Tables, day: date) -> pd.DataFrame:
+    """From SCADA's last hour before the day where there is one; else the cheapest units carry the first period."""
+    scada = tables["unit_scada"]
+    before = scada[scada["end"] == calendar.day_start(day)]
+    measured_mw = dict(
+        zip(
+            before["entity"],
+            before["scada_mwh"] / ((before["end"] - before["start"]) / timedelta(hours=1)),
+            strict=True,
+        )
+    )
+    market, costs = market_day(tables, day), Costs(tables, day)
+    rows = {row["name"]: row for row in records(in_market(tables["entities"], day))}
+    unmet_mw = {zone: mw[0] for zone, mw in market.net_demand_mw.items()}
+    lacking = set(entities_without(tables, day, "initial_conditions"))
+    parts = []
+    for member in sorted(market.participants, key=lambda member: costs.marginal(rows[member.name])):
+        entity = member.entity
+        if entity.kind == "res_portfolio":
+            wanted_mw = entity.pmax_mw
+        elif measured_mw:
+            wanted_mw = measured_mw.get(entity.name, 0.0)
+        else:
+            wanted_mw = min(unmet_mw[entity.zone], 0.85 * entity.pmax_mw) if entity.kind == "thermal" else 0.0
+        running, output_mw = _running_unit(member, max(wanted_mw, member.mandatory_mw[0]))
+        unmet_mw[entity.zone] -= output_mw
+        if lacking >= {unit.name for unit in entity.units}:
+            hours_off = _HOURS_OFF.get(rows[member.name].get("fuel", ""), _HOURS_ON)
+            states: list[dict[str, object]] = [
+                {
+                    "day": day,
+                    "entity": unit.name,
+                    "output_mw": output_mw,
+                    "hours_in_state": min(_HOURS_ON, unit.max_up_h / 2),
+                }
+                if unit.name == running
+                else {
+                    "day": day,
+                    "entity": unit.name,
+                    "output_mw": 0.0,
+                    "hours_in_state": max(hours_off, unit.min_down_h),
+                }
+                for unit in entity.units
+            ]
+            how = "SCADA's last hour before the day" if entity.name in measured_mw else "merit order"
+            parts.append(modelled("initial_conditions", states, how))
+    return combine(INPUT_TABLES["initial_conditions"], parts)
+
+
+def _running_unit(member: Participant, wanted_mw: float) -> tuple[str | None, float]:
+    """The available unit whose range comes closest, and its output. Under half the minimum counts as off."""
+    options = [
+        (unit.name, float(np.clip(wanted_mw, member.available_min_mw[unit.name][0], member.available_mw[unit.name][0])))
+        for unit in member.entity.units
+        if wanted_mw > unit.pmin_mw / 2 and member.available_mw[unit.name][0] >= max(unit.pmin_mw, 0.1)
+    ]
+    name, mw = min(options, key=lambda option: abs(option[1] - wanted_mw), default=(None, 0.0))
+    return name, round(mw, 1)

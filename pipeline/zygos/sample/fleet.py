@@ -1,0 +1,216 @@
+"""The reference site's entities.
+
+Names and capacities are those of the real fleet, as IPTO's availability files list it. Dates are approximate, and
+all technical data is typical of the technology, not declared by the owners. The portfolios, the battery and the
+engines on the feeders are invented.
+"""
+
+from datetime import date
+
+Row = dict[str, object]
+
+# Name, MW, bus, names in the SCADA workbook.
+_LIGNITE = [
+    ("AG_DIMITRIOS1", 274, "KOZANI", ["ΑΓ. ΔΗΜΗΤΡΙΟΣ 1"]),
+    ("AG_DIMITRIOS2", 274, "KOZANI", ["ΑΓ. ΔΗΜΗΤΡΙΟΣ 2"]),
+    ("AG_DIMITRIOS3", 283, "KOZANI", ["ΑΓ. ΔΗΜΗΤΡΙΟΣ 3"]),
+    ("AG_DIMITRIOS4", 283, "KOZANI", ["ΑΓ. ΔΗΜΗΤΡΙΟΣ 4"]),
+    ("AG_DIMITRIOS5", 342, "KOZANI", ["ΑΓ. ΔΗΜΗΤΡΙΟΣ 5"]),
+    ("KARDIA3", 280, "KOZANI", ["ΚΑΡΔΙΑ 3"]),
+    ("KARDIA4", 280, "KOZANI", ["ΚΑΡΔΙΑ 4"]),
+    ("MEGALOPOLI3", 255, "MEGALOPOLI", ["ΜΕΓΑΛΟΠΟΛΗ 3"]),
+    ("MEGALOPOLI4", 256, "MEGALOPOLI", ["ΜΕΓΑΛΟΠΟΛΗ 4"]),
+    ("MELITI", 289, "KOZANI", ["ΜΕΛΙΤΗ"]),
+    ("PTOLEMAIDA5", 616, "KOZANI", ["ΠΤΟΛΕΜΑΙΔΑ 5"]),
+]
+# Name, MW, efficiency, bus, names in the SCADA workbook, which lists gas and steam turbines apart.
+_COMBINED_CYCLE = [
+    ("ALIVERI5", 417, 0.58, "EVIA", ["ΑΛΙΒΕΡΙ 5"]),
+    ("LAVRIO4", 550, 0.49, "ATTICA", [f"ΛΑΥΡΙΟ 4 ({part})" for part in ("GT1", "GT2", "GT3", "ST")]),
+    ("LAVRIO5", 378, 0.56, "ATTICA", ["ΛΑΥΡΙΟ 5"]),
+    ("KOMOTINI", 476, 0.51, "THRACE", [f"ΚΟΜΟΤΗΝΗ ({part})" for part in ("GT1", "GT2", "ST")]),
+    ("MEGALOPOLI_V", 811, 0.57, "MEGALOPOLI", [f"ΜΕΓΑΛΟΠΟΛΗ 5 ({part})" for part in ("GT1", "GT2", "ST")]),
+    ("HERON_CC", 422, 0.56, "VIOTIA", ["ΘΗΣ ΗΡΩΝ"]),
+    ("ELPEDISON_THESS", 400, 0.55, "THESSALONIKI", []),
+    ("ELPEDISON_THISVI", 410, 0.54, "VIOTIA", ["ELPEDISON_THISVI (ST)"]),
+    ("ALOUMINIO", 334, 0.53, "VIOTIA", [f"ΑΛΟΥΜΙΝΙΟ ({part})" for part in ("GT1", "GT2", "ST")]),
+    ("PROTERGIA_CC", 433, 0.575, "VIOTIA", []),
+    ("KORINTHOS_POWER", 433, 0.565, "KORINTHOS", []),
+    ("AG_NIKOLAOS2", 806, 0.62, "VIOTIA", []),
+    ("KOMOTINI_POWER", 858, 0.625, "THRACE", []),
+]
+_HYDRO = [
+    ("KREMASTA", 437, "ACHELOOS", ["ΚΡΕΜΑΣΤΑ"]),
+    ("KASTRAKI", 320, "ACHELOOS", ["ΚΑΣΤΡΑΚΙ"]),
+    ("STRATOS1", 150, "ACHELOOS", ["ΣΤΡΑΤΟΣ 1"]),
+    ("ILARIONAS", 154, "KOZANI", ["ΙΛΑΡΙΩΝ"]),
+    ("POLYFYTO", 375, "KOZANI", ["ΠΟΛΥΦΥΤΟ"]),
+    ("SFIKIA", 315, "THESSALONIKI", ["ΣΦΗΚΙΑ"]),
+    ("ASOMATA", 108, "THESSALONIKI", ["ΑΣΩΜΑΤΑ"]),
+    ("THESAVROS1", 128, "THRACE", ["ΘΗΣΑΥΡΟΣ"]),
+    ("THESAVROS2", 128, "THRACE", ["ΘΗΣΑΥΡΟΣ"]),
+    ("THESAVROS3", 128, "THRACE", ["ΘΗΣΑΥΡΟΣ"]),
+    ("PLATANOVRYSI", 116, "THRACE", ["ΠΛΑΤΑΝΟΒΡΥΣΗ"]),
+    ("POURNARI1", 300, "EPIRUS", ["ΠΟΥΡΝΑΡΙ"]),
+    ("POURNARI2", 34, "EPIRUS", ["ΠΟΥΡΝΑΡΙ 2"]),
+    ("P_AOOU", 210, "EPIRUS", ["ΑΩΟΣ"]),
+    ("LADONAS", 70, "MEGALOPOLI", ["ΛΑΔΩΝΑΣ"]),
+    ("PLASTIRAS", 130, "THESSALY", ["ΠΛΑΣΤΗΡΑΣ"]),
+    ("EDESSAIOS", 19, "THESSALONIKI", ["ΕΔΕΣΣΑΙΟΣ"]),
+    ("AGRAS", 50, "THESSALONIKI", ["ΑΓΡΑΣ"]),
+]
+_PUMPS = [("SFIKIA", 315, "THESSALONIKI"), *((f"THESAVROS{n}", 128, "THRACE") for n in (1, 2, 3))]
+# The SCADA workbook lists these under hydro, but the market counts them as renewables.
+_SMALL_HYDRO = ["ΣΤΡΑΤΟΣ 2", "ΜΑΚΡΟΧΩΡΙ", "ΛΟΥΡΟΣ", "ΓΚΙΩΝΑ"]
+
+_COMMISSIONED = {
+    "PTOLEMAIDA5": date(2023, 1, 1),
+    "AG_NIKOLAOS2": date(2023, 6, 1),
+    "KOMOTINI_POWER": date(2025, 6, 1),
+    "RES_PORTFOLIO_C": date(2024, 1, 1),
+}
+_DECOMMISSIONED = {
+    "KARDIA3": date(2021, 6, 1),
+    "KARDIA4": date(2021, 6, 1),
+    "MEGALOPOLI3": date(2022, 7, 1),
+    "AG_DIMITRIOS1": date(2025, 1, 1),
+    "AG_DIMITRIOS2": date(2025, 1, 1),
+    "MEGALOPOLI4": date(2025, 1, 1),
+}
+
+
+def _reserves(fcr_mw: float, afrr_mw: float, mfrr_mw: float) -> Row:
+    capability = {"fcr": fcr_mw, "afrr": afrr_mw, "mfrr": mfrr_mw}
+    return {f"{name}_{way}_mw": round(mw) for name, mw in capability.items() for way in ("up", "down") if mw}
+
+
+def _ramps(mw_per_min: float) -> Row:
+    return {"ramp_up_mw_per_min": round(mw_per_min, 1), "ramp_down_mw_per_min": round(mw_per_min, 1)}
+
+
+def _starts(pmin_mw: int, **sync_h_and_steps: tuple[float, int]) -> Row:
+    row: Row = {"pmin_mw": pmin_mw}
+    for state, (sync_h, steps) in sync_h_and_steps.items():
+        row[f"sync_{state}_h"] = sync_h
+        row[f"soak_{state}_mw"] = " ".join(str(round(pmin_mw * n / steps)) for n in range(1, steps + 1))
+    return row
+
+
+def _lignite(name: str, mw: int, bus: str) -> Row:
+    return {
+        **{"entity": name, "kind": "thermal", "fuel": "lignite", "pmax_mw": mw, "bus": bus},
+        **{"efficiency": 0.41 if mw > 500 else 0.33, "start_cost_eur": 200 * mw, "no_load_cost_eur_per_h": 4 * mw},
+        **{"min_up_h": 16, "min_down_h": 8, "hot_to_warm_h": 12, "hot_to_cold_h": 48, "desync_h": 1},
+        **_starts(round(0.5 * mw), hot=(2, 4), warm=(4, 6), cold=(6, 8)),
+        **_ramps(0.012 * mw),
+        **_reserves(0.03 * mw, 0, 0.09 * mw),
+    }
+
+
+def _combined_cycle(name: str, mw: int, efficiency: float, bus: str) -> Row:
+    return {
+        **{"entity": name, "kind": "thermal", "fuel": "gas", "pmax_mw": mw, "bus": bus},
+        **{"efficiency": efficiency, "start_cost_eur": 45 * mw, "no_load_cost_eur_per_h": 4 * mw},
+        **{"min_up_h": 5, "min_down_h": 3, "hot_to_warm_h": 11, "hot_to_cold_h": 72, "desync_h": 0.5},
+        **_starts(round(0.42 * mw), hot=(0.5, 2), warm=(1, 4), cold=(2, 6)),
+        **_ramps(0.035 * mw),
+        **_reserves(0.05 * mw, 0.26 * mw, 0.26 * mw),
+    }
+
+
+def _gas_turbine(name: str) -> Row:
+    return {
+        **{"entity": name, "kind": "thermal", "fuel": "gas", "pmax_mw": 49, "pmin_mw": 20, "bus": "VIOTIA"},
+        **{"efficiency": 0.38, "start_cost_eur": 1500, "min_up_h": 1, "min_down_h": 1},
+        **_ramps(5),
+        **_reserves(0, 0, 29),
+    }
+
+
+def _hydro(name: str, mw: int, bus: str) -> Row:
+    reserves = _reserves(0.05 * mw, 0.5 * mw, mw) if mw >= 100 else _reserves(0, 0, mw)
+    return {"entity": name, "kind": "hydro", "fuel": "water", "pmax_mw": mw, "bus": bus, **_ramps(0.2 * mw), **reserves}
+
+
+def _pump(name: str, mw: int, bus: str) -> Row:
+    return {"entity": f"{name}_PUMP", "kind": "pumping", "pumps_for": name, "provider": name, "pmax_mw": mw, "bus": bus}
+
+
+def _invented() -> list[Row]:
+    def load(name: str, mw: int, bus: str) -> Row:
+        limits = {"max_up_h": 3, "max_activations": 3, "baseline_method": "high_x_of_y"}
+        return {
+            "entity": name,
+            "kind": "load_portfolio",
+            "provider": "AGGREGATOR_1",
+            "pmax_mw": mw,
+            "bus": bus,
+            **limits,
+            **_reserves(0, 0.1 * mw, 0.5 * mw),
+        }
+
+    def res(name: str, share: float, bus: str) -> Row:
+        down = {"afrr_down_mw": 60, "mfrr_down_mw": 200}
+        return {
+            "entity": name,
+            "kind": "res_portfolio",
+            "provider": "AGGREGATOR_2",
+            "pmax_mw": round(14_000 * share),
+            "bus": bus,
+            "system_share": share,
+            **down,
+        }
+
+    def engine(name: str, mw: int, bus: str) -> Row:
+        return {
+            "entity": name,
+            "kind": "thermal",
+            "fuel": "gas",
+            "provider": "AGGREGATOR_1",
+            "pmax_mw": mw,
+            "bus": bus,
+            "efficiency": 0.6,
+            "mfrr_up_mw": mw,
+            **_ramps(2),
+        }
+
+    battery = {"pmax_mw": 100, "storage_mwh": 200, "efficiency": 0.88, **_reserves(20, 50, 100)}
+    return [
+        load("LOAD_PORTFOLIO_A", 80, "VIOTIA"),
+        load("LOAD_PORTFOLIO_B", 40, "ATTICA"),
+        res("RES_PORTFOLIO_A", 0.08, "EVIA"),
+        res("RES_PORTFOLIO_B", 0.12, "THESSALY"),
+        res("RES_PORTFOLIO_C", 0.25, "KOZANI"),
+        {"entity": "BATTERY_1", "kind": "battery", "provider": "AGGREGATOR_2", "bus": "ATTICA", **battery},
+        engine("FEEDER_A_CHP", 4, "FEEDER_A_4"),
+        engine("FEEDER_B_CHP", 12, "FEEDER_B_5"),
+        engine("FEEDER_C_CHP", 9, "FEEDER_C_4"),
+        *(
+            {"entity": f"SUPPLIER_{n}", "kind": "other_load", "system_share": share}
+            for n, share in enumerate((0.6, 0.25, 0.15), 1)
+        ),
+        {"entity": "OTHER_RES", "kind": "other_res"},
+        {"entity": "IMPORTS", "kind": "import"},
+        {"entity": "EXPORTS", "kind": "export"},
+    ]
+
+
+def entities() -> list[Row]:
+    rows = [
+        *(_lignite(*unit[:-1]) for unit in _LIGNITE),
+        *(_combined_cycle(*unit[:-1]) for unit in _COMBINED_CYCLE),
+        *(_gas_turbine(f"HERON{n}") for n in (1, 2, 3)),
+        *(_hydro(*unit[:-1]) for unit in _HYDRO),
+        *(_pump(*pump) for pump in _PUMPS),
+        *_invented(),
+    ]
+    for row in rows:
+        name = str(row["entity"])
+        row.update(commissioned=_COMMISSIONED.get(name), decommissioned=_DECOMMISSIONED.get(name))
+    return rows
+
+
+def aliases() -> list[Row]:
+    named = [(unit[0], unit[-1]) for fleet in (_LIGNITE, _COMBINED_CYCLE, _HYDRO) for unit in fleet]
+    named += [(f"HERON{n}", [f"ΗΡΩΝ {n}"]) for n in (1, 2, 3)] + [("OTHER_RES", _SMALL_HYDRO)]
+    return [{"alias": alias, "entity": entity} for entity, names in named for alias in names]

@@ -1,0 +1,95 @@
+"""Modelled meters and 4-second signals: entities follow their instructions, closely but not exactly."""
+
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+
+from zygos.cases.market import participants, portfolio_res_mw
+from zygos.cases.missing import entities_without
+from zygos.cases.periods import arrays
+from zygos.cases.system import zone_series
+from zygos.sample.passive import share_out
+from zygos.sample.shapes import generator, load_shape, wander
+from zygos.tables import INPUT_TABLES
+from zygos.tables.frames import Tables, combine, modelled
+from zygos_models import calendar
+from zygos_models.baselines.history import HISTORY_DAYS
+from zygos_models.baselines.quality import CYCLE_S
+from zygos_models.entities import Entity
+from zygos_models.market import Array
+
+_CYCLES_PER_PERIOD = 900 // CYCLE_S
+
+
+def _consumption_mw(entity: Entity, day: date) -> Array:
+    """A load portfolio left to itself. A past day reads the same whichever day is being run."""
+    starts = calendar.period_starts(day)
+    level = 1 + 0.04 * generator(day, "level", entity.name).standard_normal()
+    noise = 1 + 0.01 * wander(day, f"consumption {entity.name}", len(starts))
+    return 2.5 * entity.pmax_mw * load_shape(starts) * level * noise
+
+
+def _readings(name: str, day: date, mw: Array) -> pd.DataFrame:
+    return pd.DataFrame({"entity": name, "start": calendar.period_starts(day), "mw": mw.round(3) + 0.0})
+
+
+def meters(tables: Tables, day: date) -> pd.DataFrame:
+    """`tables` includes `rtbm_dispatch`."""
+    lacking, members = set(entities_without(tables, day, "meters")), participants(tables, day)
+    dispatch = arrays(tables["rtbm_dispatch"], ["entity"], "dispatch_mw", calendar.period_count(day))
+    parts = []
+    for entity in (member.entity for member in members if member.name in lacking):
+        followed_mw = entity.sign * dispatch[entity.name]
+        followed_mw *= 1 + 0.004 * wander(day, f"meter {entity.name}", len(followed_mw), 0.6)
+        if entity.kind != "load_portfolio":
+            parts.append(_readings(entity.name, day, followed_mw))
+            continue
+        parts.append(_readings(entity.name, day, _consumption_mw(entity, day) - followed_mw))
+        if entity.name not in set(tables["meters"]["entity"]):
+            history = (day - timedelta(days=back) for back in range(1, HISTORY_DAYS + 2))
+            parts += [_readings(entity.name, past, _consumption_mw(entity, past)) for past in history]
+    for zone, known in zone_series(tables, day).items():
+        # Where only the residual load is known, its whole error is laid on the load.
+        res_mw = np.where(np.isnan(known.res_actual_mw), known.res_forecast_mw, known.res_actual_mw) + known.optional(
+            "commissioning"
+        )
+        passive = share_out(
+            tables,
+            day,
+            zone,
+            load_mw=known.residual_actual_mw + res_mw,
+            res_mw=res_mw - portfolio_res_mw(members, zone, known.periods),
+            net_import_mw=known.net_import_actual_mw,
+        )
+        parts += [_readings(name, day, mw) for name, mw in passive.items() if name in lacking]
+    return modelled("meters", pd.concat(parts) if parts else [], "the instruction with a seeded error")
+
+
+def afrr_signals(tables: Tables, day: date) -> pd.DataFrame:
+    """For the load and RES portfolios that are registered for aFRR. `tables` includes `rtbm_dispatch`."""
+    periods = calendar.period_count(day)
+    dispatch = arrays(tables["rtbm_dispatch"], ["entity"], "dispatch_mw", periods)
+    times = pd.date_range(calendar.day_start(day), periods=periods * _CYCLES_PER_PERIOD, freq=f"{CYCLE_S}s")
+    parts = []
+    for member in participants(tables, day):
+        entity, capability = member.entity, member.entity.units[0].reserve_mw
+        registered = entity.kind in ("load_portfolio", "res_portfolio") and (
+            capability.get("afrr_up") or capability.get("afrr_down")
+        )
+        if not registered or entity.name in set(tables["afrr_signals"]["entity"]):
+            continue
+        planned_mw, actual_mw = member.schedule_mw, dispatch[entity.name]
+        if entity.kind == "load_portfolio":
+            planned_mw, actual_mw = (_consumption_mw(entity, day) - mw for mw in (planned_mw, actual_mw))
+        error = generator(day, "signal quality", entity.name).uniform(0.015, 0.045) * wander(
+            day, f"signal {entity.name}", len(times), 0.98
+        )
+        frame = {
+            "entity": entity.name,
+            "time": times,
+            "baseline_mw": np.repeat(planned_mw, _CYCLES_PER_PERIOD).round(3),
+            "scada_mw": (np.repeat(actual_mw, _CYCLES_PER_PERIOD) * (1 + error)).round(3),
+        }
+        parts.append(modelled("afrr_signals", pd.DataFrame(frame), "the schedule with a seeded error"))
+    return combine(INPUT_TABLES["afrr_signals"], parts)

@@ -1,0 +1,95 @@
+"""Modelled offers for energy and capacity."""
+
+from datetime import date
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from zygos.cases.entities import Row, in_market, records
+from zygos.cases.missing import entities_without
+from zygos.cases.system import zone_series
+from zygos.sample.costs import Costs
+from zygos.sample.shapes import generator
+from zygos.tables.frames import Tables, modelled
+from zygos_models.entities import DISPATCHABLE_KINDS, PRODUCTS
+
+# Per step, upward and downward, as multiples of the entity's marginal cost.
+_MULTIPLES = {
+    "thermal": ((1.02, 1.06, 1.14), (0.85, 0.92, 0.98)),
+    "hydro": ((1.15, 1.35), (0.70, 0.95)),
+    "pumping": ((0.62,), (0.50,)),
+    "battery": ((0.80, 1.20), (0.62, 0.95)),
+    "load_portfolio": ((1.6, 2.4), (0.8, 1.0)),
+    "res_portfolio": ((0.5,), (-1.0,)),
+}
+_CAPACITY_EUR_PER_MW_H = {"fcr": 14.0, "afrr": 11.0, "mfrr": 4.0}
+
+
+def _edges_mw(row: Row) -> list[float]:
+    pmax_mw, pmin_mw = row["pmax_mw"], row.get("pmin_mw", 0.0)
+    if row["kind"] == "pumping":
+        return [-pmax_mw, 0.0]
+    if row["kind"] == "battery":
+        return [-row.get("charge_mw", pmax_mw), 0.0, pmax_mw]
+    if row["kind"] == "thermal":
+        first_mw = pmin_mw or pmax_mw / 3
+        return [0.0, round(first_mw, 1), round((first_mw + pmax_mw) / 2, 1), pmax_mw]
+    return [0.0, pmax_mw] if row["kind"] == "res_portfolio" else [0.0, round(pmax_mw / 2, 1), pmax_mw]
+
+
+def _steps(
+    row: Row, cost: float, day: date, period: int | None, first_price: float | None = None
+) -> list[dict[str, object]]:
+    return [
+        {
+            **{
+                "day": day,
+                "period": period,
+                "entity": row["entity"],
+                "direction": direction,
+                "from_mw": low,
+                "to_mw": high,
+            },
+            "price_eur_per_mwh": round(multiple * cost, 2) if first_price is None or low else first_price,
+        }
+        for direction, multiples in zip(("up", "down"), _MULTIPLES[row["kind"]], strict=True)
+        for (low, high), multiple in zip(pairwise(_edges_mw(row)), multiples, strict=True)
+        if high > low
+    ]
+
+
+def peak_hour(tables: Tables, day: date, zone: str) -> range:
+    """The four periods, indexed from 0, of the hour with the highest residual load."""
+    first = 4 * int(np.argmax(zone_series(tables, day)[zone].residual_forecast_mw.reshape(-1, 4).mean(axis=1)))
+    return range(first, first + 4)
+
+
+def energy_offers(tables: Tables, day: date) -> pd.DataFrame:
+    costs, lacking = Costs(tables, day), entities_without(tables, day, "energy_offers")
+    rows = []
+    for row in records(in_market(tables["entities"], day)):
+        if row["entity"] in lacking:
+            rows += _steps(row, costs.marginal(row), day, None)
+            if row["kind"] == "load_portfolio":
+                # It sheds half for nothing in the peak hour, so that every day has an event to settle.
+                for t in peak_hour(tables, day, row["zone"]):
+                    rows += _steps(row, costs.marginal(row), day, t + 1, first_price=0.0)
+    return modelled("energy_offers", rows, "marginal cost with mark-ups")
+
+
+def capacity_offers(tables: Tables, day: date) -> pd.DataFrame:
+    entities = in_market(tables["entities"], day)
+    lacking = entities[
+        entities["kind"].isin(DISPATCHABLE_KINDS) & ~entities["entity"].isin(tables["capacity_offers"]["entity"])
+    ]
+    rows: list[dict[str, object]] = []
+    for row in records(lacking):
+        for product in PRODUCTS:
+            if row.get(f"{product}_mw"):
+                price = _CAPACITY_EUR_PER_MW_H[product.split("_")[0]] * generator(day, product, row["entity"]).uniform(
+                    0.7, 1.3
+                )
+                step = {"from_mw": 0.0, "to_mw": row[f"{product}_mw"], "price_eur_per_mw_h": round(price, 2)}
+                rows.append({"day": day, "entity": row["entity"], "product": product, **step})
+    return modelled("capacity_offers", rows, "typical capacity prices")

@@ -1,0 +1,20 @@
+"""Choosing between the reference site and the user's own."""
+
+import pandas as pd
+
+from zygos.sample import fleet, grid
+from zygos.tables.frames import Tables, modelled
+
+_SOURCE = "reference site"
+
+
+def is_own_site(supplied: Tables) -> bool:
+    return not supplied["entities"].empty
+
+
+def with_reference_site(supplied: Tables) -> dict[str, pd.DataFrame]:
+    """The reference site's tables, for each of them that the user did not supply."""
+    reference = {"entities": fleet.entities(), "aliases": fleet.aliases(), "buses": grid.buses(), "lines": grid.lines()}
+    return dict(supplied) | {
+        name: modelled(name, rows, _SOURCE) for name, rows in reference.items() if supplied[name].empty
+    }

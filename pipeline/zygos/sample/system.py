@@ -1,0 +1,102 @@
+"""Modelled forecasts and measurements of the system, for the periods in which none was supplied."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from zygos.cases.system import SystemSeries, zone_series
+from zygos.sample.shapes import load_shape, sun_shape, wander
+from zygos.tables import INPUT_TABLES
+from zygos.tables.frames import Tables, combine, modelled
+from zygos_models import calendar
+from zygos_models.entities import DEFAULT_ZONE
+from zygos_models.market import Array
+
+_DEMO_PEAK_MW = 7_000
+
+
+def _rows(day: date, zone: str, series: str, mw: Array, how: str) -> pd.DataFrame:
+    """A row for each period in which `mw` is not NaN."""
+    starts = calendar.period_starts(day)
+    frame = pd.DataFrame(
+        {"series": series, "zone": zone, "start": starts, "end": starts + calendar.PERIOD, "value": mw.round(1)}
+    )
+    return modelled("system", frame.dropna(), how)
+
+
+def _fill(known: SystemSeries, series: str, mw: Array, how: str) -> pd.DataFrame:
+    return _rows(known.day, known.zone, series, np.where(np.isnan(known.given(series)), mw, np.nan), how)
+
+
+def demo_load(day: date) -> pd.DataFrame:
+    """The one input that a day cannot do without. The rest of the demo is modelled like any other day's gaps."""
+    starts = calendar.period_starts(day)
+    mw = _DEMO_PEAK_MW * load_shape(starts) * (1 + 0.005 * wander(day, "demo load", len(starts)))
+    return _rows(day, DEFAULT_ZONE, "load_forecast", mw, "generated for the demo")
+
+
+def res_forecasts(tables: Tables, day: date) -> pd.DataFrame:
+    """Wind and sun in proportion to the load, at about the Greek shares of that year."""
+    parts = []
+    for known in zone_series(tables, day).values():
+        if known.has("res_forecast"):
+            continue
+        mean_load_mw = known.load_forecast_mw.mean()
+        solar_peak = float(np.interp(day.year, [2020, 2022, 2026], [0.45, 0.7, 1.45]))
+        wind = np.clip(0.22 + 0.08 * wander(day, f"wind {known.zone}", known.periods, 0.995), 0.02, None)
+        sun = solar_peak * sun_shape(calendar.period_starts(day)) ** 1.2
+        parts.append(_fill(known, "wind_forecast", mean_load_mw * wind, "typical wind"))
+        parts.append(_fill(known, "solar_forecast", mean_load_mw * sun, "clear-sky sun"))
+    return combine(INPUT_TABLES["system"], parts)
+
+
+def import_schedules(tables: Tables, day: date) -> pd.DataFrame:
+    """Net flow is held to its schedule, so a measured flow stands in for it. Else it follows the residual load."""
+    parts = []
+    for known in zone_series(tables, day).values():
+        mean_load_mw, measured_mw = known.load_forecast_mw.mean(), known.given("net_import_actual")
+        guess_mw = np.clip(
+            0.45 * (known.residual_forecast_mw - 0.55 * mean_load_mw), -0.45 * mean_load_mw, 0.25 * mean_load_mw
+        )
+        how = "in proportion to the residual load"
+        if (seen := np.flatnonzero(~np.isnan(measured_mw))).size:
+            guess_mw, how = np.interp(range(known.periods), seen, measured_mw[seen]), "the measured net flow"
+        parts.append(_fill(known, "net_import_schedule", guess_mw, how))
+    return combine(INPUT_TABLES["system"], parts)
+
+
+def measurements(tables: Tables, day: date) -> pd.DataFrame:
+    """The forecast with a wandering error, which near a real measurement stays close to that one's error."""
+    parts = []
+    for known in zone_series(tables, day).values():
+        forecast_mw, actual_mw = known.residual_forecast_mw, known.residual_actual_mw
+        error_mw = 0.015 * known.load_forecast_mw * wander(day, f"forecast error {known.zone}", known.periods)
+        if (seen := np.flatnonzero(~np.isnan(actual_mw))).size:
+            periods = np.arange(known.periods)
+            closeness = 0.85 ** np.abs(periods[:, None] - seen).min(axis=1)
+            error_mw += closeness * (np.interp(periods, seen, (actual_mw - forecast_mw)[seen]) - error_mw)
+        residual_mw = np.where(np.isnan(actual_mw), forecast_mw + error_mw + known.optional("commissioning"), np.nan)
+        parts.append(_rows(day, known.zone, "residual_load_actual", residual_mw, "the forecast with a seeded error"))
+        parts.append(_fill(known, "net_import_actual", known.optional("net_import_schedule"), "the schedule"))
+    return combine(INPUT_TABLES["system"], parts)
+
+
+def requirements(tables: Tables, day: date) -> pd.DataFrame:
+    """In about the proportion to the load that IPTO's files of 2021 and 2022 show."""
+    load_mw = np.sum([known.load_forecast_mw for known in zone_series(tables, day).values()], axis=0)
+    shares = {
+        "fcr_up": 0.008,
+        "fcr_down": 0.008,
+        "afrr_up": 0.075,
+        "afrr_down": 0.02,
+        "mfrr_up": 0.085,
+        "mfrr_down": 0.03,
+    }
+    rows: list[dict[str, object]] = [
+        {"day": day, "period": period, "product": product, "required_mw": round(share * mw)}
+        for product, share in shares.items()
+        if product not in set(tables["requirements"]["product"])
+        for period, mw in enumerate(load_mw, 1)
+    ]
+    return modelled("requirements", rows, "a share of the load")

@@ -1,0 +1,150 @@
+"""A file's bytes as text, XML or rows of cells: the one place that knows encodings, delimiters and workbook formats."""
+
+import codecs
+import csv
+import hashlib
+import io
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from python_calamine import CalamineError, CalamineWorkbook
+
+from zygos.settings import FileOptions
+from zygos_models.errors import InputError
+
+HEADER_ROWS = 30
+"""How far down a header is looked for."""
+_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_DELIMITERS = ",;\t|"
+
+Row = tuple[int, Sequence[Any]]
+"""A row's number, as an editor shows it, and its cells."""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    rows: Callable[[], Iterator[Row]]
+    delimiter: str | None = None
+    """None for a workbook's sheet, whose cells are already numbers and dates."""
+
+    def head(self) -> list[Row]:
+        return list(islice(self.rows(), HEADER_ROWS))
+
+
+@dataclass
+class Document:
+    name: str
+    content: bytes
+    options: FileOptions = field(default_factory=FileOptions)
+    notes: list[str] = field(default_factory=list)
+    """What the user should know about how the file was read."""
+
+    @classmethod
+    def open(cls, path: Path, options: FileOptions, name: str | None = None) -> "Document":
+        try:
+            return cls(name or str(path), path.read_bytes(), options)
+        except OSError as error:
+            raise InputError(f"{path}: {error.strerror}") from None
+
+    def error(self, cause: str, row: int | None = None) -> InputError:
+        return InputError(f"{self.name}{'' if row is None else f', row {row}'}: {cause}")
+
+    @cached_property
+    def sha256(self) -> str:
+        return hashlib.sha256(self.content).hexdigest()
+
+    @property
+    def is_workbook(self) -> bool:
+        named = self.name.lower().endswith((".xls", ".xlsx", ".xlsm", ".ods"))
+        listed = b"xl/workbook" in self.content or b"W\x00o\x00r\x00k\x00b\x00o\x00o\x00k" in self.content
+        return self.content.startswith(_WORKBOOK_SIGNATURES) and (named or listed)
+
+    @cached_property
+    def _encoding(self) -> str | None:
+        for mark, encoding in _BYTE_ORDER_MARKS:
+            if self.content.startswith(mark):
+                return encoding
+        start = self.content[:400]
+        if b"\x00" not in start:
+            return self.options.encoding or "utf-8"
+        odd, even = start[1::2].count(0), start[::2].count(0)
+        if max(odd, even) > len(start) / 8 and min(odd, even) == 0:
+            return "utf-16-le" if odd else "utf-16-be"
+        return None
+
+    @cached_property
+    def text(self) -> str:
+        """Empty for a file that is not text."""
+        if self._encoding is None or self.content.startswith((*_WORKBOOK_SIGNATURES, b"%PDF")):
+            return ""
+        try:
+            text = self.content.decode(self._encoding)
+        except UnicodeDecodeError as error:
+            if self._encoding != "utf-8" or self.options.encoding:
+                raise self.error(f"not valid {self._encoding}", self.content.count(b"\n", 0, error.start) + 1) from None
+            self.notes.append(f"{self.name}: not UTF-8, so read as Windows-1253 (Greek); `encoding` selects another")
+            text = self.content.decode("cp1253", errors="replace")
+        return text.rstrip("\x1a\x00")
+
+    @property
+    def is_xml(self) -> bool:
+        return not self.is_workbook and self.text[:200].lstrip().startswith("<")
+
+    @cached_property
+    def sheets(self) -> list[Sheet]:
+        """A workbook's sheets, or a text file's rows under the delimiter that splits its first lines best."""
+        if self.is_workbook:
+            return self._workbook_sheets()
+        if not self.text or self.is_xml:
+            return []
+        lines = [line for line in re.split(r"\r\n|\r|\n", self.text[:20_000]) if line.strip()][:HEADER_ROWS]
+        # Only cells that start with a letter count: a header's do, the halves of a decimal comma do not.
+        words = {
+            d: max((len(re.findall(rf'{re.escape(d)}[ "\']*[^\W\d]', line)) for line in lines), default=0)
+            for d in _DELIMITERS
+        }
+        delimiter = max(_DELIMITERS, key=words.__getitem__)
+        return [Sheet("", lambda: self._text_rows(delimiter), delimiter)]
+
+    def _text_rows(self, delimiter: str) -> Iterator[Row]:
+        reader = csv.reader(io.StringIO(self.text, newline=None), delimiter=delimiter, skipinitialspace=True)
+        try:
+            for cells in reader:
+                # Saved through a spreadsheet that did not split it, a whole line arrives quoted as one cell.
+                whole = len(cells) == 1 and delimiter in cells[0] and "\n" not in cells[0]
+                yield reader.line_num, next(csv.reader(cells, delimiter=delimiter)) if whole else cells
+        except csv.Error as error:
+            raise self.error(f"not readable as CSV: {error}", reader.line_num) from None
+
+    def _workbook_sheets(self) -> list[Sheet]:
+        try:
+            workbook = CalamineWorkbook.from_filelike(io.BytesIO(self.content))
+            cells = {
+                name: workbook.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in workbook.sheet_names
+            }
+        except (CalamineError, OSError) as error:
+            raise self.error(f"the workbook is damaged ({error})") from None
+        return [Sheet(name, _numbered(rows)) for name, rows in cells.items()]
+
+
+def _numbered(rows: Sequence[Sequence[Any]]) -> Callable[[], Iterator[Row]]:
+    return lambda: enumerate(rows, 1)
+
+
+def label(cell: object) -> str:
+    """A cell as text, with its white space tidied."""
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return " ".join(str(cell).replace("\ufeff", "").replace("\u200b", "").split())

@@ -1,0 +1,101 @@
+"""Everything that the files under some folders say about one dispatch day."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from pathlib import Path
+
+import pandas as pd
+
+from zygos.settings import FileOptions
+from zygos.sources.document import Document
+from zygos.sources.files import SourceFile, find_files, read_file
+from zygos.sources.ipto import day_in_name
+from zygos.sources.mapping import for_day
+from zygos.tables import INPUT_TABLES
+from zygos.tables.frames import combine
+from zygos_models import calendar
+from zygos_models.baselines.history import HISTORY_DAYS
+from zygos_models.errors import InputError
+
+# The adjustment window of an early event lies in the day before, which has its own 45 days.
+_REACH_BACK = {
+    "meters": timedelta(days=HISTORY_DAYS + 3),
+    "events": timedelta(days=HISTORY_DAYS + 3),
+    "unit_scada": timedelta(hours=1),
+}
+
+
+@dataclass
+class Gathered:
+    files: list[SourceFile] = field(default_factory=list)
+    """Those with something for the day."""
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    """The user's own tables."""
+    notes: list[str] = field(default_factory=list)
+    other_days: list[date] = field(default_factory=list)
+    """The days for which the published files hold a load forecast."""
+
+
+def gather(places: Sequence[Path], day: date, options: FileOptions) -> Gathered:
+    gathered = Gathered()
+    parts: dict[str, list[pd.DataFrame]] = {name: [] for name in INPUT_TABLES}
+    seen, unrecognised, other_days = set(), [], set()
+    for path, name in find_files(places):
+        document = Document.open(path, options, name)
+        if document.sha256 in seen:
+            continue
+        seen.add(document.sha256)
+        file = _read(document, day, gathered.notes)
+        if file is None:
+            continue
+        used = False
+        for table, frame in file.tables:
+            parts[table.name].append(_rows_for(table.name, frame, day))
+            used |= len(parts[table.name][-1]) > 0
+        if file.published:
+            series = file.published.series
+            used = len(for_day(series, day)) > 0
+            forecast = series[(series["series"] == "load_forecast") & (series["area"] == "GR")]
+            other_days |= set(forecast["start"].dt.tz_convert(calendar.MARKET_ZONE).dt.date)
+        if used:
+            gathered.files.append(file)
+            gathered.notes += document.notes
+        elif not file.recognised and not _for_another_day(name, day):
+            unrecognised.append(name)
+    if unrecognised:
+        more = f" and {len(unrecognised) - 5} more" if len(unrecognised) > 5 else ""
+        gathered.notes.append(f"not a known table or source, so not used: {', '.join(unrecognised[:5])}{more}")
+    gathered.tables = {name: combine(INPUT_TABLES[name], frames) for name, frames in parts.items()}
+    gathered.other_days = sorted(other_days)
+    return gathered
+
+
+def _for_another_day(name: str, day: date) -> bool:
+    """By its name. The next day's SCADA workbook holds this day's last hour."""
+    return day_in_name(name) not in (None, day, day + timedelta(days=1))
+
+
+def _read(document: Document, day: date, notes: list[str]) -> SourceFile | None:
+    """A broken file stops the day, unless its name shows that it is for another."""
+    try:
+        return read_file(document)
+    except InputError as error:
+        if not _for_another_day(document.name, day):
+            raise
+        notes.append(f"{error} (not needed for {day})")
+        return None
+
+
+def _rows_for(name: str, frame: pd.DataFrame, day: date) -> pd.DataFrame:
+    """Rows that lack their day or time are kept, so that validation can name them."""
+    if "day" in frame:
+        return frame[frame["day"].isna() | (frame["day"] == day)]
+    start = next((frame[column] for column in ("start", "time") if column in frame), None)
+    if start is None:
+        return frame
+    since = calendar.day_start(day) - _REACH_BACK.get(name, timedelta())
+    too_early = (start < since) & (frame["end"] <= since) if "end" in frame else start < since
+    # An event that runs past midnight is one event, so its meters and its end are needed too.
+    until = calendar.day_end(day) + (timedelta(days=1) if name in ("meters", "events") else timedelta())
+    return frame[~(too_early | (start >= until))]

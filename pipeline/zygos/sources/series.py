@@ -1,0 +1,25 @@
+"""What every published file is read into."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime
+
+import pandas as pd
+
+GREECE = "GR"
+COLUMNS = ["series", "start", "end", "value", "unit", "area", "source_row"]
+Record = tuple[str, datetime, datetime, float, str, str, int | None]
+
+
+@dataclass(frozen=True)
+class Published:
+    format: str
+    series: pd.DataFrame
+    """`COLUMNS`. A series of one unit or product is named `what/which`."""
+
+
+def series_frame(records: Iterable[Record] | pd.DataFrame) -> pd.DataFrame:
+    frame = records[COLUMNS] if isinstance(records, pd.DataFrame) else pd.DataFrame(records, columns=COLUMNS)
+    time = "datetime64[us, UTC]"
+    types = {"series": "str", "start": time, "end": time, "value": "float64", "area": "str", "source_row": "Int64"}
+    return frame.astype(types).reset_index(drop=True)

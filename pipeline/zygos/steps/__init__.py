@@ -1,0 +1,1 @@
+"""A day's steps. Each reads from Postgres, calls a pure function, stores the result and returns its run's id."""

@@ -1,0 +1,497 @@
+-- Run records, raw files and validation findings.
+CREATE TABLE zygos.run (
+    id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    day date NOT NULL,
+    step text NOT NULL,
+    state text NOT NULL CHECK (state IN ('running', 'staged', 'current', 'replaced', 'rejected', 'failed')),
+    started timestamptz NOT NULL DEFAULT clock_timestamp(),
+    finished timestamptz,
+    airflow_run text,
+    code_version text NOT NULL,
+    settings jsonb NOT NULL DEFAULT '{}',
+    inputs jsonb NOT NULL DEFAULT '{}',
+    upstream jsonb NOT NULL DEFAULT '{}',
+    modelled text[] NOT NULL DEFAULT '{}',
+    solver_status text,
+    objective double precision,
+    gap double precision,
+    notes text[] NOT NULL DEFAULT '{}',
+    error text
+);
+CREATE INDEX ON zygos.run (day);
+CREATE UNIQUE INDEX one_current_run ON zygos.run (day, step) WHERE state = 'current';
+
+CREATE TABLE zygos.source_file (
+    sha256 text PRIMARY KEY,
+    name text NOT NULL,
+    content bytea NOT NULL
+);
+
+CREATE TABLE zygos.finding (
+    run_id bigint NOT NULL REFERENCES zygos.run,
+    table_name text NOT NULL,
+    check_name text NOT NULL,
+    blocks boolean NOT NULL,
+    source text NOT NULL,
+    source_row integer,
+    cause text NOT NULL
+);
+CREATE INDEX ON zygos.finding (run_id);
+
+-- Inputs are stored before they are validated, so their tables accept blanks and repeats. They have no foreign key,
+-- whose check on every row would dominate the load of 4-second data.
+CREATE SCHEMA zygos_input;
+
+CREATE TABLE zygos_input.entities (
+    run_id bigint NOT NULL,
+    entity text,
+    kind text,
+    provider text,
+    zone text,
+    bus text,
+    plant text,
+    pumps_for text,
+    fuel text,
+    commissioned date,
+    decommissioned date,
+    pmax_mw double precision,
+    pmin_mw double precision,
+    ramp_up_mw_per_min double precision,
+    ramp_down_mw_per_min double precision,
+    min_up_h double precision,
+    min_down_h double precision,
+    max_up_h double precision,
+    max_activations integer,
+    hot_to_warm_h double precision,
+    hot_to_cold_h double precision,
+    desync_h double precision,
+    sync_hot_h double precision,
+    soak_hot_mw text,
+    sync_warm_h double precision,
+    soak_warm_mw text,
+    sync_cold_h double precision,
+    soak_cold_mw text,
+    fcr_up_mw double precision,
+    afrr_up_mw double precision,
+    mfrr_up_mw double precision,
+    fcr_down_mw double precision,
+    afrr_down_mw double precision,
+    mfrr_down_mw double precision,
+    storage_mwh double precision,
+    charge_mw double precision,
+    efficiency double precision,
+    no_load_cost_eur_per_h double precision,
+    start_cost_eur double precision,
+    baseline_method text,
+    history_from date,
+    system_share double precision,
+    origin text NOT NULL,
+    source text NOT NULL,
+    source_row integer
+);
+CREATE INDEX ON zygos_input.entities (run_id);
+
+CREATE TABLE zygos_input.transitions (
+    run_id bigint NOT NULL,
+    from_entity text,
+    to_entity text,
+    hot_h double precision,
+    warm_h double precision,
+    cold_h double precision,
+    origin text NOT NULL,
+    source text NOT NULL,
+    source_row integer
+);
+CREATE INDEX ON zygos_input.transitions (run_id);
+
+CREATE TABLE zygos_input.aliases (
+    run_id bigint NOT NULL,
+    alias text,
+    entity text,
+    origin text NOT NULL,
+    source text NOT NULL,
+    source_row integer
+);
+CREATE INDEX ON zygos_input.aliases (run_id);
+
+CREATE TABLE zygos_input.buses (
+    run_id bigint NOT NULL,
+    bus text,
+    level text,
+    load_share double precision,
+    res_share double precision,
+    import_share double precision,
+    ordc_share double precision,
+    origin text NOT NULL,
+    source text NOT NULL,
+    source_row integer
+);
+CREATE INDEX ON zygos_input.buses (run_id);
+
+CREATE TABLE zygos_input.lines (
+    run_id bigint NOT NULL,
+    line text,
+    from_bus text,
+    to_bus text,
+    reactance_pu double precision,
+    limit_mw double precision,
+    origin text NOT NULL,
+    source text NOT NULL,
+    source_row integer
+);
+CREATE INDEX ON zygos_input.lines (run_id);
+
+CREATE TABLE zygos_input.system (
+    run_id bigint NOT NULL,
+    series text,
+    zone text,
+    start timestamptz,
+    "end" timestamptz,
+    value double precision,
+    origin text NOT NULL,
+    source text NOT NULL,
+    source_row integer
+);
+CREATE INDEX ON zygos_input.system (run_id);
+
+CREATE TABLE zygos_input.requirements (
+    run_id bigint NOT NULL,
+    day date,
+    period integer,
+    zone text,
+    product text,
+    required_mw double precision,
+    origin text NOT NULL,
+    source text NOT NULL,
+    source_row integer
+);
+CREATE INDEX ON zygos_input.requirements (run_id);
+
+CREATE TABLE zygos_input.declarations (
+    run_id bigint NOT NULL,
+    day date,
+    period integer,
+    entity text,
+    available_mw double precision,
+    available_min_mw double precision,
+    mandatory_mw double precision,
+    origin text NOT NULL,
+    source text NOT NULL,
+    source_row integer
+);
+CREATE INDEX ON zygos_input.declarations (run_id);
+
+CREATE TABLE zygos_input.daily_limits (
+    run_id bigint NOT NULL,
+    day date,
+    entity text,
+    max_mwh double precision,
+    origin text NOT NULL,
+    source text NOT NULL,
+    source_row integer
+);
+CREATE INDEX ON zygos_input.daily_limits (run_id);
+
+CREATE TABLE zygos_input.initial_conditions (
+    run_id bigint NOT NULL,
+    day date,
+    entity text,
+    output_mw double precision,
+    hours_in_state double precision,
+    phase text,
+    thermal_state text,
+    stored_mwh double precision,
+    origin text NOT NULL,
+    source text NOT NULL,
+    source_row integer
+);
+CREATE INDEX ON zygos_input.initial_conditions (run_id);
+
+CREATE TABLE zygos_input.schedules (
+    run_id bigint NOT NULL,
+    day date,
+    period integer,
+    entity text,
+    mw double precision,
+    origin text NOT NULL,
+    source text NOT NULL,
+    source_row integer
+);
+CREATE INDEX ON zygos_input.schedules (run_id);
+
+CREATE TABLE zygos_input.energy_offers (
+    run_id bigint NOT NULL,
+    day date,
+    period integer,
+    entity text,
+    direction text,
+    from_mw double precision,
+    to_mw double precision,
+    price_eur_per_mwh double precision,
+    origin text NOT NULL,
+    source text NOT NULL,
+    source_row integer
+);
+CREATE INDEX ON zygos_input.energy_offers (run_id);
+
+CREATE TABLE zygos_input.capacity_offers (
+    run_id bigint NOT NULL,
+    day date,
+    period integer,
+    entity text,
+    product text,
+    from_mw double precision,
+    to_mw double precision,
+    price_eur_per_mw_h double precision,
+    origin text NOT NULL,
+    source text NOT NULL,
+    source_row integer
+);
+CREATE INDEX ON zygos_input.capacity_offers (run_id);
+
+CREATE TABLE zygos_input.unit_scada (
+    run_id bigint NOT NULL,
+    entity text,
+    start timestamptz,
+    "end" timestamptz,
+    scada_mwh double precision,
+    origin text NOT NULL,
+    source text NOT NULL,
+    source_row integer
+);
+CREATE INDEX ON zygos_input.unit_scada (run_id);
+
+CREATE TABLE zygos_input.meters (
+    run_id bigint NOT NULL,
+    entity text,
+    start timestamptz,
+    mw double precision,
+    origin text NOT NULL,
+    source text NOT NULL,
+    source_row integer
+);
+CREATE INDEX ON zygos_input.meters (run_id);
+
+CREATE TABLE zygos_input.events (
+    run_id bigint NOT NULL,
+    entity text,
+    start timestamptz,
+    "end" timestamptz,
+    kind text,
+    origin text NOT NULL,
+    source text NOT NULL,
+    source_row integer
+);
+CREATE INDEX ON zygos_input.events (run_id);
+
+CREATE TABLE zygos_input.afrr_signals (
+    run_id bigint NOT NULL,
+    entity text,
+    time timestamptz,
+    baseline_mw double precision,
+    scada_mw double precision,
+    origin text NOT NULL,
+    source text NOT NULL,
+    source_row integer
+);
+CREATE INDEX ON zygos_input.afrr_signals (run_id);
+
+-- Results: the current run of each day and step.
+CREATE TABLE zygos.isp_schedule (
+    run_id bigint NOT NULL REFERENCES zygos.run,
+    day date NOT NULL,
+    period integer NOT NULL,
+    start timestamptz NOT NULL,
+    entity text NOT NULL,
+    configuration text,
+    phase text NOT NULL,
+    market_schedule_mw double precision,
+    schedule_mw double precision,
+    fcr_up_mw double precision,
+    afrr_up_mw double precision,
+    mfrr_up_mw double precision,
+    fcr_down_mw double precision,
+    afrr_down_mw double precision,
+    mfrr_down_mw double precision,
+    stored_mwh double precision,
+    basis text NOT NULL,
+    PRIMARY KEY (day, period, entity)
+);
+CREATE INDEX ON zygos.isp_schedule (run_id);
+
+CREATE TABLE zygos.isp_balance (
+    run_id bigint NOT NULL REFERENCES zygos.run,
+    day date NOT NULL,
+    period integer NOT NULL,
+    start timestamptz NOT NULL,
+    zone text NOT NULL,
+    load_mw double precision,
+    losses_mw double precision,
+    surplus_mw double precision,
+    scheduled_mw double precision,
+    res_mw double precision,
+    net_import_mw double precision,
+    commissioning_mw double precision,
+    shortfall_mw double precision,
+    basis text NOT NULL,
+    PRIMARY KEY (day, period, zone)
+);
+CREATE INDEX ON zygos.isp_balance (run_id);
+
+CREATE TABLE zygos.isp_relaxation (
+    run_id bigint NOT NULL REFERENCES zygos.run,
+    day date NOT NULL,
+    period integer NOT NULL,
+    start timestamptz NOT NULL,
+    area text NOT NULL,
+    kind text NOT NULL,
+    mw double precision,
+    basis text NOT NULL,
+    PRIMARY KEY (day, period, area, kind)
+);
+CREATE INDEX ON zygos.isp_relaxation (run_id);
+
+CREATE TABLE zygos.rtbm_dispatch (
+    run_id bigint NOT NULL REFERENCES zygos.run,
+    day date NOT NULL,
+    period integer NOT NULL,
+    start timestamptz NOT NULL,
+    entity text NOT NULL,
+    phase text NOT NULL,
+    market_schedule_mw double precision,
+    dispatch_mw double precision,
+    up_mw double precision,
+    down_mw double precision,
+    as_bid_eur double precision,
+    basis text NOT NULL,
+    PRIMARY KEY (day, period, entity)
+);
+CREATE INDEX ON zygos.rtbm_dispatch (run_id);
+
+CREATE TABLE zygos.rtbm_price (
+    run_id bigint NOT NULL REFERENCES zygos.run,
+    day date NOT NULL,
+    period integer NOT NULL,
+    start timestamptz NOT NULL,
+    zone text NOT NULL,
+    up_price double precision,
+    up_set_by text,
+    down_price double precision,
+    down_set_by text,
+    voaa_up double precision,
+    voaa_down double precision,
+    basis text NOT NULL,
+    PRIMARY KEY (day, period, zone)
+);
+CREATE INDEX ON zygos.rtbm_price (run_id);
+
+CREATE TABLE zygos.rtbm_slack (
+    run_id bigint NOT NULL REFERENCES zygos.run,
+    day date NOT NULL,
+    period integer NOT NULL,
+    start timestamptz NOT NULL,
+    subject text NOT NULL,
+    kind text NOT NULL,
+    mw double precision,
+    basis text NOT NULL,
+    PRIMARY KEY (day, period, subject, kind)
+);
+CREATE INDEX ON zygos.rtbm_slack (run_id);
+
+CREATE TABLE zygos.dlmp (
+    run_id bigint NOT NULL REFERENCES zygos.run,
+    day date NOT NULL,
+    period integer NOT NULL,
+    start timestamptz NOT NULL,
+    bus text NOT NULL,
+    energy_price double precision,
+    reserve_price double precision,
+    demand_mw double precision,
+    generation_mw double precision,
+    reserve_mw double precision,
+    unserved_mw double precision,
+    basis text NOT NULL,
+    PRIMARY KEY (day, period, bus)
+);
+CREATE INDEX ON zygos.dlmp (run_id);
+
+CREATE TABLE zygos.dlmp_flow (
+    run_id bigint NOT NULL REFERENCES zygos.run,
+    day date NOT NULL,
+    period integer NOT NULL,
+    start timestamptz NOT NULL,
+    line text NOT NULL,
+    flow_mw double precision,
+    limit_mw double precision,
+    basis text NOT NULL,
+    PRIMARY KEY (day, period, line)
+);
+CREATE INDEX ON zygos.dlmp_flow (run_id);
+
+CREATE TABLE zygos.reference_load (
+    run_id bigint NOT NULL REFERENCES zygos.run,
+    day date NOT NULL,
+    period integer NOT NULL,
+    start timestamptz NOT NULL,
+    entity text NOT NULL,
+    method text NOT NULL,
+    baseline_mw double precision,
+    meter_mw double precision,
+    adjustment_mw double precision,
+    days_used text,
+    reason text,
+    basis text NOT NULL,
+    PRIMARY KEY (day, period, entity)
+);
+CREATE INDEX ON zygos.reference_load (run_id);
+
+CREATE TABLE zygos.qf_daily (
+    run_id bigint NOT NULL REFERENCES zygos.run,
+    entity text NOT NULL,
+    day date NOT NULL,
+    samples integer NOT NULL,
+    qf double precision,
+    instructed integer,
+    missing integer,
+    basis text NOT NULL,
+    PRIMARY KEY (day, entity)
+);
+CREATE INDEX ON zygos.qf_daily (run_id);
+
+CREATE TABLE zygos.settlement (
+    run_id bigint NOT NULL REFERENCES zygos.run,
+    day date NOT NULL,
+    period integer NOT NULL,
+    start timestamptz NOT NULL,
+    entity text NOT NULL,
+    provider text,
+    kind text,
+    market_schedule_mwh numeric,
+    meter_mwh numeric,
+    baseline_mwh numeric,
+    mfrr_mwh numeric,
+    mfrr_price numeric,
+    mfrr_eur numeric,
+    imbalance_mwh numeric,
+    adjustment_mwh numeric,
+    final_imbalance_mwh numeric,
+    imbalance_price numeric,
+    imbalance_eur numeric,
+    total_eur numeric,
+    basis text NOT NULL,
+    PRIMARY KEY (day, period, entity)
+);
+CREATE INDEX ON zygos.settlement (run_id);
+
+CREATE TABLE zygos.imbalance_price (
+    run_id bigint NOT NULL REFERENCES zygos.run,
+    day date NOT NULL,
+    period integer NOT NULL,
+    start timestamptz NOT NULL,
+    system_imbalance_mw numeric,
+    imbalance_price numeric,
+    system_state text NOT NULL,
+    basis text NOT NULL,
+    PRIMARY KEY (day, period)
+);
+CREATE INDEX ON zygos.imbalance_price (run_id);

@@ -1,0 +1,56 @@
+"""The catalogue's tables as data frames: every column present, in one dtype per type."""
+
+from collections.abc import Iterable, Mapping
+from datetime import date
+
+import pandas as pd
+
+from zygos.tables.inputs import INPUT_TABLES
+from zygos.tables.spec import MODELLED, Table, Type
+from zygos_models import calendar
+
+Tables = Mapping[str, pd.DataFrame]
+
+DTYPES: dict[Type, str] = {
+    "text": "str",
+    "numbers": "str",
+    "integer": "Int64",
+    "number": "float64",
+    "decimal": "object",
+    "boolean": "boolean",
+    "date": "object",
+    "time": "datetime64[us, UTC]",
+}
+
+
+def conform(table: Table, frame: pd.DataFrame | None = None) -> pd.DataFrame:
+    """`frame` with exactly the table's stored columns; absent ones are blank. Without it, the empty table."""
+    frame = pd.DataFrame() if frame is None else frame.reset_index(drop=True)
+    columns = {}
+    for column in table.stored_columns:
+        dtype = DTYPES[column.type]
+        values = frame[column.name] if column.name in frame else pd.Series(None, index=frame.index, dtype=dtype)
+        columns[column.name] = values.astype(dtype)
+    return pd.DataFrame(columns)
+
+
+def combine(table: Table, frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    parts = [conform(table, frame) for frame in frames if len(frame)]
+    return pd.concat(parts, ignore_index=True) if parts else conform(table)
+
+
+def modelled(name: str, rows: pd.DataFrame | list[dict[str, object]], how: str) -> pd.DataFrame:
+    """Rows of an input table that nobody supplied, labelled as such."""
+    return conform(INPUT_TABLES[name], pd.DataFrame(rows).assign(origin=MODELLED, source=how))
+
+
+def on_periods(frame: pd.DataFrame, day: date, quarters: int = 1) -> pd.DataFrame:
+    """Turn a model's period index `t`, of `quarters` quarter-hours each, into `day`, `period` and `start`."""
+    repeated = frame.loc[frame.index.repeat(quarters)]
+    quarter = repeated["t"].to_numpy(int) * quarters + repeated.groupby(level=0).cumcount().to_numpy(int)
+    return repeated.drop(columns="t").assign(day=day, period=quarter + 1, start=calendar.period_starts(day)[quarter])
+
+
+def by_index(frame: pd.DataFrame) -> pd.DataFrame:
+    """A stored table with the period index `t` that the models use."""
+    return frame.assign(t=frame["period"].astype(int) - 1)

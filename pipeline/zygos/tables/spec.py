@@ -1,0 +1,57 @@
+"""How a table is described."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Type = Literal["text", "integer", "number", "numbers", "decimal", "boolean", "date", "time"]
+
+SUPPLIED = "supplied"
+MODELLED = "modelled"
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    type: Type
+    meaning: str
+    required: bool = False
+    """The column must be there, and every row needs a value in it."""
+    default: str = ""
+    """What a blank means, in words."""
+    low: float | None = None
+    high: float | None = None
+    choices: tuple[str, ...] = ()
+    refers_to: tuple[str, ...] = ()
+    """`table.column` names, one of which must hold the value."""
+
+
+PROVENANCE = (
+    Column("origin", "text", "`supplied` or `modelled`"),
+    Column("source", "text", "The file that the row came from, or how it was modelled"),
+    Column("source_row", "integer", "Its row in that file"),
+)
+BASIS = Column("basis", "text", "`modelled` if any input behind the result was modelled, otherwise `supplied`")
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    meaning: str
+    key: tuple[str, ...]
+    columns: tuple[Column, ...]
+    step: str | None = None
+    """The step that writes a result table. Input tables have none."""
+    marked_by: tuple[str, ...] = ()
+    """Optional columns, one of which a file must have to be taken for this table."""
+
+    @property
+    def stored_columns(self) -> tuple[Column, ...]:
+        return self.columns + ((BASIS,) if self.step else PROVENANCE)
+
+    @property
+    def required(self) -> frozenset[str]:
+        return frozenset(column.name for column in self.columns if column.required)
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]

@@ -1,0 +1,187 @@
+"""Rules that span rows or tables. They run only on tables that have passed the catalogue's checks."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from zygos.cases.entities import build_entity, in_market, records
+from zygos.cases.grid import network
+from zygos.cases.market import Declared
+from zygos.cases.periods import describe
+from zygos.cases.system import quarter_range
+from zygos.tables.frames import Tables
+from zygos.validation.checks import Rule
+from zygos.validation.offer_rules import capacity_steps, energy_offers_complete, energy_steps
+from zygos.validation.sentences import sentences, where
+from zygos_models import calendar
+from zygos_models.entities import DEFAULT_ZONE
+from zygos_models.errors import InputError
+from zygos_models.initial import carry_over
+
+_SIGNED_SERIES = (
+    "net_import_schedule",
+    "net_import_actual",
+    "residual_load_actual",
+    "day_ahead_price",
+    "commissioning",
+)
+_FAR_ABOVE = 1.25
+
+
+def characteristics(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
+    """Whatever keeps an entity from being built, such as Pmin above Pmax."""
+    problems = {}
+    transitions = records(tables["transitions"].dropna(subset=["hot_h", "warm_h", "cold_h"]))
+    for _, group in rows.groupby(rows["plant"].fillna(rows["entity"])):
+        try:
+            build_entity(records(group), transitions)
+        except InputError as error:
+            named = [index for index, name in group["entity"].items() if str(error).startswith(f"{name}:")]
+            problems[(named or group.index)[0]] = str(error)
+    return sentences(problems)
+
+
+def connected_to_grid(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
+    lacking = rows["bus"].isna() & rows["pmax_mw"].notna() & (not tables["buses"].empty)
+    return where(rows[lacking], "{entity} has no bus, though there is a grid")
+
+
+def one_network(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
+    try:
+        network(tables)
+    except InputError as error:
+        named = [index for index, name in rows["bus"].items() if f" {name}" in str(error)]
+        return sentences({(named or rows.index)[0]: str(error)})
+    return sentences({})
+
+
+def period_in_day(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
+    count = calendar.period_count(day)
+    return where(rows[rows["period"].fillna(0) > count], f"period is {{period}}, but {day} has only {count}")
+
+
+def on_quarter_hours(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
+    edges = [rows[edge] for edge in ("start", "end") if edge in rows]
+    off_grid = np.any([edge != edge.dt.floor("15min") for edge in edges], axis=0)
+    return where(rows[off_grid], "the interval from {start:%Y-%m-%dT%H:%M:%SZ} does not lie on whole quarter-hours")
+
+
+def ends_after_start(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
+    return where(rows[rows["end"] <= rows["start"]], "end is not after start")
+
+
+def physical_sign(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
+    no_load = rows["series"].isin(["load_forecast", "load_actual"]) & (rows["value"] == 0) & rows["zone"].isna()
+    wrong = ~rows["series"].isin(_SIGNED_SERIES) & (rows["value"] < 0) | no_load
+    return where(rows[wrong], "{series} is {value:g} MW at {start:%Y-%m-%dT%H:%MZ}, which it cannot be")
+
+
+def series_complete(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
+    """No series may overlap itself. The load's forecast, and what is published with it, must cover the day."""
+    problems = {}
+    for (series, _), group in rows.groupby(["series", rows["zone"].fillna(DEFAULT_ZONE)]):
+        covered = np.zeros(calendar.period_count(day), dtype=int)
+        for index, start, end in group[["start", "end"]].itertuples():
+            quarters = quarter_range(day, start, end)
+            if covered[quarters].any():
+                problems[index] = f"{series} is given twice for {describe(t + 1 for t in quarters)}"
+            covered[quarters] += 1
+        if series in ("load_forecast", "losses_forecast", "res_forecast", "commissioning") and not covered.all():
+            gap = np.flatnonzero(covered == 0)
+            before = group[group["start"] < calendar.period_starts(day)[gap[0]]]
+            nearest = before["start"].idxmax() if len(before) else group["start"].idxmin()
+            problems[nearest] = f"{series} has no value for {describe((gap + 1).tolist())} of {day}"
+    return sentences(problems)
+
+
+def every_period(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
+    """An entity with any schedule or meter reading in the day needs one for every period."""
+    count = calendar.period_count(day)
+    periods = rows["period"] if "period" in rows else (rows["start"] - calendar.day_start(day)) // calendar.PERIOD + 1
+    periods = periods[periods.between(1, count)]
+    problems = {}
+    for entity, given in periods.groupby(rows["entity"]):
+        if given.nunique() < count:
+            problems[given.index[0]] = (
+                f"{entity} has no row for {describe(set(range(1, count + 1)) - set(given))} of {day}"
+            )
+    return sentences(problems)
+
+
+def by_plant(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
+    entities = tables["entities"]
+    configurations = entities.loc[entities["plant"].notna() & (entities["plant"] != entities["entity"]), "entity"]
+    return where(rows[rows["entity"].isin(configurations)], "{entity} is a configuration; this table takes its plant")
+
+
+def schedule_sign(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
+    batteries = tables["entities"].loc[tables["entities"]["kind"] == "battery", "entity"]
+    wrong = (rows["mw"] < 0) & ~rows["entity"].isin(batteries)
+    return where(rows[wrong], "{entity} is scheduled at {mw:g} MW; only a battery's schedule can be negative")
+
+
+def _with_pmax(rows: pd.DataFrame, tables: Tables, day: date) -> pd.DataFrame:
+    entities = in_market(tables["entities"], day)
+    largest = entities.groupby("name")["pmax_mw"].max().to_dict() | dict(
+        zip(entities["entity"], entities["pmax_mw"], strict=True)
+    )
+    return rows.assign(pmax_mw=rows["entity"].map(largest).astype(float), in_market=rows["entity"].isin(largest))
+
+
+def within_capacity(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
+    """Availability a little above the registered maximum happens on cold days, and is cut to it."""
+    rows = _with_pmax(rows, tables, day)
+    rows["mw"] = pd.concat(
+        [rows["available_mw"] / _FAR_ABOVE, rows["available_min_mw"], rows["mandatory_mw"]], axis=1
+    ).max(axis=1)
+    return where(rows[rows["mw"] > rows["pmax_mw"]], "{entity} declares more than its pmax_mw of {pmax_mw:g}")
+
+
+def in_the_market(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
+    rows = _with_pmax(rows, tables, day)
+    return where(
+        rows[~rows["in_market"] & (rows["available_mw"] > 0)],
+        f"{{entity}} is available, but not in the market on {day}",
+    )
+
+
+def initial_state_fits(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
+    declared, entities = Declared(tables, day), in_market(tables["entities"], day).set_index("entity", drop=False)
+    problems = {}
+    for index, name in rows["entity"].items():
+        if name not in entities.index or pd.isna(entities.at[name, "pmax_mw"]):
+            continue
+        entity, state = build_entity(records(entities.loc[[name]]), []), declared.initial[name]
+        try:
+            carry_over(entity.units[0], state, calendar.PERIOD_H)
+        except InputError as error:
+            problems[index] = str(error)
+        if state.output_mw < 0 and entity.storage is None:
+            problems[index] = f"{name}: only a battery's output can be negative"
+        if entity.storage and (state.stored_mwh or 0) > entity.storage.capacity_mwh:
+            problems[index] = f"{name}: stored_mwh is above its storage_mwh of {entity.storage.capacity_mwh:g}"
+    return sentences(problems)
+
+
+def known_zone(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
+    zones = in_market(tables["entities"], day)["zone"]
+    return where(rows[rows["zone"].notna() & ~rows["zone"].isin(zones)], "no entity is in zone {zone}")
+
+
+BLOCKING: dict[str, tuple[Rule, ...]] = {
+    "entities": (characteristics, connected_to_grid),
+    "buses": (one_network,),
+    "system": (on_quarter_hours, ends_after_start, physical_sign, series_complete),
+    "requirements": (period_in_day, known_zone),
+    "declarations": (period_in_day, within_capacity),
+    "daily_limits": (by_plant,),
+    "initial_conditions": (initial_state_fits,),
+    "schedules": (period_in_day, by_plant, every_period, schedule_sign),
+    "energy_offers": (period_in_day, energy_steps, energy_offers_complete),
+    "capacity_offers": (period_in_day, capacity_steps),
+    "unit_scada": (ends_after_start,),
+    "meters": (on_quarter_hours, by_plant, every_period),
+    "events": (ends_after_start,),
+}
+WARNING: dict[str, tuple[Rule, ...]] = {"declarations": (in_the_market,)}
