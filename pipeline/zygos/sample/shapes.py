@@ -30,13 +30,13 @@ def wander(day: date, name: str, count: int, memory: float = 0.9) -> Array:
 
 
 def load_shape(starts: pd.DatetimeIndex) -> Array:
-    weekday = starts.tz_convert(calendar.MARKET_ZONE).weekday
+    weekday = starts.tz_convert(calendar.MARKET_ZONE).day_of_week
     return np.interp(calendar.clock_hours(starts), range(25), _LOAD_BY_HOUR) * np.where(weekday >= 5, 0.9, 1.0)
 
 
 def sun_shape(starts: pd.DatetimeIndex) -> Array:
     """The sine of the sun's height over central Greece (38.5° N, 23° E); 0 at night."""
-    declination = np.radians(23.44) * np.sin(2 * np.pi * (starts.dayofyear.to_numpy() - 81) / 365)
+    declination = np.radians(23.44) * np.sin(2 * np.pi * (starts.day_of_year.to_numpy() - 81) / 365)
     hour_angle = np.radians(15 * (starts.hour.to_numpy() + (starts.minute.to_numpy() + 7.5) / 60 - 12) + 23)
     latitude = np.radians(38.5)
     height = np.sin(latitude) * np.sin(declination) + np.cos(latitude) * np.cos(declination) * np.cos(hour_angle)

@@ -5,6 +5,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from zygos.cases.entities import in_market
 from zygos.cases.system import SystemSeries, zone_series
 from zygos.sample.shapes import load_shape, sun_shape, wander
 from zygos.tables import INPUT_TABLES
@@ -38,9 +39,11 @@ def demo_load(day: date) -> pd.DataFrame:
 
 def res_forecasts(tables: Tables, day: date) -> pd.DataFrame:
     """Wind and sun in proportion to the load, at about the Greek shares of that year."""
-    parts = []
+    entities, parts = in_market(tables["entities"], day), []
     for known in zone_series(tables, day).values():
-        if known.has("res_forecast"):
+        kinds = entities.loc[entities["zone"] == known.zone, "kind"]
+        has_res = kinds.isin(["other_res", "res_portfolio"]).any() or known.res_forecast_mw.any()
+        if known.has("res_forecast") or not has_res:
             continue
         mean_load_mw = known.load_forecast_mw.mean()
         solar_peak = float(np.interp(day.year, [2020, 2022, 2026], [0.45, 0.7, 1.45]))
@@ -53,8 +56,11 @@ def res_forecasts(tables: Tables, day: date) -> pd.DataFrame:
 
 def import_schedules(tables: Tables, day: date) -> pd.DataFrame:
     """Net flow is held to its schedule, so a measured flow stands in for it. Else it follows the residual load."""
-    parts = []
+    entities, parts = in_market(tables["entities"], day), []
     for known in zone_series(tables, day).values():
+        interconnected = entities.loc[entities["zone"] == known.zone, "kind"].isin(["import", "export"]).any()
+        if not (interconnected or known.has("net_import_actual") or known.has("net_import_schedule")):
+            continue
         mean_load_mw, measured_mw = known.load_forecast_mw.mean(), known.given("net_import_actual")
         guess_mw = np.clip(
             0.45 * (known.residual_forecast_mw - 0.55 * mean_load_mw), -0.45 * mean_load_mw, 0.25 * mean_load_mw

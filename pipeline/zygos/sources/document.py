@@ -110,12 +110,7 @@ class Document:
         if not self.text or self.is_xml:
             return []
         lines = [line for line in re.split(r"\r\n|\r|\n", self.text[:20_000]) if line.strip()][:HEADER_ROWS]
-        # Only cells that start with a letter count: a header's do, the halves of a decimal comma do not.
-        words = {
-            d: max((len(re.findall(rf'{re.escape(d)}[ "\']*[^\W\d]', line)) for line in lines), default=0)
-            for d in _DELIMITERS
-        }
-        delimiter = max(_DELIMITERS, key=words.__getitem__)
+        delimiter = max(_DELIMITERS, key=lambda d: max((_names_in(line, d) for line in lines), default=0))
         return [Sheet("", lambda: self._text_rows(delimiter), delimiter)]
 
     def _text_rows(self, delimiter: str) -> Iterator[Row]:
@@ -137,6 +132,11 @@ class Document:
         except (CalamineError, OSError) as error:
             raise self.error(f"the workbook is damaged ({error})") from None
         return [Sheet(name, _numbered(rows)) for name, rows in cells.items()]
+
+
+def _names_in(line: str, delimiter: str) -> int:
+    """How many different cells could be column names. The halves of a decimal comma cannot."""
+    return len({cell for cell in line.split(delimiter) if re.fullmatch(r"[\s\"']*[^\W\d][^,;\t|]+", cell)})
 
 
 def _numbered(rows: Sequence[Sequence[Any]]) -> Callable[[], Iterator[Row]]:

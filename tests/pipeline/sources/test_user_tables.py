@@ -1,0 +1,100 @@
+from datetime import date, datetime
+
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from tests.support.published import read, workbook
+from zygos_models.errors import InputError
+
+CLEAN = "day,period,entity,mw\n2026-04-29,1,ΜΕΛΙΤΗ,1234.5\n"
+METER = "entity,start,mw\nA,{},1\n"
+
+
+def rows(content, name="any.csv", **options):
+    ((table, frame),) = read(name, content, **options).tables
+    return frame[table.names].to_numpy().tolist()
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        CLEAN,
+        CLEAN.encode("utf-8-sig"),
+        CLEAN.encode("utf-16"),
+        CLEAN.encode("cp1253"),
+        "Schedules, April\n\n Day ;PERIOD;Entity;MW\r\n;;;\r\n29/04/2026;1; ΜΕΛΙΤΗ ;1.234,5\r\n",
+        'mw\tentity\tperiod\tday\n"1,234.5"\tΜΕΛΙΤΗ\t1.0\t29.4.2026',
+        workbook(
+            Notes=[["hello"]],
+            April=[["Title"], ["day", "period", "entity", "mw"], [date(2026, 4, 29), 1, "ΜΕΛΙΤΗ", 1234.5]],
+        ),
+    ],
+    ids=["clean", "bom", "utf-16", "windows-1253", "greek spreadsheet", "tabs", "xlsx"],
+)
+def test_every_spelling_gives_the_clean_file_s_rows(content):
+    assert rows(content) == [[date(2026, 4, 29), 1, "ΜΕΛΙΤΗ", 1234.5]]
+
+
+@pytest.mark.parametrize(
+    ("content", "option", "expected"),
+    [
+        (CLEAN.replace("2026-04-29", "03/04/2026"), {"date_order": "day_first"}, date(2026, 4, 3)),
+        ("day;period;entity;mw\n2026-04-29;1;A;1.234\n", {"decimal_mark": ","}, 1234),
+        (METER.format("2026-04-29 01:00"), {"timezone": "Europe/Athens"}, pd.Timestamp("2026-04-28T22:00Z")),
+        (
+            workbook(S=[["entity", "start", "mw"], ["A", datetime(2026, 4, 29, 1), 1]]),
+            {"timezone": "UTC"},
+            pd.Timestamp("2026-04-29T01:00Z"),
+        ),
+    ],
+    ids=["date", "number", "time", "xlsx time"],
+)
+def test_an_ambiguous_value_is_refused_with_the_option_that_settles_it(content, option, expected):
+    with pytest.raises(InputError, match=f"any.csv, row 2: .*`{next(iter(option))}`"):
+        rows(content)
+    assert expected in rows(content, **option)[0]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (CLEAN + "2026-04-29,2,A,abc\n", "row 3: mw is 'abc', which is not a number"),
+        (CLEAN + "2026-04-29,2,A,12,5\n", "row 3: it has 5 cells, the header only 4"),
+        (CLEAN + "2026-02-30,2,A,1\n", "row 3: day is '2026-02-30'"),
+        (CLEAN + "2026-04-29,2.5,A,1\n", "row 3: period is '2.5'"),
+        (CLEAN + "2026-04-29,2,A,1e999\n", "row 3: mw is '1e999'"),
+        (CLEAN.replace(",mw", ",kw"), "row 1: the schedules table has no column mw"),
+        (CLEAN.replace(",mw", ",mw,MW"), "row 1: there are two columns named mw"),
+    ],
+)
+def test_a_bad_table_is_named_with_its_row_and_cause(content, message):
+    with pytest.raises(InputError, match=f"schedules.csv, {message}"):
+        rows(content, "schedules.csv")
+
+
+def test_a_local_time_in_the_repeated_hour_needs_its_offset():
+    with pytest.raises(InputError, match="skips or repeats"):
+        rows(METER.format("2025-10-26 03:15"), timezone="Europe/Athens")
+    assert rows(METER.format("2025-10-26 03:15+02"))[0][1] == pd.Timestamp("2025-10-26T01:15Z")
+
+
+def test_a_misspelt_optional_column_is_pointed_out():
+    assert "no use for p_min_mw" in read("e.csv", "entity,kind,p_min_mw\nA,Thermal,5\n").document.notes[0]
+
+
+def test_an_exported_modelled_row_stays_modelled():
+    ((_, frame),) = read("m.csv", "entity,start,mw,origin\nA,2026-04-29T00:00Z,1,modelled\n").tables
+    assert frame["origin"].tolist() == ["modelled"]
+
+
+@settings(max_examples=60)
+@given(st.lists(st.text('019,.;-:/TZ+"e \tα\x00', max_size=24), min_size=3, max_size=3))
+def test_any_cells_give_a_table_or_our_own_error(cells):
+    try:
+        found = rows("entity,start,mw\n" + ",".join(cells), timezone="UTC")
+    except InputError as error:
+        assert str(error).startswith("any.csv")
+    else:
+        assert len(found) <= 1
