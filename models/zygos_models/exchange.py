@@ -20,5 +20,5 @@ def clear_exchange(day: MarketDay) -> dict[str, Array]:
     fleet = Fleet(model, [replace(p, schedule_mw=np.zeros(day.periods)) for p in day.participants], Rules(day.period_h))
     penalties = total(slack.penalty * slack.mw for slack in add_balance(model, fleet, day, IspSettings()))
     model.cost = pyo.Objective(expr=fleet.energy_cost_eur() + fleet.commitment_cost_eur() + day.period_h * penalties)
-    Problem(model).solve(SolverOptions(_GAP))
+    Problem(model, fleet.timelines()).solve(SolverOptions(_GAP))
     return {name: np.array([value(mw) for mw in dispatch.output_mw]) for name, dispatch in fleet.dispatches.items()}

@@ -21,6 +21,11 @@ class Fleet:
         """0 for the side of a pumped-storage plant that is not in use, and otherwise 1."""
         return self._enabled.get((entity, t), 1)
 
+    def timelines(self) -> list[list[Expr]]:
+        """Each unit's on/off variables, in order of time."""
+        commitments = [d.commitment for d in self.dispatches.values() if d.commitment is not None]
+        return [[c.on[name, t] for t in range(c.plant.periods)] for c in commitments for name in c.plant.modes]
+
     def energy_cost_eur(self) -> Expr:
         return total(dispatch.energy_cost_eur for dispatch in self.dispatches.values())
 

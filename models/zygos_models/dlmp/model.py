@@ -73,7 +73,10 @@ class _NodalModel:
         reserve_mw = total(mw for dispatch in self._at_bus[bus] for mw in self._reserves(dispatch, t))
         share = case.ordc_shares.get(bus, 0.0)
         bought = [new_variable(model.quantity_mw, share * block.width_mw) for block in self._blocks] if share else []
-        self._costs += [-block.price * mw for block, mw in zip(self._blocks, bought, strict=False)]
+        # Counting the value of what is not bought keeps the objective positive, so that a relative gap has meaning.
+        self._costs += [
+            block.price * (share * block.width_mw - mw) for block, mw in zip(self._blocks, bought, strict=False)
+        ]
         # Reserve that cannot leave its bus may stay unused, so its price never falls below zero.
         unused_mw = new_variable(model.quantity_mw)
         model.reserve_balance.add(reserve_mw - total(bought) - unused_mw - self._flows[t].reserve_out_mw(bus) == 0)
@@ -99,7 +102,7 @@ class _NodalModel:
         return reserves
 
     def solve(self) -> DlmpResult:
-        problem = Problem(self.model)
+        problem = Problem(self.model, self._fleet.timelines())
         report = problem.solve(SolverOptions(self._settings.gap, self._settings.time_limit_s))
         duals = problem.prices([*self.model.energy_balance.values(), *self.model.reserve_balance.values()])
         energy_price, reserve_price = (np.array(duals) / PERIOD_H).round(6).reshape(2, -1) + 0.0

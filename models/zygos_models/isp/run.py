@@ -20,5 +20,5 @@ def solve_isp(day: MarketDay, settings: IspSettings) -> IspResult:
     cost_eur = fleet.energy_cost_eur() + reserves.cost_eur
     model.cost = pyo.Objective(expr=cost_eur + day.period_h * total(slack.penalty * slack.mw for slack in slacks))
 
-    report = Problem(model).solve(SolverOptions(settings.gap, settings.time_limit_s))
+    report = Problem(model, fleet.timelines()).solve(SolverOptions(settings.gap, settings.time_limit_s))
     return IspResult(read_schedule(fleet, reserves), read_relaxations(slacks), value(cost_eur), report)

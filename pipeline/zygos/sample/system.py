@@ -84,7 +84,12 @@ def measurements(tables: Tables, day: date) -> pd.DataFrame:
             error_mw += closeness * (np.interp(periods, seen, (actual_mw - forecast_mw)[seen]) - error_mw)
         residual_mw = np.where(np.isnan(actual_mw), forecast_mw + error_mw + known.optional("commissioning"), np.nan)
         parts.append(_rows(day, known.zone, "residual_load_actual", residual_mw, "the forecast with a seeded error"))
-        parts.append(_fill(known, "net_import_actual", known.optional("net_import_schedule"), "the schedule"))
+        if known.has("net_import_schedule"):
+            # An error beyond what reserves are sized for means that the real exchanges were not the modelled ones.
+            error_mw = np.where(np.isnan(actual_mw), error_mw, actual_mw - forecast_mw)
+            beyond_mw = error_mw - np.clip(error_mw, *np.outer([-0.1, 0.1], known.load_forecast_mw))
+            how = "the schedule, plus any error beyond a tenth of the load"
+            parts.append(_fill(known, "net_import_actual", known.given("net_import_schedule") + beyond_mw, how))
     return combine(INPUT_TABLES["system"], parts)
 
 

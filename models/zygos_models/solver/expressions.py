@@ -1,0 +1,40 @@
+"""Small conveniences for building models and reading their values."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from zygos_models.errors import InfeasibleError
+
+Expr = Any
+"""A Pyomo expression, a variable or a plain number."""
+
+
+def require(constraints: pyo.ConstraintList, relation: Expr) -> Any:
+    """Add a relation that may have turned out to hold no variable."""
+    if not isinstance(relation, bool | np.bool_):
+        return constraints.add(relation)
+    if not relation:
+        raise InfeasibleError(f"{constraints.name} cannot hold")
+    return None
+
+
+def total(terms: Iterable[Expr]) -> Expr:
+    return pyo.quicksum(terms)
+
+
+def new_variable(variables: pyo.VarList, high: float = math.inf, low: float = 0.0) -> Any:
+    variable = variables.add()
+    variable.setlb(low if math.isfinite(low) else None)
+    variable.setub(high if math.isfinite(high) else None)
+    # A variable that ends up in no constraint never reaches the solver, and keeps this value.
+    variable.set_value(min(max(0.0, low), high), skip_validation=True)
+    return variable
+
+
+def value(expression: Expr) -> float:
+    """The solved value, without the solver's noise or a negative zero."""
+    return round(float(pyo.value(expression)), 6) + 0.0

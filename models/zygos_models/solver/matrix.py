@@ -1,0 +1,71 @@
+"""A Pyomo model as arrays. Compiling it once and handing it over whole is three times as fast as Pyomo's interfaces."""
+
+import math
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+import highspy
+import numpy as np
+import pyomo.environ as pyo
+from numpy.typing import NDArray
+from pyomo.common.errors import InfeasibleConstraintException
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
+
+from zygos_models.errors import InfeasibleError
+from zygos_models.market import Array
+
+Indices = NDArray[np.int32]
+
+
+class Matrix:
+    def __init__(self, model: pyo.ConcreteModel) -> None:
+        try:
+            form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
+        except InfeasibleConstraintException as error:
+            raise InfeasibleError(str(error)) from error
+        self.variables, self._rows = form.columns, form.rows
+        self.cost, self.offset = form.c.toarray()[0], float(form.c_offset[0])
+        self.integer = np.array([variable.is_integer() for variable in form.columns], dtype=bool)
+        bounds = np.array([variable.bounds for variable in form.columns], dtype=float).reshape(-1, 2)
+        self.low, self.high = np.nan_to_num(bounds[:, 0], nan=-math.inf), np.nan_to_num(bounds[:, 1], nan=math.inf)
+        sense, rhs = np.array([int(row.bound_type) for row in form.rows]), np.asarray(form.rhs, dtype=float)
+        self._row_low, self._row_high = np.where(sense > 0, -math.inf, rhs), np.where(sense < 0, math.inf, rhs)
+        self._coefficients = form.A.tocsc()
+
+    @cached_property
+    def _column_of(self) -> dict[int, int]:
+        return {id(variable): i for i, variable in enumerate(self.variables)}
+
+    def columns(self, variables: Iterable[Any]) -> Indices:
+        """Of those that are in the matrix."""
+        return np.array([self._column_of[id(v)] for v in variables if id(v) in self._column_of], dtype=np.int32)
+
+    def rows(self, constraints: Iterable[Any]) -> list[int]:
+        row_of = {id(row.constraint): i for i, row in enumerate(self._rows)}
+        return [row_of[id(constraint)] for constraint in constraints]
+
+    def highs(
+        self, *, relaxed: bool = False, fixed: Indices | None = None, at: Array | None = None, **options: object
+    ) -> Any:
+        """A solver that holds the model, or its LP relaxation, with the `fixed` columns at their rounded values in `at`."""
+        low, high = self.low.copy(), self.high.copy()
+        if fixed is not None and at is not None:
+            low[fixed] = high[fixed] = at[fixed].round()
+        solver = highspy.Highs()
+        for name, setting in {"output_flag": False, **options}.items():
+            solver.setOptionValue(name, setting)
+        matrix, integer = self._coefficients, self.integer & (not relaxed)
+        solver.passModel(
+            len(self.variables), len(self._rows), matrix.nnz, int(highspy.MatrixFormat.kColwise),
+            int(highspy.ObjSense.kMinimize), self.offset, self.cost, low, high, self._row_low, self._row_high,
+            matrix.indptr, matrix.indices, matrix.data, integer.astype(np.int32),
+        )  # fmt: skip
+        return solver
+
+    def load(self, solution: Array) -> None:
+        """Write values back into the model's variables."""
+        for variable, solved in zip(
+            self.variables, np.where(self.integer, solution.round(), solution).tolist(), strict=True
+        ):
+            variable.set_value(solved, skip_validation=True)

@@ -1,0 +1,25 @@
+"""What is asked of a solve, and what it achieved."""
+
+import math
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class SolverOptions:
+    gap: float = 0.005
+    time_limit_s: float = math.inf
+    threads: int = 1
+    """With one thread, the result does not depend on the machine's cores."""
+
+
+@dataclass(frozen=True)
+class SolverReport:
+    status: str
+    """`optimal` within the gap asked for, or `time_limit` with the best solution found."""
+    objective: float
+    bound: float
+    seconds: float
+
+    @property
+    def gap(self) -> float:
+        return max(self.objective - self.bound, 0.0) / max(abs(self.objective), 1.0)
