@@ -15,6 +15,7 @@ def _after(ingest: op.IngestOperator) -> None:
         op.ValidateOperator(task_id="validate", ingest_run=ingest.output),
         model_inputs,
         op.IspOperator(task_id="isp"),
+        op.FeasibilityOperator(task_id="feasibility"),
         op.RtbmOperator(task_id="rtbm"),
         model_meters,
         op.ReferenceLoadOperator(task_id="reference_load"),

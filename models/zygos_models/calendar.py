@@ -46,6 +46,11 @@ def day_of(instant: datetime) -> date:
     return instant.astimezone(MARKET_ZONE).date()
 
 
+def monday_of(day: date) -> date:
+    """The market's weeks run from Monday to Sunday."""
+    return day - timedelta(days=day.weekday())
+
+
 def clock_hours(starts: pd.DatetimeIndex) -> pd.Index:
     """The market's clock time of each instant, as hours since midnight."""
     local = starts.tz_convert(MARKET_ZONE)

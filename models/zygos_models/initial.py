@@ -1,9 +1,10 @@
 """The state in which a unit enters the day, and what a start-up or shut-down under way still has to do."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
-from zygos_models.entities import THERMAL_STATES, Unit
+from zygos_models.entities import THERMAL_STATES, Entity, Unit
 from zygos_models.errors import InputError
 
 INITIAL_PHASES = ("off", "start_up", "on", "shut_down")
@@ -27,6 +28,16 @@ class CarryOver:
 
     phase: str
     profile_mw: tuple[float, ...] = ()
+
+
+def running_unit(entity: Entity, states: Mapping[str, InitialState], period_h: float) -> tuple[Unit | None, CarryOver]:
+    """The one unit of an entity that is not off, if any."""
+    carried = [(unit, carry_over(unit, states[unit.name], period_h)) for unit in entity.units]
+    running = [(unit, carry) for unit, carry in carried if carry.phase != "off"]
+    if len(running) > 1:
+        names = " and ".join(unit.name for unit, _ in running)
+        raise InputError(f"{entity.name}: {names} are both running at the start of the day")
+    return running[0] if running else (None, CarryOver("off"))
 
 
 def carry_over(unit: Unit, state: InitialState, period_h: float) -> CarryOver:

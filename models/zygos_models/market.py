@@ -17,6 +17,15 @@ SYSTEM = "system"
 
 
 @dataclass(frozen=True, eq=False)
+class FixedSchedule:
+    """The programme of a unit under test, which takes no instructions."""
+
+    operation: str
+    """`trial` or `commissioning`."""
+    mw: Array
+
+
+@dataclass(frozen=True, eq=False)
 class Participant:
     """A dispatchable entity with its declarations and offers. Mappings are by unit name; sequences by period."""
 
@@ -30,6 +39,7 @@ class Participant:
     energy_offers: Mapping[str, Sequence[EnergyOffer]] = field(default_factory=dict)
     capacity_offers: Mapping[tuple[str, str], Sequence[CapacityOffer]] = field(default_factory=dict)
     """By unit and product."""
+    fixed: FixedSchedule | None = None
 
     @property
     def name(self) -> str:
@@ -66,6 +76,7 @@ class Participant:
             available_mw={unit: _grouped(mw, factor, np.min) for unit, mw in self.available_mw.items()},
             available_min_mw={unit: _grouped(mw, factor, np.max) for unit, mw in self.available_min_mw.items()},
             mandatory_mw=_grouped(self.mandatory_mw, factor, np.max),
+            fixed=self.fixed and replace(self.fixed, mw=_grouped(self.fixed.mw, factor, np.mean)),
             energy_offers={unit: offers[::factor] for unit, offers in self.energy_offers.items()},
             capacity_offers={key: offers[::factor] for key, offers in self.capacity_offers.items()},
         )

@@ -106,6 +106,12 @@ class IspOperator(_StepOperator):
     _step = "zygos.steps.isp:isp"
 
 
+class FeasibilityOperator(_StepOperator):
+    """Flags the periods in which a market schedule cannot be followed (RAAEY decision E-180/2025)."""
+
+    _step = "zygos.steps.feasibility:feasibility"
+
+
 class RtbmOperator(_StepOperator):
     """Clears the real-time mFRR market for every quarter-hour in turn."""
 

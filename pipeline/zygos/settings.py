@@ -12,6 +12,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_valida
 from zygos_models.calendar import HolidayCalendar
 from zygos_models.dlmp.settings import DlmpSettings
 from zygos_models.errors import InputError
+from zygos_models.feasibility.settings import FeasibilitySettings
 from zygos_models.isp.settings import IspSettings
 from zygos_models.rtbm.settings import RtbmSettings
 
@@ -45,6 +46,7 @@ class Settings(_Section):
     holidays: dict[date, bool] = Field(default_factory=dict)
     files: FileOptions = FileOptions()
     isp: IspSettings = IspSettings()
+    feasibility: FeasibilitySettings = FeasibilitySettings()
     rtbm: RtbmSettings = RtbmSettings()
     dlmp: DlmpSettings = DlmpSettings()
 

@@ -73,6 +73,12 @@ class Dispatch:
         starts = total(move.cost_eur * made for move, made in self.commitment.made.items() if move.cost_eur)
         return self.plant.rules.period_h * no_load + starts
 
+    def timelines(self) -> list[list[Expr]]:
+        """Each unit's on/off variables, in order of time."""
+        if self.commitment is None:
+            return []
+        return [[self.commitment.on[name, t] for t in range(self.plant.periods)] for name in self.plant.modes]
+
     def solved_phase(self, t: int) -> tuple[str, str | None]:
         """`off`, `sync`, `soak`, `on`, `transition` or `desync`, and the unit that is in it."""
         for pin, made in self._pins(t):

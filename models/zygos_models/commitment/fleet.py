@@ -22,9 +22,7 @@ class Fleet:
         return self._enabled.get((entity, t), 1)
 
     def timelines(self) -> list[list[Expr]]:
-        """Each unit's on/off variables, in order of time."""
-        commitments = [d.commitment for d in self.dispatches.values() if d.commitment is not None]
-        return [[c.on[name, t] for t in range(c.plant.periods)] for c in commitments for name in c.plant.modes]
+        return [line for dispatch in self.dispatches.values() for line in dispatch.timelines()]
 
     def energy_cost_eur(self) -> Expr:
         return total(dispatch.energy_cost_eur for dispatch in self.dispatches.values())

@@ -7,12 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from zygos_models.entities import Unit, periods_in
-from zygos_models.errors import InputError
-from zygos_models.initial import CarryOver, carry_over
+from zygos_models.initial import CarryOver, running_unit
 from zygos_models.market import Array, Participant
-
-# A committed unit whose Pmin is 0 must still produce something, or it could sit out its minimum up time at 0 MW.
-SMALLEST_OUTPUT_MW = 0.1
 
 
 @dataclass(frozen=True)
@@ -23,6 +19,8 @@ class Rules:
 
     They do in any dispatch. The feasibility checks of RAAEY decision E-180/2025, section 2.2, exempt those periods.
     """
+    smallest_output_mw: float = 0.1
+    """A committed unit whose Pmin is 0 must still produce this, or it could sit out its minimum up time at 0 MW."""
 
 
 @dataclass(frozen=True)
@@ -113,7 +111,7 @@ class Plant:
         widest_mw += storage.charge_mw if storage else 0.0
         return Mode(
             unit=unit,
-            low_mw=np.maximum(self.participant.available_min_mw[unit.name], SMALLEST_OUTPUT_MW),
+            low_mw=np.maximum(self.participant.available_min_mw[unit.name], self.rules.smallest_output_mw),
             high_mw=self.participant.available_mw[unit.name],
             ramp_up_mw=min(unit.ramp_up_mw_per_min * 60 * period_h, widest_mw),
             ramp_down_mw=min(unit.ramp_down_mw_per_min * 60 * period_h, widest_mw),
@@ -124,17 +122,10 @@ class Plant:
         )
 
     def _carried_over(self) -> tuple[Mode | None, CarryOver]:
-        states = [
-            (mode, carry_over(mode.unit, self.participant.initial[name], self.rules.period_h))
-            for name, mode in self.modes.items()
-        ]
-        running = [(mode, carry) for mode, carry in states if carry.phase != "off"]
-        if len(running) > 1:
-            names = " and ".join(mode.name for mode, _ in running)
-            raise InputError(f"{self.participant.name}: {names} are both running at the start of the day")
-        if not running:
-            return None, CarryOver("off")
-        mode, carry = running[0]
+        unit, carry = running_unit(self.participant.entity, self.participant.initial, self.rules.period_h)
+        if unit is None:
+            return None, carry
+        mode = self.modes[unit.name]
         if self.rules.physical and any(mw > high for mw, high in zip(carry.profile_mw, mode.high_mw, strict=False)):
             return mode, CarryOver("off")  # An outage cuts the start-up or shut-down short.
         return mode, carry

@@ -1,6 +1,6 @@
 """The day as a chain of runs, each starting from the instructions of the one before."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from dataclasses import dataclass
 
 import pandas as pd
@@ -26,12 +26,17 @@ class RtbmResult:
 
 
 def run_rtbm(
-    day: MarketDay, isp_schedule: pd.DataFrame, actual_net_demand_mw: Mapping[str, Array], settings: RtbmSettings
+    day: MarketDay,
+    isp_schedule: pd.DataFrame,
+    actual_net_demand_mw: Mapping[str, Array],
+    settings: RtbmSettings,
+    flagged: Set[tuple[str, int]] = frozenset(),
 ) -> RtbmResult:
     """Clear every quarter-hour in turn.
 
     A run sees the coming period's actual net demand, as the short-term forecast that the operator has by then. For
     its look-ahead it knows only the day-ahead forecast, and assumes that the present error persists.
+    `flagged` holds each entity and period with an infeasible market schedule: it is dispatched, but sets no price.
     """
     by_entity = dict(iter(isp_schedule.sort_values("t").groupby("entity")))
     plans = {p.name: Plan(p, by_entity[p.name]) for p in day.participants}
@@ -55,7 +60,11 @@ def run_rtbm(
                 (t, name, plan.phase[t], market_mw, mw, max(0.0, moved_mw), max(0.0, -moved_mw), as_bid_eur)
             )
         for zone in day.net_demand_mw:
-            members = [plan for plan in plans.values() if plan.participant.entity.zone == zone]
+            members = [
+                plan
+                for name, plan in plans.items()
+                if plan.participant.entity.zone == zone and (name, t) not in flagged
+            ]
             prices.append((t, zone, *zone_prices(members, cleared.injection_mw, t)))
         slacks += [(t, *slack) for slack in cleared.slacks]
     table = pd.DataFrame(dispatch, columns=_DISPATCH_COLUMNS)

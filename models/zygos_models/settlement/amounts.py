@@ -12,9 +12,9 @@ from zygos_models.settlement.money import cents, period_mwh, price
 from zygos_models.settlement.quantities import quantities
 
 _COLUMNS = [
-    "t", "entity", "provider", "kind", "market_schedule_mwh", "meter_mwh", "baseline_mwh", "mfrr_mwh", "mfrr_price",
-    "mfrr_eur", "imbalance_mwh", "adjustment_mwh", "final_imbalance_mwh", "imbalance_price", "imbalance_eur",
-    "total_eur",
+    "t", "entity", "provider", "kind", "flag", "market_schedule_mwh", "meter_mwh", "baseline_mwh", "mfrr_mwh",
+    "mfrr_price", "mfrr_eur", "imbalance_mwh", "adjustment_mwh", "final_imbalance_mwh", "imbalance_price",
+    "imbalance_eur", "total_eur",
 ]  # fmt: skip
 
 
@@ -28,8 +28,11 @@ def settle(positions: pd.DataFrame, rtbm_prices: pd.DataFrame) -> SettlementResu
     """Settle a day.
 
     `positions` has a row per entity and period `t`: `kind`, `zone`, `provider`, `schedule_mw`, `meter_mw`,
-    `baseline_mw` (a load portfolio's), `activated_mw` (upward positive) and `as_bid_eur`.
+    `baseline_mw` (a load portfolio's), `activated_mw` (upward positive), `as_bid_eur` and `flag`.
     """
+    # Decision E-180/2025, section 3.1: what a flagged entity is moved by is imbalance, not balancing energy.
+    positions = positions.assign(instructed_mw=positions["activated_mw"])
+    positions["activated_mw"] = positions["activated_mw"].where(positions["flag"].isna(), 0.0)
     prices = _imbalance_prices(positions, rtbm_prices)
     by_period = dict(zip(prices["t"], prices["imbalance_price"], strict=True))
     by_zone = {(row.t, row.zone): row for row in rtbm_prices.itertuples()}
@@ -59,8 +62,20 @@ def _settle_one(row: Any, zone: Any, system_price: Decimal | None) -> tuple[Any,
         mfrr_price = price(zone.up_price if activated > 0 else zone.down_price)
         # With no clearing price in its direction, as in a start-up when nothing else was activated, it is paid as bid.
         mfrr_eur = cents(row.as_bid_eur if mfrr_price is None else activated * mfrr_price)
-    head = (row.t, row.entity, row.provider, row.kind, schedule, meter, baseline, activated, mfrr_price, mfrr_eur)
-    if row.kind == "load_portfolio" and baseline is None and (schedule or activated):
+    head = (
+        row.t,
+        row.entity,
+        row.provider,
+        row.kind,
+        row.flag,
+        schedule,
+        meter,
+        baseline,
+        activated,
+        mfrr_price,
+        mfrr_eur,
+    )
+    if row.kind == "load_portfolio" and baseline is None and (schedule or period_mwh(row.instructed_mw)):
         return (*head, None, None, None, system_price, None, None)
     # Outside an event, a load portfolio's reference load is its meter.
     found = quantities(row.kind, schedule, meter, meter if baseline is None else baseline, activated)

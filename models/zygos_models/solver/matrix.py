@@ -48,7 +48,7 @@ class Matrix:
     def highs(
         self, *, relaxed: bool = False, fixed: Indices | None = None, at: Array | None = None, **options: object
     ) -> Any:
-        """A solver that holds the model, or its LP relaxation, with the `fixed` columns at their rounded values in `at`."""
+        """A solver with the model or its LP relaxation, and the `fixed` columns at their rounded values in `at`."""
         low, high = self.low.copy(), self.high.copy()
         if fixed is not None and at is not None:
             low[fixed] = high[fixed] = at[fixed].round()

@@ -94,7 +94,7 @@ class Search:
 
 
 def _neighbourhoods(timelines: Sequence[Indices], relaxed: Array) -> Iterator[Indices]:
-    """The columns to fix, fewer each time: all but the fractional ones, all but their surroundings, all but their units."""
+    """The columns to fix, fewer each time: all but the fractional ones, their surroundings, then their whole units."""
     fractional = np.abs(relaxed - relaxed.round()) > 1e-6
     for reach in (0, 4, max(map(len, timelines))):
         yield np.concatenate([line[~_near(fractional[line], reach)] for line in timelines])

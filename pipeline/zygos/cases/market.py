@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from datetime import date
 
 import numpy as np
+import pandas as pd
 
 from zygos.cases.entities import build_entities, records
 from zygos.cases.periods import arrays, offer_steps
@@ -13,10 +14,17 @@ from zygos.tables.frames import Tables
 from zygos_models import calendar
 from zygos_models.entities import DISPATCHABLE_KINDS, PRODUCTS, Entity, Unit
 from zygos_models.initial import InitialState
-from zygos_models.market import SYSTEM, Array, MarketDay, Participant
+from zygos_models.market import SYSTEM, Array, FixedSchedule, MarketDay, Participant
 from zygos_models.offers import EnergyOffer
 
 _INITIAL_FIELDS = ("output_mw", "hours_in_state", "phase", "thermal_state", "stored_mwh")
+
+
+def initial_states(rows: pd.DataFrame) -> dict[str, InitialState]:
+    return {
+        row["entity"]: InitialState(**{name: row[name] for name in _INITIAL_FIELDS if name in row})
+        for row in records(rows)
+    }
 
 
 class Declared:
@@ -27,13 +35,11 @@ class Declared:
         self.schedules = arrays(tables["schedules"], ["entity"], "mw", periods)
         self._declared = {
             column: arrays(tables["declarations"], ["entity"], column, periods)
-            for column in ("available_mw", "available_min_mw", "mandatory_mw")
+            for column in ("available_mw", "available_min_mw", "mandatory_mw", "fixed_mw")
         }
+        self._operation = tables["declarations"].dropna(subset="operation").set_index("entity")["operation"].to_dict()
         self._max_mwh = dict(zip(tables["daily_limits"]["entity"], tables["daily_limits"]["max_mwh"], strict=True))
-        self.initial = {
-            row["entity"]: InitialState(**{name: row[name] for name in _INITIAL_FIELDS if name in row})
-            for row in records(tables["initial_conditions"])
-        }
+        self.initial = initial_states(tables["initial_conditions"])
         self._energy = offer_steps(tables["energy_offers"], ["entity", "direction"], "price_eur_per_mwh", periods)
         self._capacity = offer_steps(tables["capacity_offers"], ["entity", "product"], "price_eur_per_mw_h", periods)
 
@@ -52,9 +58,12 @@ class Declared:
             unit.name: np.fmax.reduce([nothing, *self._limits("available_min_mw", entity.name, unit.name)])
             for unit in entity.units
         }
+        schedule_mw = self.schedules.get(entity.name, np.zeros(self.periods))
+        fixed_mw, operation = self._declared["fixed_mw"].get(entity.name, nothing), self._operation.get(entity.name)
         return Participant(
             entity=entity,
-            schedule_mw=self.schedules.get(entity.name, np.zeros(self.periods)),
+            schedule_mw=schedule_mw,
+            fixed=FixedSchedule(operation, np.where(np.isnan(fixed_mw), schedule_mw, fixed_mw)) if operation else None,
             available_mw={unit.name: self.available_mw(entity, unit) for unit in entity.units},
             available_min_mw={u.name: np.nan_to_num(minimum_mw[u.name], nan=u.pmin_mw) for u in entity.units},
             mandatory_mw=np.fmax.reduce([np.zeros(self.periods), *self._limits("mandatory_mw", entity.name)]),

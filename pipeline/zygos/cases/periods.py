@@ -51,8 +51,8 @@ def spans(numbers: Iterable[int]) -> list[range]:
     return found
 
 
-def describe(periods: Iterable[int]) -> str:
+def describe(periods: Iterable[int], most: int = 6) -> str:
     """Such as `periods 1–4, 9`."""
     runs = spans(periods)
-    text = ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs[:6])
-    return f"period{'s' * (sum(map(len, runs)) > 1)} {text}{', …' * (len(runs) > 6)}"
+    text = ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs[:most])
+    return f"period{'s' * (sum(map(len, runs)) > 1)} {text}{', …' * (len(runs) > most)}"

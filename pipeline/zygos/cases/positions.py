@@ -11,7 +11,7 @@ from zygos_models.entities import RES_UNIT_KINDS
 
 
 def positions(tables: Tables, day: date) -> pd.DataFrame:
-    """`tables` includes `rtbm_dispatch` and `reference_load`. Renewable units are settled through their portfolio."""
+    """`tables` includes the earlier steps' results. Renewable units are settled through their portfolio."""
     entities = pd.DataFrame(
         [
             (e.name, e.kind, e.zone, e.provider)
@@ -29,6 +29,7 @@ def positions(tables: Tables, day: date) -> pd.DataFrame:
         (tables["meters"].rename(columns={"mw": "meter_mw"}), "start", ["meter_mw"]),
         (tables["reference_load"], "period", ["baseline_mw"]),
         (dispatch, "period", ["activated_mw", "as_bid_eur"]),
+        (tables["infeasibility"].rename(columns={"check": "flag"}), "period", ["flag"]),
     ):
         found = found.merge(frame[["entity", when, *columns]], on=["entity", when], how="left", validate="one_to_one")
     return found.fillna({"activated_mw": 0.0, "as_bid_eur": 0.0})

@@ -18,7 +18,7 @@ def zygos() -> None:
     """
 
 
-for command in (pipeline.demo, pipeline.run, pipeline.export, files.read):
+for command in (pipeline.demo, pipeline.run, pipeline.export, pipeline.notice, files.read, files.feasibility):
     zygos.add_command(command)
 
 

@@ -66,3 +66,27 @@ def export(table: str, day: date) -> None:
         rows, warnings = stored.export(connection, table, day)
     warn(warnings)
     write_csv(rows, sys.stdout)
+
+
+@click.command()
+@day_option("--week", required=True, help="Any day of the week, Monday to Sunday.")
+@click.option("--provider", help="Only this provider's notice.")
+@click.option(
+    "--out", type=click.Path(file_okay=False, path_type=Path), help="Write a text file per provider to this folder."
+)
+def notice(week: date, provider: str | None, out: Path | None) -> None:
+    """Print each provider's weekly notice of infeasible schedules, with its deadlines."""
+    from zygos.report.notices import weekly_notices, write_notices
+    from zygos.runtime.postgres import database
+    from zygos.store.database import connect
+
+    with database() as url, connect(url) as connection:
+        notices = weekly_notices(connection, week)
+    if provider is not None:
+        if provider not in notices:
+            raise click.BadParameter(f"choose from {', '.join(notices)}", param_hint="--provider")
+        notices = {provider: notices[provider]}
+    if out:
+        click.echo("\n".join(map(str, write_notices(notices, week, out))))
+    else:
+        click.echo("\n\n".join(notices.values()), nl=False)

@@ -109,6 +109,11 @@ def _attention(tables: Tables, current: dict[str, Record]) -> Iterator[tuple[str
         for kind, rows in tables[name].groupby("kind"):
             what = f"{kind} requirement cut" if "frr_" in kind or "fcr_" in kind else kind.replace("_", " ")
             yield label, f"{what} of up to {rows['mw'].max():,.1f} MW in {describe(rows['period'])} (see {name})"
+    for entity, rows in tables["infeasibility"].groupby("entity"):
+        yield (
+            "Infeasible",
+            f"{entity}: {', '.join(rows['check'].unique())} in {describe(rows['period'])} (see violation)",
+        )
     unserved = tables["dlmp"][tables["dlmp"]["unserved_mw"].abs() > 0.001]
     if len(unserved):
         yield "DLMPs", f"load shed or surplus at {unserved['bus'].nunique()} buses in {describe(unserved['period'])}"

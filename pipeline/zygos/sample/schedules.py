@@ -14,6 +14,8 @@ from zygos.sample.shapes import wander
 from zygos.tables.frames import Tables, modelled
 from zygos_models import calendar
 from zygos_models.exchange import clear_exchange
+from zygos_models.feasibility.settings import FeasibilitySettings
+from zygos_models.market import Array, Participant
 
 
 def schedules(tables: Tables, day: date) -> pd.DataFrame:
@@ -35,6 +37,8 @@ def schedules(tables: Tables, day: date) -> pd.DataFrame:
             found[member.name] = member.schedule_mw
             unmet_mw[member.entity.zone] -= member.entity.sign * member.schedule_mw
     cleared = clear_exchange(replace(market, participants=bidders, net_demand_mw=unmet_mw).coarsened(quarters))
+    if day >= FeasibilitySettings.in_force_from:
+        _skip_one_soak(bidders, cleared)
     for member in bidders:
         found[member.name] = np.repeat(cleared[member.name], quarters).round(3) + 0.0
         unmet_mw[member.entity.zone] -= member.entity.sign * found[member.name]
@@ -56,3 +60,13 @@ def schedules(tables: Tables, day: date) -> pd.DataFrame:
         for period, mw in enumerate(found[name].tolist(), 1)
     ]
     return modelled("schedules", rows, "a least-cost energy market")
+
+
+def _skip_one_soak(bidders: tuple[Participant, ...], cleared: dict[str, Array]) -> None:
+    """The real exchange ignores start-up profiles, so one unit that starts goes straight from zero to its minimum."""
+    for member in bidders:
+        mw, pmin_mw = cleared[member.name], min(unit.pmin_mw for unit in member.entity.units)
+        soaking = (mw > 0) & (mw < pmin_mw) & (np.diff(mw, append=0) > 0)
+        if soaking.any():
+            mw[soaking] = 0.0
+            return

@@ -16,8 +16,8 @@ from zygos.tables.frames import conform
 from zygos.tables.spec import MODELLED, PROVENANCE, SUPPLIED
 
 _TRUTH = {"true": True, "yes": True, "1": True, "ναι": True, "false": False, "no": False, "0": False, "όχι": False}
-# What `zygos export` and `zygos read` add, so that their output can come back in.
-_CARRIED = {column.name for column in PROVENANCE} | {"unit"}
+# What Zygos's own commands add, so that their output can come back in.
+_CARRIED = {column.name for column in PROVENANCE} | {"unit", "area", "submitted_mw", "change_mw", "status"}
 
 
 def read_user_tables(document: Document) -> list[tuple[Table, pd.DataFrame]]:

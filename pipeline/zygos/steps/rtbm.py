@@ -7,11 +7,12 @@ from zygos_models.rtbm.rolling import run_rtbm
 
 
 def rtbm(job: Job) -> int:
-    with step_run(job, "rtbm", after=["isp"]) as run:
+    with step_run(job, "rtbm", after=["feasibility"]) as run:
         tables = run.read()
         market = market_day(tables, job.day)
         actual_mw = actual_net_demand_mw(tables, job.day, market.participants)
-        result = run_rtbm(market, by_index(tables["isp_schedule"]), actual_mw, run.settings.rtbm)
+        flagged = set(by_index(tables["infeasibility"])[["entity", "t"]].itertuples(index=False, name=None))
+        result = run_rtbm(market, by_index(tables["isp_schedule"]), actual_mw, run.settings.rtbm, flagged)
         run.solver = result.solver
         outputs = {"rtbm_dispatch": result.dispatch, "rtbm_price": result.prices, "rtbm_slack": result.slacks}
         run.write({name: on_periods(frame, job.day) for name, frame in outputs.items()})

@@ -1,7 +1,9 @@
 """The catalogue's tables as data frames: every column present, in one dtype per type."""
 
+from collections import ChainMap
 from collections.abc import Iterable, Mapping
 from datetime import date
+from typing import cast
 
 import pandas as pd
 
@@ -54,3 +56,8 @@ def on_periods(frame: pd.DataFrame, day: date, quarters: int = 1) -> pd.DataFram
 def by_index(frame: pd.DataFrame) -> pd.DataFrame:
     """A stored table with the period index `t` that the models use."""
     return frame.assign(t=frame["period"].astype(int) - 1)
+
+
+def overlaid(tables: Tables, changed: dict[str, pd.DataFrame]) -> Tables:
+    """`tables` with some replaced, without reading the others."""
+    return ChainMap(changed, cast("dict[str, pd.DataFrame]", tables))

@@ -50,6 +50,13 @@ _UNIT = Column("entity", "text", "An entity, or one configuration of a plant", T
 _START = Column("start", "time", "Start of the interval", required=True)
 _END = Column("end", "time", "End of the interval, exclusive", required=True)
 _PRODUCT = Column("product", "text", "Reserve product", required=True, choices=PRODUCTS)
+_SET_BY = Column(
+    "set_by",
+    "text",
+    "An `operator`'s mandatory output or daily limit binds the dispatch, but flags no schedule",
+    default="`provider`",
+    choices=("provider", "operator"),
+)
 
 _ENTITIES = Table(
     "entities",
@@ -180,14 +187,19 @@ _DAY_TABLES = (
             _mw("available_mw", "Available maximum; for a RES portfolio, its forecast", "`pmax_mw`"),
             _mw("available_min_mw", "Available minimum", "`pmin_mw`"),
             _mw("mandatory_mw", "Mandatory output", "0"),
+            _SET_BY,
+            Column(
+                "operation", "text", "In any row: the unit is under test all day", choices=("trial", "commissioning")
+            ),
+            _mw("fixed_mw", "The programme of a unit under test", "its market schedule"),
         ),
-        marked_by=("available_mw", "available_min_mw", "mandatory_mw"),
+        marked_by=("available_mw", "available_min_mw", "mandatory_mw", "operation", "fixed_mw"),
     ),
     Table(
         "daily_limits",
         "Daily energy limits of gas and hydro units.",
         ("day", "entity"),
-        (_DAY, _ENTITY, _amount("max_mwh", "Largest energy in the day", required=True)),
+        (_DAY, _ENTITY, _amount("max_mwh", "Largest energy in the day", required=True), _SET_BY),
     ),
     Table(
         "initial_conditions",
@@ -242,6 +254,19 @@ _DAY_TABLES = (
             _mw("from_mw", "Start of the step", required=True),
             _mw("to_mw", "End of the step", required=True),
             Column("price_eur_per_mw_h", "number", "Price", required=True, low=0, high=99_999),
+        ),
+    ),
+    Table(
+        "awards",
+        "The binding ISP's awards, for the `awarded_reserves` check. They replace those of Zygos's own ISP.",
+        ("day", "period", "entity"),
+        (
+            _DAY,
+            _PERIOD,
+            _ENTITY,
+            _mw("isp_input_schedule_mw", "The market schedule that the ISP had as input", required=True),
+            _mw("reserve_up_mw", "Sum of the upward awards", "0"),
+            _mw("reserve_down_mw", "Sum of the downward awards", "0"),
         ),
     ),
     Table(

@@ -62,6 +62,28 @@ _TABLES = (
         *_of("number", mw="By how much"),
     ),
     _per_period(
+        "infeasibility",
+        "feasibility",
+        "Each period in which a market schedule is flagged as infeasible.",
+        (_ENTITY,),
+        Column("check", "text", "The check that the period reports", required=True),
+        Column("violation", "integer", "Its row in `violation`", required=True),
+    ),
+    Table(
+        "violation",
+        "Why the periods in `infeasibility` are flagged. Windows can overlap.",
+        ("day", "entity", "violation"),
+        (
+            _DAY,
+            _ENTITY,
+            Column("violation", "integer", "Its number, in the order of the checks", required=True),
+            *_of("text", provider="Who is notified", check="The check that failed"),
+            *_of("integer", first_period="First period of its window", last_period="Last period of its window"),
+            *_of("text", message="The reason, as a sentence", rule="The decision and its sections"),
+        ),
+        "feasibility",
+    ),
+    _per_period(
         "rtbm_dispatch",
         "rtbm",
         "The real-time market's instructions.",
@@ -151,7 +173,7 @@ _TABLES = (
         "settlement",
         "Balancing energy and imbalance. Upward is positive, and a positive amount is a credit to the provider.",
         (_ENTITY,),
-        *_of("text", provider="Who is settled", kind="The entity's kind"),
+        *_of("text", provider="Who is settled", kind="The entity's kind", flag="The failed feasibility check, if any"),
         *_of(
             "decimal",
             market_schedule_mwh="Market schedule, in the entity's own direction",

@@ -7,7 +7,7 @@ import pandas as pd
 
 from zygos.cases.entities import build_entity, in_market, records
 from zygos.cases.grid import network
-from zygos.cases.market import Declared
+from zygos.cases.market import initial_states
 from zygos.cases.periods import describe
 from zygos.cases.system import quarter_range
 from zygos.tables.frames import Tables
@@ -147,12 +147,12 @@ def in_the_market(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
 
 
 def initial_state_fits(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
-    declared, entities = Declared(tables, day), in_market(tables["entities"], day).set_index("entity", drop=False)
-    problems = {}
+    entities = {row["entity"]: row for row in records(in_market(tables["entities"], day)) if "pmax_mw" in row}
+    states, problems = initial_states(rows), {}
     for index, name in rows["entity"].items():
-        if name not in entities.index or pd.isna(entities.at[name, "pmax_mw"]):
+        if name not in entities:
             continue
-        entity, state = build_entity(records(entities.loc[[name]]), []), declared.initial[name]
+        entity, state = build_entity([entities[name]], []), states[name]
         try:
             carry_over(entity.units[0], state, calendar.PERIOD_H)
         except InputError as error:
@@ -176,6 +176,7 @@ BLOCKING: dict[str, tuple[Rule, ...]] = {
     "requirements": (period_in_day, known_zone),
     "declarations": (period_in_day, within_capacity),
     "daily_limits": (by_plant,),
+    "awards": (period_in_day, by_plant),
     "initial_conditions": (initial_state_fits,),
     "schedules": (period_in_day, by_plant, every_period, schedule_sign),
     "energy_offers": (period_in_day, energy_steps, energy_offers_complete),

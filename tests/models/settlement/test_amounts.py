@@ -10,7 +10,7 @@ from zygos_models.settlement.money import cents, period_mwh
 PRICES = {"t": 0, "zone": "GR", "up_price": 120.0, "down_price": 40.0, "voaa_up": 100.0, "voaa_down": 61.0}
 
 
-def settled(kind, schedule, meter, activated=0.0, baseline=math.nan, as_bid=0.0, **prices):
+def settled(kind, schedule, meter, activated=0.0, baseline=math.nan, as_bid=0.0, flag=None, **prices):
     position = {
         "t": 0,
         "entity": "e",
@@ -20,7 +20,7 @@ def settled(kind, schedule, meter, activated=0.0, baseline=math.nan, as_bid=0.0,
         "schedule_mw": schedule,
         "meter_mw": meter,
     }
-    position |= {"baseline_mw": baseline, "activated_mw": activated, "as_bid_eur": as_bid}
+    position |= {"baseline_mw": baseline, "activated_mw": activated, "as_bid_eur": as_bid, "flag": flag}
     return settle(pd.DataFrame([position]), pd.DataFrame([PRICES | prices])).entities.iloc[0]
 
 
@@ -62,6 +62,11 @@ def test_amounts_are_credits_to_the_provider():
     up, down = settled("thermal", 100, 136, 40), settled("thermal", 100, 64, -40)
     assert up[["mfrr_eur", "imbalance_eur", "total_eur"]].tolist() == [10 * 120, -1 * 120, 1080]
     assert down[["mfrr_eur", "imbalance_eur", "total_eur"]].tolist() == [-10 * 40, 1 * 40, -360]
+
+
+def test_in_a_flagged_period_the_instruction_is_imbalance():
+    row = settled("thermal", 100, 60, -40, flag="ramp_up")
+    assert row[["mfrr_mwh", "final_imbalance_mwh", "total_eur"]].tolist() == [0, -10, -10 * Decimal("80.5")]
 
 
 def test_energy_with_no_clearing_price_is_paid_as_bid():

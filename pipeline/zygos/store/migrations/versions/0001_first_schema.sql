@@ -175,6 +175,9 @@ CREATE TABLE zygos_input.declarations (
     available_mw double precision,
     available_min_mw double precision,
     mandatory_mw double precision,
+    set_by text,
+    operation text,
+    fixed_mw double precision,
     origin text NOT NULL,
     source text NOT NULL,
     source_row integer
@@ -186,6 +189,7 @@ CREATE TABLE zygos_input.daily_limits (
     day date,
     entity text,
     max_mwh double precision,
+    set_by text,
     origin text NOT NULL,
     source text NOT NULL,
     source_row integer
@@ -248,6 +252,20 @@ CREATE TABLE zygos_input.capacity_offers (
     source_row integer
 );
 CREATE INDEX ON zygos_input.capacity_offers (run_id);
+
+CREATE TABLE zygos_input.awards (
+    run_id bigint NOT NULL,
+    day date,
+    period integer,
+    entity text,
+    isp_input_schedule_mw double precision,
+    reserve_up_mw double precision,
+    reserve_down_mw double precision,
+    origin text NOT NULL,
+    source text NOT NULL,
+    source_row integer
+);
+CREATE INDEX ON zygos_input.awards (run_id);
 
 CREATE TABLE zygos_input.unit_scada (
     run_id bigint NOT NULL,
@@ -350,6 +368,35 @@ CREATE TABLE zygos.isp_relaxation (
     PRIMARY KEY (day, period, area, kind)
 );
 CREATE INDEX ON zygos.isp_relaxation (run_id);
+
+CREATE TABLE zygos.infeasibility (
+    run_id bigint NOT NULL REFERENCES zygos.run,
+    day date NOT NULL,
+    period integer NOT NULL,
+    start timestamptz NOT NULL,
+    entity text NOT NULL,
+    "check" text NOT NULL,
+    violation integer NOT NULL,
+    basis text NOT NULL,
+    PRIMARY KEY (day, period, entity)
+);
+CREATE INDEX ON zygos.infeasibility (run_id);
+
+CREATE TABLE zygos.violation (
+    run_id bigint NOT NULL REFERENCES zygos.run,
+    day date NOT NULL,
+    entity text NOT NULL,
+    violation integer NOT NULL,
+    provider text,
+    "check" text,
+    first_period integer,
+    last_period integer,
+    message text,
+    rule text,
+    basis text NOT NULL,
+    PRIMARY KEY (day, entity, violation)
+);
+CREATE INDEX ON zygos.violation (run_id);
 
 CREATE TABLE zygos.rtbm_dispatch (
     run_id bigint NOT NULL REFERENCES zygos.run,
@@ -466,6 +513,7 @@ CREATE TABLE zygos.settlement (
     entity text NOT NULL,
     provider text,
     kind text,
+    flag text,
     market_schedule_mwh numeric,
     meter_mwh numeric,
     baseline_mwh numeric,

@@ -1,0 +1,66 @@
+"""A way of reading a schedule: its start-stop cycles, and the configurations that each passes through.
+
+Times before the day are negative, and need not be whole periods.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from zygos_models.entities import Unit
+from zygos_models.feasibility.case import ScheduleCase
+from zygos_models.feasibility.violations import Violation
+
+
+class Stint(NamedTuple):
+    """A stretch in one configuration."""
+
+    unit: Unit
+    up_since: float
+    """Where its up time counts from: its first sync period, or its arrival by transition."""
+    committed_from: int
+
+
+@dataclass(frozen=True)
+class Cycle:
+    stints: tuple[Stint, ...]
+    last: int
+    """The last period above zero."""
+    available_from: int
+    """The first period after the start-up."""
+    transitions: tuple[range, ...] = ()
+    shut_down: range = range(0)
+    violations: tuple[Violation, ...] = ()
+
+    @property
+    def begins(self) -> float:
+        return self.stints[0].up_since
+
+    @property
+    def unit(self) -> Unit:
+        """The configuration that it has reached."""
+        return self.stints[-1].unit
+
+    @property
+    def committed_until(self) -> int:
+        """The first period of a descent is at Pmin, and so the last committed one."""
+        return self.shut_down.start if self.shut_down else self.last
+
+
+Reading = tuple[Cycle, ...]
+
+
+def first_zero(case: ScheduleCase, earlier: Reading) -> float:
+    """The period from which the plant's off time counts."""
+    if earlier:
+        return earlier[-1].last + 1
+    return 1 - min(state.hours_in_state for state in case.participant.initial.values()) / case.period_h
+
+
+def left_at(case: ScheduleCase, cycles: Reading, unit: Unit) -> float:
+    """The period from which a configuration's own off time counts: the first in which it was no longer committed."""
+    for cycle in reversed(cycles):
+        ends = [stint.committed_from for stint in cycle.stints[1:]] + [cycle.committed_until + 1]
+        for stint, end in zip(reversed(cycle.stints), reversed(ends), strict=True):
+            if stint.unit is unit:
+                return end
+    return 1 - case.participant.initial[unit.name].hours_in_state / case.period_h

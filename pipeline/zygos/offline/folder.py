@@ -1,0 +1,56 @@
+"""Reading and validating the tables in a case folder."""
+
+from collections.abc import Collection, Iterable
+from datetime import date
+from pathlib import Path
+
+import pandas as pd
+
+from zygos.settings import FileOptions
+from zygos.sources.document import Document
+from zygos.sources.files import find_files, read_file
+from zygos.tables import INPUT_TABLES
+from zygos.tables.frames import Tables, combine
+from zygos.validation.checks import describe_findings
+from zygos.validation.plain import plain_engine
+from zygos.validation.validate import validate
+from zygos_models.errors import InputError
+
+
+def read_folder(
+    folder: Path, options: FileOptions, needed: Collection[str], optional: Collection[str], notes: list[str]
+) -> dict[str, pd.DataFrame]:
+    """Every input table; those that the job has no use for are left empty."""
+    parts: dict[str, list[pd.DataFrame]] = {name: [] for name in INPUT_TABLES}
+    for path, name in find_files([folder]):
+        file = read_file(Document.open(path, options, name))
+        used = [(table.name, rows) for table, rows in file.tables if table.name in (*needed, *optional)]
+        for table_name, rows in used:
+            parts[table_name].append(rows)
+        notes += file.document.notes if used else []
+        if not file.recognised and path.stem != "expected":
+            notes.append(f"{name}: not a known table, so not used")
+    tables = {name: combine(INPUT_TABLES[name], frames) for name, frames in parts.items()}
+    if missing := [name for name in needed if tables[name].empty]:
+        columns = [
+            f"{name} ({', '.join(c.name for c in INPUT_TABLES[name].columns if c.required)})" for name in missing
+        ]
+        raise InputError(f"{folder} has no rows of {' or '.join(columns)}")
+    return tables
+
+
+def by_day(tables: Tables, days: Iterable[date]) -> dict[date, Tables]:
+    """Each day's rows, validated. Rows without a day go with every day, so that validation names them."""
+    daily: dict[date, Tables] = {}
+    findings = []
+    for day in days:
+        daily[day] = {
+            name: rows[rows["day"].isna() | (rows["day"] == day)] if "day" in rows else rows
+            for name, rows in tables.items()
+        }
+        findings += validate(daily[day], day, plain_engine)
+    if blocking := [finding for finding in dict.fromkeys(findings) if finding.blocks]:
+        raise InputError(
+            "the tables failed validation:" + "".join(f"\n  - {line}" for line in describe_findings(blocking))
+        )
+    return daily
