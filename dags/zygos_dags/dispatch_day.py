@@ -4,8 +4,12 @@ from airflow.sdk import DAG, Param, chain
 
 from zygos_operators import operators as op
 
-_DAY = Param(type="string", format="date", description="The dispatch day: a CET/CEST calendar day.")
-_SETTINGS = Param(None, type=["null", "string"], description="The path of a settings.toml.")
+_PARAMS = {
+    "day": Param(type="string", format="date", description="The dispatch day: a CET/CEST calendar day."),
+    "settings": Param(None, type=["null", "string"], description="The path of a settings.toml."),
+    "isp_run": Param("isp1", enum=["isp1", "isp2", "isp3", "on_demand", "keep"], description="The ISP run to publish."),
+    "from_period": Param(None, type=["null", "integer"], description="The first period of ISP3 or an on-demand run."),
+}
 
 
 def _after(ingest: op.IngestOperator) -> None:
@@ -14,7 +18,7 @@ def _after(ingest: op.IngestOperator) -> None:
     chain(
         op.ValidateOperator(task_id="validate", ingest_run=ingest.output),
         model_inputs,
-        op.IspOperator(task_id="isp"),
+        op.IspOperator(task_id="isp", isp_run="{{ params.isp_run }}", from_period="{{ params.from_period }}"),
         op.FeasibilityOperator(task_id="feasibility"),
         op.RtbmOperator(task_id="rtbm"),
         model_meters,
@@ -29,9 +33,8 @@ with DAG(
     "zygos_dispatch_day",
     description="One dispatch day, from the files under some folders.",
     params={
-        "day": _DAY,
+        **_PARAMS,
         "inputs": Param(type="array", items={"type": "string"}, minItems=1, description="Folders with the files."),
-        "settings": _SETTINGS,
     },
     render_template_as_native_obj=True,
     tags={"zygos"},
@@ -41,7 +44,7 @@ with DAG(
 with DAG(
     "zygos_demo",
     description="A generated day on the reference site. All of its inputs are modelled.",
-    params={"day": _DAY, "settings": _SETTINGS},
+    params=_PARAMS,
     render_template_as_native_obj=True,
     tags={"zygos"},
 ):

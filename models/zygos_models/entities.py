@@ -1,7 +1,7 @@
 """Who takes part in the market, and their declared characteristics.
 
 An `Entity` is what has a market schedule and is settled. It runs as one of its `Unit`s: most have exactly one, a
-multi-shaft plant has one per configuration.
+multi-shaft plant has one per configuration, and a dual-fuel plant one per fuel.
 
 Power is in the entity's own direction: output for a generator, consumption for a pump, a load or an export, the
 reduction for a load portfolio, net output for a battery. `Entity.sign` turns it into an injection.
@@ -14,7 +14,15 @@ from dataclasses import dataclass, field
 from zygos_models.errors import InputError
 
 RES_UNIT_KINDS = ("pv", "wind", "small_hydro", "controllable_res")
-DISPATCHABLE_KINDS = ("thermal", "hydro", "pumping", "battery", "res_portfolio", "load_portfolio")
+DISPATCHABLE_KINDS = (
+    "thermal",
+    "hydro",
+    "pumping",
+    "battery",
+    "res_portfolio",
+    "controllable_res_portfolio",
+    "load_portfolio",
+)
 PASSIVE_KINDS = ("other_res", "other_load", "import", "export")
 KINDS = DISPATCHABLE_KINDS + PASSIVE_KINDS + RES_UNIT_KINDS
 CONSUMING_KINDS = ("pumping", "other_load", "export")
@@ -23,6 +31,8 @@ THERMAL_STATES = ("hot", "warm", "cold")
 UP_PRODUCTS = ("fcr_up", "afrr_up", "mfrr_up")
 DOWN_PRODUCTS = ("fcr_down", "afrr_down", "mfrr_down")
 PRODUCTS = UP_PRODUCTS + DOWN_PRODUCTS
+AFRR_RAMPS = ("afrr_ramp_up", "afrr_ramp_down")
+"""Requirements in MW a minute, on the entities that are awarded aFRR."""
 DEFAULT_ZONE = "GR"
 
 
@@ -37,6 +47,8 @@ class StartProfile:
 
     sync_h: float = 0.0
     soak_mw: tuple[float, ...] = ()
+    cost_eur: float = 0.0
+    """On top of the unit's `start_cost_eur`."""
 
     def output_mw(self, period_h: float) -> tuple[float, ...]:
         """Output per period. A period longer than a quarter-hour takes the step that ends it."""
@@ -64,6 +76,15 @@ class Unit:
     reserve_mw: Mapping[str, float] = field(default_factory=dict)
     no_load_cost_eur_per_h: float = 0.0
     start_cost_eur: float = 0.0
+    agc_min_mw: float = 0.0
+    agc_max_mw: float = math.inf
+    agc_ramp_mw_per_min: float = math.inf
+    alternative_fuel: bool = False
+    """This is a dual-fuel unit on its second fuel."""
+    start_limit_mw: float | None = None
+    """Without soak steps, the highest output in the first period. By default one period's ramp, or Pmin."""
+    stop_limit_mw: float | None = None
+    """Without a descent, the same for the last period."""
 
     def __post_init__(self) -> None:
         if problem := self._contradiction():
@@ -72,8 +93,10 @@ class Unit:
     def _contradiction(self) -> str | None:
         if not 0 <= self.pmin_mw <= self.pmax_mw:
             return f"pmin_mw ({self.pmin_mw:g}) must lie between 0 and pmax_mw ({self.pmax_mw:g})"
-        if min(self.ramp_up_mw_per_min, self.ramp_down_mw_per_min) <= 0:
+        if min(self.ramp_up_mw_per_min, self.ramp_down_mw_per_min, self.agc_ramp_mw_per_min) <= 0:
             return "ramp rates must be above 0"
+        if self.agc_min_mw > min(self.agc_max_mw, self.pmax_mw):
+            return f"agc_min_mw ({self.agc_min_mw:g}) is above agc_max_mw or pmax_mw"
         if self.min_up_h > self.max_up_h:
             return f"min_up_h ({self.min_up_h:g}) is above max_up_h ({self.max_up_h:g})"
         if self.hot_to_warm_h > self.hot_to_cold_h:
@@ -139,6 +162,8 @@ class Entity:
     bus: str | None = None
     storage: Storage | None = None
     pumps_for: str | None = None
+    contracted: bool = False
+    """Outside the market, and called only when the ISP cannot be met without it."""
 
     def __post_init__(self) -> None:
         if self.kind in DISPATCHABLE_KINDS and not self.units:
@@ -152,6 +177,9 @@ class Entity:
                     f"{self.name}: the transition from {move.source} to {move.target} "
                     "must join two different configurations of this plant"
                 )
+        alternatives = sum(unit.alternative_fuel for unit in self.units)
+        if alternatives and (alternatives, len(self.units), self.transitions) != (1, 2, ()):
+            raise InputError(f"{self.name}: a dual-fuel plant has two rows, one for each fuel, and no transitions")
         if len(self.units) > 1 and any(unit.pmin_mw <= 0 for unit in self.units):
             raise InputError(f"{self.name}: every configuration of a plant needs a pmin_mw above 0")
 
@@ -161,8 +189,23 @@ class Entity:
         return -1 if self.kind in CONSUMING_KINDS else 1
 
     @property
+    def dual_fuel(self) -> bool:
+        return any(unit.alternative_fuel for unit in self.units)
+
+    @property
+    def offer_range_mw(self) -> dict[str, tuple[float, float]]:
+        """For each unit, the net injections that its energy offers must span."""
+        low_mw = -self.storage.charge_mw if self.storage else 0.0
+        return {u.name: (low_mw, u.pmax_mw) if self.sign > 0 else (-u.pmax_mw, 0.0) for u in self.units}
+
+    @property
     def pmax_mw(self) -> float:
         return max((unit.pmax_mw for unit in self.units), default=0.0)
+
+    def agc_rate(self, unit: Unit, *, up: bool) -> float:
+        """MW a minute by which the injection can move under AGC."""
+        own = unit.ramp_up_mw_per_min if up == (self.sign > 0) else unit.ramp_down_mw_per_min
+        return min(own, unit.agc_ramp_mw_per_min)
 
     def unit(self, name: str) -> Unit:
         return next(unit for unit in self.units if unit.name == name)

@@ -6,19 +6,27 @@ import numpy as np
 import pyomo.environ as pyo
 
 from zygos_models.commitment import Fleet, Rules
-from zygos_models.isp.settings import IspSettings
+from zygos_models.corridors import Corridors, Flow
 from zygos_models.isp.system import add_balance
-from zygos_models.market import Array, MarketDay
+from zygos_models.market import Array, MarketDay, without_contracted
 from zygos_models.solver import Problem, SolverOptions, total, value
 
 _GAP = 0.02
+_PENALTIES = {"surplus": 1_000.0, "shortfall": 20_000.0}
 
 
-def clear_exchange(day: MarketDay) -> dict[str, Array]:
-    """Each participant's schedule, in its own direction. There is no time limit, so that the result repeats."""
+def clear_exchange(day: MarketDay) -> tuple[dict[str, Array], list[Flow]]:
+    """Each participant's schedule in its own direction, and the flows. There is no time limit, so that it repeats."""
     model = pyo.ConcreteModel()
-    fleet = Fleet(model, [replace(p, schedule_mw=np.zeros(day.periods)) for p in day.participants], Rules(day.period_h))
-    penalties = total(slack.penalty * slack.mw for slack in add_balance(model, fleet, day, IspSettings()))
+    bidders = [replace(p, schedule_mw=np.zeros(day.periods)) for p in without_contracted(day.participants)]
+    fleet, corridors = (
+        Fleet(model, bidders, Rules(day.period_h)),
+        Corridors(model, day.corridors_mw, range(day.periods)),
+    )
+    penalties = total(_PENALTIES[slack.kind] * slack.mw for slack in add_balance(model, fleet, day, corridors))
     model.cost = pyo.Objective(expr=fleet.energy_cost_eur() + fleet.commitment_cost_eur() + day.period_h * penalties)
     Problem(model, fleet.timelines()).solve(SolverOptions(_GAP))
-    return {name: np.array([value(mw) for mw in dispatch.output_mw]) for name, dispatch in fleet.dispatches.items()}
+    schedules = {
+        name: np.array([value(mw) for mw in dispatch.output_mw]) for name, dispatch in fleet.dispatches.items()
+    }
+    return schedules, list(corridors.solved())

@@ -54,7 +54,7 @@ def carry_over(unit: Unit, state: InitialState, period_h: float) -> CarryOver:
         return stopping
     if starting is not None:
         return starting
-    if state.phase is None and any(abs(mw - output) <= _STEP_TOLERANCE_MW for mw in unit.descent_mw(0.25)):
+    if state.phase is None and any(abs(mw - output) <= _STEP_TOLERANCE_MW for mw in (*descent, *unit.descent_mw(0.25))):
         return stopping
     raise InputError(
         f"{unit.name}: an initial output of {output:g} MW after {state.hours_in_state:g} h is no step of a start-up"
@@ -67,9 +67,10 @@ def _rest_of_start_up(unit: Unit, state: InitialState, period_h: float) -> Carry
         return None
     for thermal_state in [state.thermal_state] if state.thermal_state else THERMAL_STATES:
         start = unit.start(thermal_state)
-        for step_h in (0.25, period_h):
+        for step_h in (period_h, 0.25):
             profile, done = start.output_mw(step_h), round(state.hours_in_state / step_h)
-            if 1 <= done <= len(profile) and abs(profile[done - 1] - state.output_mw) <= _STEP_TOLERANCE_MW:
+            on_a_step = 1 <= done <= len(profile) and (step_h == 0.25 or done * step_h == state.hours_in_state)
+            if on_a_step and abs(profile[done - 1] - state.output_mw) <= _STEP_TOLERANCE_MW:
                 # A unit with sync time but no soak steps comes on at Pmin.
                 rest = profile[done:] if start.soak_mw else (*profile[done:], unit.pmin_mw)
                 rest = rest[::-1][:: round(period_h / step_h)][::-1]

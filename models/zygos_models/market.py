@@ -1,7 +1,7 @@
 """One dispatch day's inputs, in the shape that the ISP, the RTBM and the nodal model share."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -40,6 +40,10 @@ class Participant:
     capacity_offers: Mapping[tuple[str, str], Sequence[CapacityOffer]] = field(default_factory=dict)
     """By unit and product."""
     fixed: FixedSchedule | None = None
+    final_stored_mwh: float | None = None
+    """The least charge with which a battery may end. By default what it starts with."""
+    earlier_activations: int | None = None
+    """For a horizon that begins within the day: the activations so far, including any under way."""
 
     @property
     def name(self) -> str:
@@ -65,20 +69,54 @@ class Participant:
 
     def scheduled_unit(self, t: int) -> str:
         """The smallest configuration that reaches the market schedule. Its offer prices a plant that is kept off."""
-        units = sorted(self.entity.units, key=lambda unit: unit.pmax_mw)
+        units = sorted((unit for unit in self.entity.units if not unit.alternative_fuel), key=lambda unit: unit.pmax_mw)
         return next((unit for unit in units if self.schedule_mw[t] <= unit.pmax_mw), units[-1]).name
 
-    def coarsened(self, factor: int) -> "Participant":
-        """The same on periods `factor` times as long, keeping the tighter of each limit."""
+    def activation_price(self, unit: str, product: str, t: int) -> float:
+        """The cost per MWh of the first energy step from the market schedule, in a reserve product's direction."""
+        scheduled_mw, way = self.entity.sign * self.schedule_mw[t], 1 if product.endswith("_up") else -1
+        return way * self.energy_offers[unit][t].price_at(scheduled_mw, scheduled_mw + way * 1e-6)
+
+    def withdrawn(self) -> "Participant":
+        """Unavailable throughout, as a contracted unit is until it is needed."""
+        nothing = np.zeros(self.periods)
+        return replace(self, available_mw=dict.fromkeys(self.available_mw, nothing), mandatory_mw=nothing)
+
+    def on_primary_fuel(self) -> "Participant":
+        """Without its alternative fuel. A unit that is burning it changes over at once."""
+        if not self.entity.dual_fuel:
+            return self
+        primary, other = sorted(self.entity.units, key=lambda unit: unit.alternative_fuel)
+        # The fuel that is burning, or else the one that burnt last, has the state of the plant.
+        states = self.initial[primary.name], self.initial[other.name]
+        state = min(
+            states, key=lambda state: (state.output_mw <= 0 and state.phase in (None, "off"), state.hours_in_state)
+        )
+        if state is not states[0] and state.output_mw > 0:
+            state = InitialState(max(state.output_mw, primary.pmin_mw), state.hours_in_state)
         return replace(
             self,
-            schedule_mw=_grouped(self.schedule_mw, factor, np.mean),
-            available_mw={unit: _grouped(mw, factor, np.min) for unit, mw in self.available_mw.items()},
-            available_min_mw={unit: _grouped(mw, factor, np.max) for unit, mw in self.available_min_mw.items()},
-            mandatory_mw=_grouped(self.mandatory_mw, factor, np.max),
-            fixed=self.fixed and replace(self.fixed, mw=_grouped(self.fixed.mw, factor, np.mean)),
-            energy_offers={unit: offers[::factor] for unit, offers in self.energy_offers.items()},
-            capacity_offers={key: offers[::factor] for key, offers in self.capacity_offers.items()},
+            entity=replace(self.entity, units=(primary,)),
+            available_mw={primary.name: self.available_mw[primary.name]},
+            available_min_mw={primary.name: self.available_min_mw[primary.name]},
+            initial={primary.name: state},
+        )
+
+    def resampled(self, first: int = 0, factor: int = 1) -> "Participant":
+        """From period `first` on, in periods `factor` times as long, with the tighter of each limit."""
+
+        def grouped(mw: Array, reduce: Callable[..., Array]) -> Array:
+            return _grouped(mw, first, factor, reduce)
+
+        return replace(
+            self,
+            schedule_mw=grouped(self.schedule_mw, np.mean),
+            available_mw={unit: grouped(mw, np.min) for unit, mw in self.available_mw.items()},
+            available_min_mw={unit: grouped(mw, np.max) for unit, mw in self.available_min_mw.items()},
+            mandatory_mw=grouped(self.mandatory_mw, np.max),
+            fixed=self.fixed and replace(self.fixed, mw=grouped(self.fixed.mw, np.mean)),
+            energy_offers={unit: offers[first::factor] for unit, offers in self.energy_offers.items()},
+            capacity_offers={key: offers[first::factor] for key, offers in self.capacity_offers.items()},
         )
 
 
@@ -88,22 +126,40 @@ class MarketDay:
     net_demand_mw: Mapping[str, Array]
     """Per zone, the forecast that participants must meet: load and losses, less every other injection."""
     requirements_mw: Mapping[tuple[str, str], Array] = field(default_factory=dict)
-    """By area (a zone, or `SYSTEM`) and product."""
+    """By area (a zone, or `SYSTEM`) and product, or one of `AFRR_RAMPS`."""
     period_h: float = 0.25
+    corridors_mw: Mapping[tuple[str, str], Array] = field(default_factory=dict)
+    """The limit on the flow from one zone to another."""
+    gas_alert_level: int = 0
 
     @property
     def periods(self) -> int:
         return len(next(iter(self.net_demand_mw.values())))
 
-    def coarsened(self, factor: int) -> "MarketDay":
+    def required(self, zone: str, product: str, t: int) -> bool:
+        """Whether an entity in `zone` can help to meet a requirement."""
+        keys = ((area, product) for area in (SYSTEM, zone))
+        return any(self.requirements_mw[key][t] > 0 for key in keys if key in self.requirements_mw)
+
+    def resampled(self, first: int = 0, factor: int = 1) -> "MarketDay":
         return replace(
             self,
-            participants=tuple(participant.coarsened(factor) for participant in self.participants),
-            net_demand_mw={zone: _grouped(mw, factor, np.mean) for zone, mw in self.net_demand_mw.items()},
-            requirements_mw={key: _grouped(mw, factor, np.max) for key, mw in self.requirements_mw.items()},
+            participants=tuple(participant.resampled(first, factor) for participant in self.participants),
+            net_demand_mw={zone: _grouped(mw, first, factor, np.mean) for zone, mw in self.net_demand_mw.items()},
+            requirements_mw={key: _grouped(mw, first, factor, np.max) for key, mw in self.requirements_mw.items()},
+            corridors_mw={key: _grouped(mw, first, factor, np.min) for key, mw in self.corridors_mw.items()},
             period_h=self.period_h * factor,
         )
 
 
-def _grouped(values: Array, factor: int, reduce: Callable[..., Array]) -> Array:
-    return reduce(values.reshape(-1, factor), axis=1)
+def on_permitted_fuels(participants: Iterable[Participant], gas_alert_level: int) -> tuple[Participant, ...]:
+    """The alternative fuel is for days on which the gas system is at alert level 2 or 3 (article 59 §6)."""
+    return tuple(p if gas_alert_level >= 2 else p.on_primary_fuel() for p in participants)
+
+
+def without_contracted(participants: Iterable[Participant]) -> tuple[Participant, ...]:
+    return tuple(p.withdrawn() if p.entity.contracted else p for p in participants)
+
+
+def _grouped(values: Array, first: int, factor: int, reduce: Callable[..., Array]) -> Array:
+    return reduce(values[first:].reshape(-1, factor), axis=1)

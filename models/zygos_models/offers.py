@@ -15,6 +15,8 @@ class Step(NamedTuple):
     from_mw: float
     to_mw: float
     price: float
+    min_mw: float = 0.0
+    """The least that can clear of this step, other than nothing."""
 
 
 class Segment(NamedTuple):
@@ -49,6 +51,17 @@ class EnergyOffer:
             elif b - a > _NEGLIGIBLE_MW:
                 pieces.append(Segment(b - a, price))
         return pieces if end_mw >= start_mw else [Segment(width, -price) for width, price in reversed(pieces)]
+
+    def gaps(self, schedule_mw: float) -> list[tuple[float, float]]:
+        """The open ranges of injection in which an indivisible minimum would be only partly cleared."""
+        found = []
+        for step in self.up:
+            if step.min_mw and (low := max(step.from_mw, schedule_mw)) < step.to_mw:
+                found.append((low, min(low + step.min_mw, step.to_mw)))
+        for step in self.down:
+            if step.min_mw and (high := min(step.to_mw, schedule_mw)) > step.from_mw:
+                found.append((max(high - step.min_mw, step.from_mw), high))
+        return found
 
     def cost_eur_per_h(self, schedule_mw: float, injection_mw: float) -> float:
         """What the operator pays, as bid, for moving the entity off its schedule. Negative where it is paid."""

@@ -101,9 +101,23 @@ class ModelInputsOperator(_StepOperator):
 
 
 class IspOperator(_StepOperator):
-    """Solves the Integrated Scheduling Process: commitment, indicative schedules and reserve awards."""
+    """Solves and publishes one run of the Integrated Scheduling Process, once it has passed its independent check.
 
-    _step = "zygos.steps.isp:isp"
+    `isp_run` is isp1, isp2, isp3 or on_demand; the last two cover the day from `from_period`. With keep, the runs
+    already published stand.
+    """
+
+    template_fields = ("day", "isp_run", "from_period")
+
+    def __init__(self, *, isp_run: str = "isp1", from_period: int | str | None = None, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.isp_run = isp_run
+        self.from_period = from_period
+
+    def _run(self, job: Job) -> int:
+        from zygos.steps.isp import isp
+
+        return isp(job, self.isp_run, None if self.from_period is None else int(self.from_period))
 
 
 class FeasibilityOperator(_StepOperator):

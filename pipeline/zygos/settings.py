@@ -14,6 +14,7 @@ from zygos_models.dlmp.settings import DlmpSettings
 from zygos_models.errors import InputError
 from zygos_models.feasibility.settings import FeasibilitySettings
 from zygos_models.isp.settings import IspSettings
+from zygos_models.offer_rules import PriceLimits
 from zygos_models.rtbm.settings import RtbmSettings
 
 
@@ -44,6 +45,7 @@ class Settings(_Section):
     allow_modelled: bool | None = None
     """By default true for the reference site, and false for a site with its own `entities` table."""
     holidays: dict[date, bool] = Field(default_factory=dict)
+    offer_limits: list[PriceLimits] = Field(default_factory=list)
     files: FileOptions = FileOptions()
     isp: IspSettings = IspSettings()
     feasibility: FeasibilitySettings = FeasibilitySettings()

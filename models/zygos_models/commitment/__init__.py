@@ -1,8 +1,8 @@
 """The one commitment formulation: what a single entity can do over a day, and what that costs.
 
 `plant` puts the declarations into periods, `moves` lists every possible start, stop and transition, `logic` says
-which of them can be combined, and `dispatch` adds output, ramps and cost. The ISP, the nodal model and the
-schedule repair put their own constraints around a `Dispatch`.
+which of them can be combined, and `dispatch` adds output, `ramps` and cost. The ISP, the nodal model, the
+schedule repair and the pglib-uc benchmark put their own constraints around a `Dispatch`.
 """
 
 from zygos_models.commitment.dispatch import Dispatch

@@ -1,4 +1,4 @@
-"""One entity's output and cost over the horizon: limits, ramps, mandatory output, daily energy and storage."""
+"""One entity's output and cost over the horizon: its range, its offers, mandatory output and daily energy."""
 
 import math
 from dataclasses import dataclass
@@ -9,6 +9,7 @@ from zygos_models.commitment.logic import Commitment
 from zygos_models.commitment.moves import Pin
 from zygos_models.commitment.plant import Mode, Plant, Rules
 from zygos_models.commitment.pricing import Steps
+from zygos_models.commitment.ramps import Ramps
 from zygos_models.commitment.storage import add_storage
 from zygos_models.market import Participant
 from zygos_models.solver import Expr, require, total, value
@@ -46,13 +47,22 @@ class Dispatch:
         self.output_mw: list[Expr] = []
         self._steps = Steps(block)
         self._energy_costs: list[Expr] = []
+        self.stored_mwh: list[Expr] = []
+        self.energy_cost_eur: Expr = 0.0
+        """As bid, relative to the market schedule."""
+        if participant.fixed:
+            # Article 59 §4c(vii, viii). What it differs from its market schedule by is imbalance, and has no offer.
+            self.output_mw, self.ranges = participant.fixed.mw.tolist(), [{}] * participant.periods
+            return
         block.output_limit = pyo.ConstraintList()
         for t in range(participant.periods):
             self._add_period(t)
         self.energy_cost_eur = rules.period_h * total(self._energy_costs)
-        """As bid, relative to the market schedule."""
         self.stored_mwh = add_storage(block, participant, self.output_mw, rules.period_h)
-        self._ramps()
+        committed_mw = {
+            name: [self._committed_mw(name, t) for t in range(participant.periods)] for name in self.plant.modes
+        }
+        self.ramps = Ramps(block, self.plant, self.commitment, committed_mw)
         self._mandatory_output()
         self._daily_energy()
 
@@ -81,6 +91,8 @@ class Dispatch:
 
     def solved_phase(self, t: int) -> tuple[str, str | None]:
         """`off`, `sync`, `soak`, `on`, `transition` or `desync`, and the unit that is in it."""
+        if self.participant.fixed:
+            return self.participant.fixed.operation, None
         for pin, made in self._pins(t):
             if value(made) > 0.5:
                 return pin.phase, pin.mode
@@ -89,8 +101,10 @@ class Dispatch:
     def _pins(self, t: int) -> list[tuple[Pin, Expr]]:
         return self.commitment.pins[t] if self.commitment else []
 
-    def _held(self, name: str, t: int) -> list[tuple[Pin, Expr]]:
-        return [(pin, made) for pin, made in self._pins(t) if pin.committed and pin.mode == name]
+    def _committed_mw(self, name: str, t: int) -> Expr:
+        held = self.commitment.held(name, t) if self.commitment else []
+        span = self.ranges[t].get(name)
+        return (span.output_mw if span else 0) + total(pin.mw * made for pin, made in held)
 
     def _add_period(self, t: int) -> None:
         """Every state is costed by the weight of its binary, which is the convex hull of the period's cost."""
@@ -110,13 +124,17 @@ class Dispatch:
                 continue
             high_mw = float(mode.high_mw[t])
             segments = offers[name].segments(sign * scheduled_mw, sign * low_mw, sign * high_mw)
-            above_low_mw, cost = self._steps.add(segments, free)
+            caps = self.commitment.caps(mode, t) if self.commitment else ()
+            above_low_mw, cost = self._steps.add(segments, free, caps)
             ranges[name] = Range(free, low_mw, high_mw, above_low_mw)
             self._energy_costs += [running_cost(name, low_mw) * free, cost]
         fixed = [(pin, made) for pin, made in self._pins(t) if pin.mw]
         self._energy_costs += [running_cost(pin.mode, pin.mw) * made for pin, made in fixed]
         self.ranges.append(ranges)
         self.output_mw.append(total([*(r.output_mw for r in ranges.values()), *(p.mw * made for p, made in fixed)]))
+        if participant.entity.kind == "load_portfolio" and ranges:
+            gaps = offers[participant.scheduled_unit(t)].gaps(scheduled_mw)
+            self._steps.keep_out_of(gaps, self.output_mw[t], 0.0, participant.entity.pmax_mw)
 
     def _free(self, mode: Mode, t: int) -> tuple[Expr | None, float]:
         """The expression that is 1 when the unit is free to move, if it can be, and its lowest output then."""
@@ -124,7 +142,7 @@ class Dispatch:
             if mode.high_mw[t] <= 0:
                 return None, 0.0
             return 1, -self.participant.charge_limit_mw(t)
-        held = self._held(mode.name, t)
+        held = self.commitment.held(mode.name, t)
         free = self.commitment.on[mode.name, t] - total(made for _, made in held)
         if not mode.usable(t):
             self.block.output_limit.add(free == 0)
@@ -132,42 +150,6 @@ class Dispatch:
         if held:
             self.block.output_limit.add(free >= 0)
         return free, float(mode.low_mw[t])
-
-    def _ramps(self) -> None:
-        self.block.ramp = pyo.ConstraintList()
-        for name, mode in self.plant.modes.items():
-            before: Expr = self.plant.initial_output_mw(mode)
-            for t, ranges in enumerate(self.ranges):
-                held = self._held(name, t)
-                now = (ranges[name].output_mw if name in ranges else 0) + total(pin.mw * made for pin, made in held)
-                if self.commitment is not None:
-                    self._committed_ramp(self.commitment, mode, t, now - before)
-                elif name in ranges:
-                    self._plain_ramp(mode, t, now - before)
-                before = now
-
-    def _plain_ramp(self, mode: Mode, t: int, rise_mw: Expr) -> None:
-        storage = self.participant.entity.storage
-        span_mw = mode.unit.pmax_mw + (storage.charge_mw if storage else 0.0)
-        if mode.ramp_up_mw < span_mw:
-            require(self.block.ramp, rise_mw <= mode.ramp_up_mw)
-        if mode.ramp_down_mw < span_mw:
-            require(self.block.ramp, -rise_mw <= mode.ramp_down_mw)
-
-    def _committed_ramp(self, commitment: Commitment, mode: Mode, t: int, rise_mw: Expr) -> None:
-        """While the unit stays on, its ramps bind; as it comes or goes, the range of that move does."""
-        entries = [(move, commitment.made[move]) for move in commitment.entries[mode.name, t]]
-        exits = [(move, commitment.made[move]) for move in commitment.exits[mode.name, t]]
-        stays = commitment.on[mode.name, t] - total(made for _, made in entries)
-        exempt: Expr = 0
-        if not self.plant.rules.physical:
-            entering = {id(made) for _, made in entries}
-            held = total(made for _, made in self._held(mode.name, t) if id(made) not in entering)
-            exempt = max(mode.unit.pmax_mw, self.plant.initial_output_mw(mode)) * held
-        highest = total([*(m.enter_mw[1] * made for m, made in entries), *(-m.leave_mw[0] * made for m, made in exits)])
-        lowest = total([*(m.enter_mw[0] * made for m, made in entries), *(-m.leave_mw[1] * made for m, made in exits)])
-        require(self.block.ramp, rise_mw <= mode.ramp_up_mw * stays + highest + exempt)
-        require(self.block.ramp, rise_mw >= -mode.ramp_down_mw * stays + lowest - exempt)
 
     def _mandatory_output(self) -> None:
         self.block.mandatory_output = pyo.ConstraintList()
@@ -179,5 +161,11 @@ class Dispatch:
     def _daily_energy(self) -> None:
         self.block.daily_energy = pyo.ConstraintList()
         if math.isfinite(self.participant.max_mwh):
-            energy_mwh = self.plant.rules.period_h * total(self.output_mw)
+            # A dual-fuel unit's limit is on gas.
+            second = {name for name, mode in self.plant.modes.items() if mode.unit.alternative_fuel}
+            unlimited = [span.output_mw for ranges in self.ranges for name, span in ranges.items() if name in second]
+            unlimited += [
+                pin.mw * made for t in range(self.plant.periods) for pin, made in self._pins(t) if pin.mode in second
+            ]
+            energy_mwh = self.plant.rules.period_h * (total(self.output_mw) - total(unlimited))
             require(self.block.daily_energy, energy_mwh <= self.participant.max_mwh)

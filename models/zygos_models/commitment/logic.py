@@ -10,7 +10,8 @@ from collections import defaultdict
 import pyomo.environ as pyo
 
 from zygos_models.commitment.moves import Move, Pin, carried_descent, list_moves
-from zygos_models.commitment.plant import Plant
+from zygos_models.commitment.plant import Mode, Plant
+from zygos_models.commitment.pricing import Caps
 from zygos_models.solver import Expr, require, total
 
 _Key = tuple[str, int]
@@ -52,6 +53,24 @@ class Commitment:
         for pin in carried_descent(self.plant):
             self.pins[pin.t].append((pin, 1))
 
+    def held(self, name: str, t: int) -> list[tuple[Pin, Expr]]:
+        """The moves that would fix a committed unit's output."""
+        return [(pin, made) for pin, made in self.pins[t] if pin.committed and pin.mode == name]
+
+    def caps(self, mode: Mode, t: int, stop_limit_mw: float | None = None) -> list[Caps]:
+        """For a unit without profiles: how far above its minimum it can be as it starts, or just before it stops."""
+        if self.held(mode.name, t) or len(self.plant.modes) > 1:
+            return []
+        starts = [(m.enter_mw[1], self.made[m]) for m in self.entries[mode.name, t] if m.source is None]
+        stops = [
+            (stop_limit_mw or m.leave_mw[1], self.made[m]) for m in self.exits[mode.name, t + 1] if m.target is None
+        ]
+        low_mw, high_mw = mode.low_mw[t], mode.high_mw[t]
+        groups = [[(max(mw - low_mw, 0.0), made) for mw, made in group if mw < high_mw] for group in (starts, stops)]
+        # With a minimum up time of two periods and nothing else in it, no run both starts and stops here.
+        exclusive = mode.min_up >= 2 and not mode.descent_mw and not any(m.pins for m in self.entries[mode.name, t])
+        return [group for group in ([groups[0] + groups[1]] if exclusive else groups) if group]
+
     def _sum(self, moves: list[Move]) -> Expr:
         return total(self.made[move] for move in moves)
 
@@ -75,23 +94,26 @@ class Commitment:
         trip = min((move.t for move in self._stops if move.forced), default=periods)
         keeps_on: dict[_Key, list[Move]] = defaultdict(list)
         for move in self.moves:
-            if move.target is None:
+            if move.target is None or move.fuel_switch:
                 continue
             mode = self.plant.modes[move.target]
+            machine = self.plant.same_machine(mode)
             served = (move.t if move.source else move.begins) + mode.min_up
-            stoppable = max(served - mode.tail, move.t + 1)
+            stoppable = max(served - max(same.tail for same in machine), move.t + 1)
             for t in range(move.t, min(stoppable, trip if move.forced else periods)):
-                keeps_on[mode.name, t].append(move)
-            # A transition away has no descent that would count towards the time.
-            for t in range(stoppable, min(served, periods)):
-                if away := [leave for leave in self.exits[mode.name, t] if leave.target]:
-                    block.min_up_time.add(self.made[move] + self._sum(away) <= 1)
-        for key, moves in keeps_on.items():
-            block.min_up_time.add(self._sum(moves) <= self.on[key])
-        # Only a running unit can be left. The rows above imply this wherever the unit can also be entered.
+                keeps_on[machine[0].name, t].append(move)
+            # Only a stop with the longest descent can come that early. A transition has no descent at all.
+            for t in range(stoppable, min(served, trip if move.forced else periods)):
+                exits = [leave for same in machine for leave in self.exits[same.name, t] if not leave.fuel_switch]
+                if early := [leave for leave in exits if leave.target or leave.first_zero < served]:
+                    block.min_up_time.add(self.made[move] + self._sum(early) <= 1)
+        for (name, t), moves in keeps_on.items():
+            on = total(self.on[same.name, t] for same in self.plant.same_machine(self.plant.modes[name]))
+            block.min_up_time.add(self._sum(moves) <= on)
+        # Only a running unit can be left. The rows above imply this wherever it can be entered, fuel switches apart.
         for (name, t), moves in list(self.exits.items()):
-            if moves and t > 0 and (name, t) not in keeps_on:
-                block.state_change.add(self._sum(moves) <= self.on[name, t - 1])
+            if moves and ((name, t) not in keeps_on or self.plant.participant.entity.dual_fuel):
+                block.state_change.add(self._sum(moves) <= (self.on[name, t - 1] if t else 1))
 
     def _time_off_before_starts(self, block: pyo.Block) -> None:
         """A start needs its minimum down time, and the off time of its own thermal state: no less and no more."""
@@ -113,7 +135,7 @@ class Commitment:
         """The same for the target configuration, whose off time counts from its last committed period."""
         keeps_off: dict[_Key, list[Move]] = defaultdict(list)
         for move in self.moves:
-            if move.source is None or move.target is None:
+            if move.source is None or move.target is None or move.fuel_switch:
                 continue
             for t in range(max(move.begins - move.off_periods[0], 0), move.t):
                 keeps_off[move.target, t].append(move)
@@ -151,6 +173,10 @@ class Commitment:
         block.max_activations = pyo.ConstraintList()
         limits = [m.unit.max_activations for m in self.plant.modes.values() if m.unit.max_activations is not None]
         if not limits:
+            return
+        if (earlier := self.plant.participant.earlier_activations) is not None:
+            further = self._sum([start for start in self._starts if not start.forced])
+            require(block.max_activations, further <= max(min(limits) - earlier, 0))
             return
         carried: Expr = int(bool(carried_descent(self.plant)))
         if self.plant.initially_on is not None:

@@ -7,7 +7,7 @@ or the availability rules out is never listed, so it costs the solver nothing.
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, permutations
 from typing import NamedTuple, TypeVar
 
 from zygos_models.commitment.plant import Mode, Plant
@@ -51,6 +51,8 @@ class Move:
     """For a stop, the first period at 0 MW."""
     cost_eur: float = 0.0
     forced: bool = False
+    fuel_switch: bool = False
+    """The run goes on, on the other fuel."""
 
 
 def list_moves(plant: Plant) -> list[Move]:
@@ -59,6 +61,8 @@ def list_moves(plant: Plant) -> list[Move]:
         moves += [move for move in (*_starts(plant, mode), *_stops(plant, mode)) if _fits(plant, move)]
     for transition in plant.participant.entity.transitions:
         moves += [move for move in _transitions(plant, transition) if _fits(plant, move)]
+    if plant.participant.entity.dual_fuel:
+        moves += [move for move in _fuel_switches(plant) if _fits(plant, move)]
     return moves + _trip(plant, moves)
 
 
@@ -130,16 +134,17 @@ def _starts(plant: Plant, mode: Mode) -> Iterator[Move]:
             if not follows_initial and begins < off_periods[0]:
                 continue
             low = mode.low_mw[t]
+            high = max(low, mode.ramp_up_mw) if unit.start_limit_mw is None else unit.start_limit_mw
             yield Move(
                 t=t,
                 source=None,
                 target=mode.name,
                 begins=begins,
                 pins=_start_pins(mode, begins, profile, t),
-                enter_mw=(unit.pmin_mw, unit.pmin_mw) if start.soak_mw else (low, max(low, mode.ramp_up_mw)),
+                enter_mw=(unit.pmin_mw, unit.pmin_mw) if start.soak_mw else (low, high),
                 off_periods=off_periods,
                 follows_initial=follows_initial,
-                cost_eur=unit.start_cost_eur,
+                cost_eur=unit.start_cost_eur + start.cost_eur,
             )
 
 
@@ -150,9 +155,11 @@ def _stops(plant: Plant, mode: Mode) -> Iterator[Move]:
         if mode.descent_mw:
             leave = (pmin_mw, pmin_mw)
         else:
-            leave = (low, max(low, mode.ramp_down_mw)) if plant.rules.physical else anywhere
+            high = max(low, mode.ramp_down_mw) if mode.unit.stop_limit_mw is None else mode.unit.stop_limit_mw
+            leave = (low, high) if plant.rules.physical else anywhere
         if t == 0:
-            if mode is not plant.initially_on or plant.initial_output_mw(mode) > leave[1] + _AT_PMIN_MW:
+            tolerance_mw = _AT_PMIN_MW if mode.descent_mw else _TOLERANCE
+            if mode is not plant.initially_on or plant.initial_output_mw(mode) > leave[1] + tolerance_mw:
                 continue
             leave = anywhere
         if _has_run_long_enough(plant, mode, t + mode.tail):
@@ -163,9 +170,18 @@ def _stops(plant: Plant, mode: Mode) -> Iterator[Move]:
 
 def _has_run_long_enough(plant: Plant, mode: Mode, until: int) -> bool:
     """Whether a run from before the horizon may end at `until`. `logic` deals with runs that start within it."""
-    if mode is not plant.initially_on:
+    first = plant.initially_on
+    if first is None or not any(first is same for same in plant.same_machine(mode)):
         return True
-    return mode.initial_hours + until * plant.rules.period_h >= mode.unit.min_up_h - _TOLERANCE
+    return first.initial_hours + until * plant.rules.period_h >= first.unit.min_up_h - _TOLERANCE
+
+
+def _fuel_switches(plant: Plant) -> Iterator[Move]:
+    """Between any two periods. `dispatch` ties the output after the switch to that before."""
+    for old, new in permutations(plant.modes.values()):
+        leave = (0.0, max(old.unit.pmax_mw, plant.initial_output_mw(old)))
+        for t in range(int(old is not plant.initially_on), plant.periods):
+            yield Move(t, old.name, new.name, t, (), leave, (0.0, new.unit.pmax_mw), fuel_switch=True)
 
 
 def _transitions(plant: Plant, transition: Transition) -> Iterator[Move]:
@@ -217,7 +233,7 @@ def _trip(plant: Plant, moves: list[Move]) -> list[Move]:
     if mode is None or not plant.rules.physical or plant.carry.phase not in ("on", "start_up"):
         return []
     outage = next((t for t in range(len(plant.carry.profile_mw), plant.periods) if not mode.usable(t)), None)
-    if outage is None:
+    if outage is None or any(move.fuel_switch and move.source == mode.name and move.t == outage for move in moves):
         return []
     output_mw = plant.initial_output_mw(mode)
 

@@ -47,6 +47,10 @@ class Mode:
         """The periods of a shut-down that lie below Pmin."""
         return max(len(self.descent_mw) - 1, 0)
 
+    @property
+    def soaks(self) -> bool:
+        return any(start.soak_mw for start in self.unit.starts.values())
+
     def usable(self, t: int) -> bool:
         return bool(self.high_mw[t] >= self.low_mw[t])
 
@@ -57,24 +61,29 @@ class Plant:
         self.rules = rules
         self.periods = participant.periods
         self.modes = {unit.name: self._mode(unit) for unit in participant.entity.units}
-        self.running, self.carry = self._carried_over()
+        self.running, self.carry = (None, CarryOver("off")) if participant.fixed else self._carried_over()
 
     @cached_property
     def has_commitment(self) -> bool:
         """False where any output from zero to the maximum will do at any time, so that no binary is needed."""
         entity, period_h = self.participant.entity, self.rules.period_h
-        if entity.kind == "battery":
+        if entity.kind == "battery" or self.participant.fixed:
             return False
         unit = entity.units[0]
         return (
             not self.rules.physical
             or any(mw.any() for mw in self.participant.available_min_mw.values())
-            or max(unit.min_up_h, unit.min_down_h) > period_h
+            or max(unit.min_up_h, unit.min_down_h) > min(period_h, self.modes[unit.name].initial_hours)
             or math.isfinite(unit.max_up_h)
             or unit.max_activations is not None
-            or any(start.sync_h for start in unit.starts.values())
+            or any(start.sync_h or start.cost_eur for start in unit.starts.values())
+            or unit.start_limit_mw is not None
             or unit.pmin_mw + unit.start_cost_eur + unit.no_load_cost_eur_per_h > 0
         )
+
+    def same_machine(self, mode: Mode) -> list[Mode]:
+        """The modes between which a run continues: both fuels of a dual-fuel unit."""
+        return list(self.modes.values()) if self.participant.entity.dual_fuel else [mode]
 
     @property
     def initially_on(self) -> Mode | None:

@@ -29,5 +29,6 @@ def add_storage(block: pyo.Block, participant: Participant, output_mw: Sequence[
         block.storage.add(block.stored_mwh[t] == before + change_mwh)
         before = block.stored_mwh[t]
     # The horizon sees no value in the next day's energy, so the battery may not end emptier than it began.
-    block.final_charge = pyo.Constraint(expr=before >= participant.initial_stored_mwh)
+    final_mwh = participant.initial_stored_mwh if participant.final_stored_mwh is None else participant.final_stored_mwh
+    block.final_charge = pyo.Constraint(expr=before >= final_mwh)
     return [block.stored_mwh[t] for t in periods]

@@ -14,6 +14,7 @@ from zygos_models.dlmp.case import DlmpCase
 from zygos_models.dlmp.flows import Flows
 from zygos_models.dlmp.settings import DlmpSettings
 from zygos_models.errors import InputError
+from zygos_models.market import without_contracted
 from zygos_models.solver import Expr, Problem, SolverOptions, SolverReport, new_variable, total, value
 
 RESERVE_MINUTES = 7.5
@@ -38,7 +39,7 @@ class _NodalModel:
         self._periods = range(len(next(iter(case.demand_mw.values()))))
         self.model = model = pyo.ConcreteModel()
         # With no market schedule, the upward offers are the marginal costs of all output.
-        unscheduled = [replace(p, schedule_mw=np.zeros(p.periods)) for p in case.participants]
+        unscheduled = [replace(p, schedule_mw=np.zeros(p.periods)) for p in without_contracted(case.participants)]
         self._fleet = Fleet(model, unscheduled, Rules(PERIOD_H))
         self._at_bus: dict[str, list[Dispatch]] = defaultdict(list)
         for dispatch in self._fleet.dispatches.values():

@@ -4,14 +4,11 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from zygos_models.commitment import Fleet
 from zygos_models.entities import PRODUCTS
-from zygos_models.isp.reserves import Reserves
-from zygos_models.isp.system import Slack
-from zygos_models.solver import SolverReport, value
+from zygos_models.outcome import SolverReport
 
 AWARD_COLUMNS = [f"{product}_mw" for product in PRODUCTS]
-_SCHEDULE_COLUMNS = [
+SCHEDULE_COLUMNS = [
     "t",
     "entity",
     "configuration",
@@ -21,42 +18,18 @@ _SCHEDULE_COLUMNS = [
     *AWARD_COLUMNS,
     "stored_mwh",
 ]
+RELAXATION_COLUMNS = ["t", "area", "kind", "mw", "relaxed_mw"]
 
 
 @dataclass(frozen=True)
 class IspResult:
     schedule: pd.DataFrame
     """Per entity and period: phase, net injection and awards."""
+    flows: pd.DataFrame
     relaxations: pd.DataFrame
-    """`t`, `area`, `kind`, `mw`: each surplus, shortfall and requirement cut."""
+    """Each surplus, shortfall and requirement cut. `relaxed_mw` is the part beyond what §4d and §4e allow."""
     cost_eur: float
-    """Energy and capacity as bid, without penalties."""
+    """Energy and capacity as bid, and any expected activation."""
+    contracted: bool
+    """Whether the contracted units' offers had to be added."""
     solver: SolverReport
-
-
-def read_schedule(fleet: Fleet, reserves: Reserves) -> pd.DataFrame:
-    rows = []
-    for name, dispatch in fleet.dispatches.items():
-        participant = dispatch.participant
-        for t in range(participant.periods):
-            phase, unit = dispatch.solved_phase(t)
-            if value(fleet.enabled(name, t)) < 0.5:
-                phase, unit = "off", None
-            rows.append(
-                (
-                    t,
-                    name,
-                    unit,
-                    phase,
-                    participant.entity.sign * participant.schedule_mw[t] + 0.0,
-                    value(dispatch.injection_mw(t)),
-                    *(value(reserves.award_mw(name, product, t)) for product in PRODUCTS),
-                    value(dispatch.stored_mwh[t]) if dispatch.stored_mwh else float("nan"),
-                )
-            )
-    return pd.DataFrame(rows, columns=_SCHEDULE_COLUMNS)
-
-
-def read_relaxations(slacks: list[Slack]) -> pd.DataFrame:
-    rows = [(slack.t, slack.area, slack.kind, value(slack.mw)) for slack in slacks if value(slack.mw) > 1e-4]
-    return pd.DataFrame(rows, columns=["t", "area", "kind", "mw"])

@@ -1,10 +1,13 @@
-"""Energy balance per zone, and the reserve requirements (article 59 §4c(i), (iii), (iv), (vi))."""
+"""What the system needs: the balance of each zone, and the requirements (article 59 §4c(i) to (vi))."""
 
 from typing import NamedTuple
 
 import pyomo.environ as pyo
 
 from zygos_models.commitment import Fleet
+from zygos_models.corridors import Corridors
+from zygos_models.entities import AFRR_RAMPS
+from zygos_models.isp.agc import Agc
 from zygos_models.isp.reserves import Reserves
 from zygos_models.isp.settings import IspSettings
 from zygos_models.market import SYSTEM, MarketDay
@@ -13,13 +16,15 @@ from zygos_models.solver import Expr, new_variable, total
 
 class Slack(NamedTuple):
     kind: str
+    """`surplus`, `shortfall`, or the requirement that is cut."""
     area: str
     t: int
     mw: Expr
-    penalty: float
+    allowed: bool
+    """Whether §4d or §4e allows it. Otherwise it is a relaxation under §5."""
 
 
-def add_balance(model: pyo.ConcreteModel, fleet: Fleet, day: MarketDay, settings: IspSettings) -> list[Slack]:
+def add_balance(model: pyo.ConcreteModel, fleet: Fleet, day: MarketDay, corridors: Corridors) -> list[Slack]:
     """Schedules plus net balancing energy meet the forecast. With balanced schedules that is the rule's imbalance."""
     model.balance_slack_mw = pyo.VarList()
     model.balance = pyo.ConstraintList()
@@ -28,24 +33,43 @@ def add_balance(model: pyo.ConcreteModel, fleet: Fleet, day: MarketDay, settings
         members = [d for d in fleet.dispatches.values() if d.participant.entity.zone == zone]
         for t in range(day.periods):
             surplus, shortfall = new_variable(model.balance_slack_mw), new_variable(model.balance_slack_mw)
-            model.balance.add(total(d.injection_mw(t) for d in members) + shortfall - surplus == demand_mw[t])
-            slacks.append(Slack("surplus", zone, t, surplus, settings.surplus_penalty))
-            slacks.append(Slack("shortfall", zone, t, shortfall, settings.shortfall_penalty))
+            supply_mw = total(d.injection_mw(t) for d in members) + corridors.inflow_mw(zone, t)
+            model.balance.add(supply_mw + shortfall - surplus == demand_mw[t])
+            slacks += [Slack("surplus", zone, t, surplus, True), Slack("shortfall", zone, t, shortfall, False)]
     return slacks
 
 
 def add_requirements(
-    model: pyo.ConcreteModel, reserves: Reserves, day: MarketDay, settings: IspSettings
+    model: pyo.ConcreteModel, reserves: Reserves, agc: Agc, day: MarketDay, settings: IspSettings
 ) -> list[Slack]:
     model.requirement_cut_mw = pyo.VarList()
     model.requirement = pyo.ConstraintList()
-    penalties = {"fcr": settings.fcr_penalty, "afrr": settings.afrr_penalty, "mfrr": settings.mfrr_penalty}
     slacks = []
     for (area, product), required_mw in day.requirements_mw.items():
         members = [p.name for p in day.participants if area in (SYSTEM, p.entity.zone)]
         for t, mw in enumerate(required_mw.tolist()):
-            if mw > 0:
-                cut = new_variable(model.requirement_cut_mw, mw)
-                model.requirement.add(total(reserves.award_mw(name, product, t) for name in members) + cut >= mw)
-                slacks.append(Slack(product, area, t, cut, penalties[product.split("_")[0]]))
+            if mw <= 0:
+                continue
+            if product in AFRR_RAMPS:
+                met = total(min(rate, mw) * counts for name in members for rate, counts in agc.ramps[name, product, t])
+            else:
+                met = total(reserves.award_mw(name, product, t) for name in members)
+            allowed_mw = min(settings.max_cut_mw.get(product, 0.0), mw)
+            parts = [(True, allowed_mw), (False, mw - allowed_mw)]
+            cuts = [
+                Slack(product, area, t, new_variable(model.requirement_cut_mw, most), allowed)
+                for allowed, most in parts
+                if most
+            ]
+            model.requirement.add(met + total(cut.mw for cut in cuts) >= mw)
+            slacks += cuts
+    _buy_no_more_than_needed(model, reserves, day)
     return slacks
+
+
+def _buy_no_more_than_needed(model: pyo.ConcreteModel, reserves: Reserves, day: MarketDay) -> None:
+    model.no_excess = pyo.ConstraintList()
+    for product, t in sorted(reserves.free_products):
+        needs = {area: mw[t] for (area, wanted), mw in day.requirements_mw.items() if wanted == product}
+        most_mw = max(needs.pop(SYSTEM, 0.0), sum(needs.values()))
+        model.no_excess.add(total(reserves.award_mw(p.name, product, t) for p in day.participants) <= most_mw)

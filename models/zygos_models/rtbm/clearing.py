@@ -9,6 +9,8 @@ import pyomo.environ as pyo
 
 from zygos_models.calendar import PERIOD_H
 from zygos_models.commitment.pricing import Steps
+from zygos_models.corridors import Corridors, Flow
+from zygos_models.market import Array
 from zygos_models.rtbm.plan import Plan, State
 from zygos_models.rtbm.settings import RAMP_MINUTES, RtbmSettings
 from zygos_models.solver import Expr, Problem, SolverOptions, SolverReport, new_variable, total, value
@@ -24,6 +26,7 @@ class Slack(NamedTuple):
 @dataclass(frozen=True)
 class Cleared:
     injection_mw: dict[str, float]
+    flows: list[Flow]
     slacks: list[Slack]
     solver: SolverReport
 
@@ -35,6 +38,7 @@ class Clearing:
         plans: Mapping[str, Plan],
         states: Mapping[str, State],
         net_demand_mw: Mapping[str, Sequence[float]],
+        corridors_mw: Mapping[tuple[str, str], Array],
         settings: RtbmSettings,
     ) -> None:
         self._horizon, self._settings = horizon, settings
@@ -43,6 +47,7 @@ class Clearing:
         model.charge_mw = pyo.VarList()
         model.limit, model.ramp, model.energy, model.balance = (pyo.ConstraintList() for _ in range(4))
         self._steps = Steps(model)
+        self._corridors = Corridors(model, corridors_mw, horizon)
         self._costs: list[Expr] = []
         self._slacks: list[Slack] = []
         self._injection_mw = {name: [self._output(plan, t) for t in horizon] for name, plan in plans.items()}
@@ -57,7 +62,8 @@ class Clearing:
         report = Problem(self.model).solve(SolverOptions(gap=0.0))
         slacks = [slack._replace(amount=value(slack.amount)) for slack in self._slacks]
         injection_mw = {name: value(mw[0]) for name, mw in self._injection_mw.items()}
-        return Cleared(injection_mw, [slack for slack in slacks if slack.amount > 1e-4], report)
+        flows = [flow for flow in self._corridors.solved() if flow.t == self._horizon.start]
+        return Cleared(injection_mw, flows, [slack for slack in slacks if slack.amount > 1e-4], report)
 
     def _slack(self, kind: str, subject: str, t: int, penalty: float) -> Expr:
         """[5]. Only the binding period's slacks are results."""
@@ -78,6 +84,7 @@ class Clearing:
         cleared_mw, cost = self._steps.add(segments)
         self._costs += [cost, plan.offer(t).cost_eur_per_h(plan.market_mw[t], low_mw)]
         injection_mw = low_mw + cleared_mw
+        self._steps.keep_out_of(plan.offer(t).gaps(plan.market_mw[t]), injection_mw, low_mw, high_mw)  # [9–16]
         floor_mw, ceiling_mw = plan.dispatchable_mw(t)
         name, penalty = plan.participant.name, self._settings.limit_penalty
         if floor_mw > low_mw:
@@ -112,7 +119,10 @@ class Clearing:
         """[6]."""
         name, allowance_mwh = plan.participant.name, plan.allowance_mwh[self._horizon[-1]]
         if math.isfinite(allowance_mwh):
-            energy_mwh = plan.participant.entity.sign * PERIOD_H * total(self._injection_mw[name])
+            counted = (
+                mw for t, mw in zip(self._horizon, self._injection_mw[name], strict=True) if plan.counts_energy[t]
+            )
+            energy_mwh = plan.participant.entity.sign * PERIOD_H * total(counted)
             excess_mwh = self._energy_slack("daily_energy", name, self._horizon.start)
             self.model.energy.add(energy_mwh - excess_mwh <= allowance_mwh - state.energy_mwh)
 
@@ -139,4 +149,6 @@ class Clearing:
             members = [self._injection_mw[name] for name, plan in plans.items() if plan.participant.entity.zone == zone]
             for i, t in enumerate(self._horizon):
                 uncovered_mw = self._slack("shortfall", zone, t, penalty) - self._slack("surplus", zone, t, penalty)
-                self.model.balance.add(total(mw[i] for mw in members) + uncovered_mw == demand_mw[i])
+                self.model.balance.add(
+                    total(mw[i] for mw in members) + self._corridors.inflow_mw(zone, t) + uncovered_mw == demand_mw[i]
+                )

@@ -1,9 +1,11 @@
 """A period's marginal prices, and the value of avoided activation."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
+from zygos_models.corridors import Flow
 from zygos_models.rtbm.plan import Plan
 
 ACTIVATED_MW = 0.001
@@ -18,6 +20,19 @@ class ZonePrices(NamedTuple):
     down_set_by: str | None
     voaa_up: float
     voaa_down: float
+
+
+def price_area(zone: str, flows: Sequence[Flow]) -> set[str]:
+    """The zones that share a price with `zone`: those it reaches over corridors that are full in neither direction."""
+    room_mw: dict[tuple[str, str], float] = defaultdict(float)
+    for flow in flows:
+        room_mw[flow.from_zone, flow.to_zone] += flow.limit_mw - flow.flow_mw
+        room_mw[flow.to_zone, flow.from_zone] += flow.flow_mw
+    links = [{a, b} for a, b in room_mw if min(room_mw[a, b], room_mw[b, a]) > ACTIVATED_MW]
+    area = {zone}
+    while reached := {other for link in links if link & area for other in link} - area:
+        area |= reached
+    return area
 
 
 def zone_prices(plans: Iterable[Plan], injection_mw: Mapping[str, float], t: int) -> ZonePrices:

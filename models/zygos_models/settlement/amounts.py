@@ -9,13 +9,7 @@ import pandas as pd
 
 from zygos_models.settlement.imbalance_price import imbalance_price
 from zygos_models.settlement.money import cents, period_mwh, price
-from zygos_models.settlement.quantities import quantities
-
-_COLUMNS = [
-    "t", "entity", "provider", "kind", "flag", "market_schedule_mwh", "meter_mwh", "baseline_mwh", "mfrr_mwh",
-    "mfrr_price", "mfrr_eur", "imbalance_mwh", "adjustment_mwh", "final_imbalance_mwh", "imbalance_price",
-    "imbalance_eur", "total_eur",
-]  # fmt: skip
+from zygos_models.settlement.quantities import Quantities, quantities
 
 
 @dataclass(frozen=True)
@@ -28,16 +22,16 @@ def settle(positions: pd.DataFrame, rtbm_prices: pd.DataFrame) -> SettlementResu
     """Settle a day.
 
     `positions` has a row per entity and period `t`: `kind`, `zone`, `provider`, `schedule_mw`, `meter_mw`,
-    `baseline_mw` (a load portfolio's), `activated_mw` (upward positive), `as_bid_eur` and `flag`.
+    `baseline_mw` (a load portfolio's), `activated_mw` (upward positive), `as_bid_eur`, `flag` and its `effect`.
     """
-    # Decision E-180/2025, section 3.1: what a flagged entity is moved by is imbalance, not balancing energy.
+    # Decision E-180/2025, section 3.1: what a flagged entity is moved by is no balancing energy.
     positions = positions.assign(instructed_mw=positions["activated_mw"])
     positions["activated_mw"] = positions["activated_mw"].where(positions["flag"].isna(), 0.0)
     prices = _imbalance_prices(positions, rtbm_prices)
     by_period = dict(zip(prices["t"], prices["imbalance_price"], strict=True))
     by_zone = {(row.t, row.zone): row for row in rtbm_prices.itertuples()}
     rows = [_settle_one(row, by_zone.get((row.t, row.zone)), by_period[row.t]) for row in positions.itertuples()]
-    return SettlementResult(pd.DataFrame(rows, columns=_COLUMNS), prices)
+    return SettlementResult(pd.DataFrame(rows), prices)
 
 
 def _imbalance_prices(positions: pd.DataFrame, rtbm_prices: pd.DataFrame) -> pd.DataFrame:
@@ -54,33 +48,26 @@ def _imbalance_prices(positions: pd.DataFrame, rtbm_prices: pd.DataFrame) -> pd.
     return pd.DataFrame(rows, columns=["t", "system_imbalance_mw", "imbalance_price", "system_state"])
 
 
-def _settle_one(row: Any, zone: Any, system_price: Decimal | None) -> tuple[Any, ...]:
-    schedule, meter, activated = (period_mwh(mw) for mw in (row.schedule_mw, row.meter_mw, row.activated_mw))
+def _settle_one(row: Any, zone: Any, system_price: Decimal | None) -> dict[str, object]:
+    schedule, meter, mfrr = (period_mwh(mw) for mw in (row.schedule_mw, row.meter_mw, row.activated_mw))
+    other = period_mwh(row.instructed_mw if row.effect == "other_purpose" else 0.0)
     baseline = None if math.isnan(row.baseline_mw) else period_mwh(row.baseline_mw)
-    mfrr_price, mfrr_eur = None, cents(0.0)
-    if activated:
-        mfrr_price = price(zone.up_price if activated > 0 else zone.down_price)
+    mfrr_price, mfrr_eur, other_eur = None, cents(0.0), cents(row.as_bid_eur if other else 0.0)
+    if mfrr:
+        mfrr_price = price(zone.up_price if mfrr > 0 else zone.down_price)
         # With no clearing price in its direction, as in a start-up when nothing else was activated, it is paid as bid.
-        mfrr_eur = cents(row.as_bid_eur if mfrr_price is None else activated * mfrr_price)
-    head = (
-        row.t,
-        row.entity,
-        row.provider,
-        row.kind,
-        row.flag,
-        schedule,
-        meter,
-        baseline,
-        activated,
-        mfrr_price,
-        mfrr_eur,
-    )
+        mfrr_eur = cents(row.as_bid_eur if mfrr_price is None else mfrr * mfrr_price)
+    settled: dict[str, object] = {name: getattr(row, name) for name in ("t", "entity", "provider", "kind", "flag")}
+    settled |= {"market_schedule_mwh": schedule, "meter_mwh": meter, "baseline_mwh": baseline}
+    settled |= {"mfrr_mwh": mfrr, "mfrr_price": mfrr_price, "mfrr_eur": mfrr_eur}
+    settled |= {"other_mwh": other, "other_eur": other_eur, "imbalance_price": system_price}
+    settled |= dict.fromkeys([*Quantities._fields, "final_imbalance_mwh", "imbalance_eur", "total_eur"])
     if row.kind == "load_portfolio" and baseline is None and (schedule or period_mwh(row.instructed_mw)):
-        return (*head, None, None, None, system_price, None, None)
+        return settled
     # Outside an event, a load portfolio's reference load is its meter.
-    found = quantities(row.kind, schedule, meter, meter if baseline is None else baseline, activated)
-    final = found.final_imbalance_mwh
-    if final and system_price is None:
-        return (*head, *found, final, None, None, None)
-    imbalance_eur = cents(final * (system_price or 0))
-    return (*head, *found, final, system_price, imbalance_eur, mfrr_eur + imbalance_eur)
+    found = quantities(row.kind, schedule, meter, meter if baseline is None else baseline, mfrr + other)
+    settled |= {**found._asdict(), "final_imbalance_mwh": found.final_imbalance_mwh}
+    if system_price is not None or not found.final_imbalance_mwh:
+        imbalance_eur = cents(found.final_imbalance_mwh * (system_price or 0))
+        settled |= {"imbalance_eur": imbalance_eur, "total_eur": mfrr_eur + other_eur + imbalance_eur}
+    return settled

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
@@ -18,6 +18,14 @@ from zygos_models.market import Array
 Indices = NDArray[np.int32]
 
 
+class Linear(NamedTuple):
+    costs: Array
+    offset: float
+
+    def at(self, solution: Array) -> float:
+        return float(self.costs @ solution) + self.offset
+
+
 class Matrix:
     def __init__(self, model: pyo.ConcreteModel) -> None:
         try:
@@ -25,7 +33,12 @@ class Matrix:
         except InfeasibleConstraintException as error:
             raise InfeasibleError(str(error)) from error
         self.variables, self._rows = form.columns, form.rows
-        self.cost, self.offset = form.c.toarray()[0], float(form.c_offset[0])
+        costs = form.c.toarray().reshape(len(form.objectives), -1)
+        self.objectives = {id(o): Linear(costs[i], float(form.c_offset[i])) for i, o in enumerate(form.objectives)}
+        self.objective = next(iter(self.objectives.values()))
+        """What is being minimised."""
+        self.held: dict[int, float] = {}
+        """The most that some of the objectives may be."""
         self.integer = np.array([variable.is_integer() for variable in form.columns], dtype=bool)
         bounds = np.array([variable.bounds for variable in form.columns], dtype=float).reshape(-1, 2)
         self.low, self.high = np.nan_to_num(bounds[:, 0], nan=-math.inf), np.nan_to_num(bounds[:, 1], nan=math.inf)
@@ -46,21 +59,33 @@ class Matrix:
         return [row_of[id(constraint)] for constraint in constraints]
 
     def highs(
-        self, *, relaxed: bool = False, fixed: Indices | None = None, at: Array | None = None, **options: object
+        self,
+        *,
+        relaxed: bool = False,
+        fixed: Indices | None = None,
+        at: Array | None = None,
+        start: Array | None = None,
+        **options: object,
     ) -> Any:
-        """A solver with the model or its LP relaxation, and the `fixed` columns at their rounded values in `at`."""
+        """A solver with the model or its LP relaxation; `fixed` columns take their values in `at`."""
         low, high = self.low.copy(), self.high.copy()
         if fixed is not None and at is not None:
-            low[fixed] = high[fixed] = at[fixed].round()
+            low[fixed] = high[fixed] = np.where(self.integer, at.round(), at)[fixed]
         solver = highspy.Highs()
-        for name, setting in {"output_flag": False, **options}.items():
+        for name, setting in {"output_flag": False, "threads": 1, **options}.items():
             solver.setOptionValue(name, setting)
         matrix, integer = self._coefficients, self.integer & (not relaxed)
         solver.passModel(
             len(self.variables), len(self._rows), matrix.nnz, int(highspy.MatrixFormat.kColwise),
-            int(highspy.ObjSense.kMinimize), self.offset, self.cost, low, high, self._row_low, self._row_high,
-            matrix.indptr, matrix.indices, matrix.data, integer.astype(np.int32),
+            int(highspy.ObjSense.kMinimize), self.objective.offset, self.objective.costs, low, high,
+            self._row_low, self._row_high, matrix.indptr, matrix.indices, matrix.data, integer.astype(np.int32),
         )  # fmt: skip
+        for key, most in self.held.items():
+            costs, offset = self.objectives[key]
+            used = np.flatnonzero(costs).astype(np.int32)
+            solver.addRow(-math.inf, most - offset, len(used), used, costs[used])
+        if start is not None:
+            solver.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
         return solver
 
     def load(self, solution: Array) -> None:

@@ -1,4 +1,4 @@
-"""A model to minimise. Solving it writes the values back into its variables."""
+"""A model to minimise, once or for several objectives in turn. Solving writes the values back into its variables."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -8,9 +8,14 @@ import numpy as np
 import pyomo.environ as pyo
 
 from zygos_models.errors import SolverError
-from zygos_models.solver.matrix import Matrix
-from zygos_models.solver.report import SolverOptions, SolverReport
+from zygos_models.market import Array
+from zygos_models.outcome import SolverOptions, SolverReport
+from zygos_models.solver.matrix import Linear, Matrix
 from zygos_models.solver.search import Search
+
+Weights = Sequence[tuple[Any, float]]
+"""Objectives of the model, each with its weight."""
+_DUAL_TOLERANCE = 1e-7
 
 
 class Problem:
@@ -18,25 +23,86 @@ class Problem:
         """`timelines` are each unit's on/off variables in order of time. They only make the search faster."""
         self._matrix = Matrix(model)
         self._timelines = [columns for line in timelines if len(columns := self._matrix.columns(line))]
-        self._solution = np.zeros(len(self._matrix.variables))
+        self._decisions = np.flatnonzero(self._matrix.integer).astype(np.int32)
+        self._solution: Array | None = None
 
-    def solve(self, options: SolverOptions) -> SolverReport:
-        if not self._matrix.variables:
-            return SolverReport("optimal", self._matrix.offset, self._matrix.offset, 0.0)
-        search = Search(self._matrix, options)
+    def solve(self, options: SolverOptions, weights: Weights = ()) -> SolverReport:
+        """Minimise a weighted sum of the model's objectives, or its only one, starting from any earlier solution."""
+        matrix = self._matrix
+        if weights:
+            parts = [(weight, matrix.objectives[id(objective)]) for objective, weight in weights]
+            costs = np.sum([weight * part.costs for weight, part in parts], axis=0)
+            matrix.objective = Linear(costs, sum(weight * part.offset for weight, part in parts))
+        if not matrix.variables:
+            self._solution = np.zeros(0)
+            return SolverReport("optimal", matrix.objective.offset, matrix.objective.offset, 0.0)
+        search = Search(matrix, options, self._solution)
         report = search.run(self._timelines)
-        assert search.solution is not None
-        self._solution = search.solution
-        self._matrix.load(self._solution)
+        self._keep(search.solution)
         return report
+
+    def value(self, objective: Any) -> float:
+        assert self._solution is not None
+        return self._matrix.objectives[id(objective)].at(self._solution)
+
+    def hold(self, objective: Any) -> None:
+        """From now on, this objective may be no higher than it is."""
+        self._matrix.held[id(objective)] = self.value(objective) + 1e-9 * max(abs(self.value(objective)), 1.0)
+
+    def release(self, objective: Any) -> None:
+        del self._matrix.held[id(objective)]
+
+    def refine(self, first: Any, second: Any) -> None:
+        """With the integer decisions as they are, minimise `first`, and among its minima `second`.
+
+        Whatever has a dual stays where it is, which is exactly the set of minima. So `first` gives up nothing, not
+        even a tolerance.
+        """
+        solver = self._solve_with_decisions_fixed(self._matrix.objectives[id(first)])
+        solution, costs = solver.getSolution(), self._matrix.objectives[id(second)].costs
+        if costs.any():
+            for duals, values, fix in (
+                (solution.col_dual, solution.col_value, solver.changeColsBounds),
+                (solution.row_dual, solution.row_value, solver.changeRowsBounds),
+            ):
+                binding = np.flatnonzero(np.abs(duals) > _DUAL_TOLERANCE).astype(np.int32)
+                fix(len(binding), binding, np.array(values)[binding], np.array(values)[binding])
+            solver.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
+            _run_to_optimum(solver)
+        self._keep(np.array(solver.getSolution().col_value))
+
+    def redecide(self, variables: Iterable[Any], objective: Any, max_nodes: int) -> None:
+        """Minimise `objective` over these variables, with all others where they are."""
+        self._matrix.objective = self._matrix.objectives[id(objective)]
+        fixed = np.setdiff1d(np.arange(len(self._matrix.variables)), self._matrix.columns(variables)).astype(np.int32)
+        solver = self._matrix.highs(
+            fixed=fixed, at=self._solution, start=self._solution, mip_rel_gap=0.0, mip_max_nodes=max_nodes
+        )
+        solver.run()
+        if solver.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
+            self._keep(np.array(solver.getSolution().col_value))
 
     def prices(self, constraints: Sequence[Any]) -> list[float]:
         """Fix the integer decisions as solved, solve the LP that remains, and return the constraints' duals."""
-        decisions = np.flatnonzero(self._matrix.integer).astype(np.int32)
-        solver = self._matrix.highs(relaxed=True, fixed=decisions, at=self._solution)
-        solver.run()
-        if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            raise SolverError(f"the pricing LP ended as {solver.modelStatusToString(solver.getModelStatus()).lower()}")
-        solution = solver.getSolution()
-        self._matrix.load(np.array(solution.col_value))
+        solution = self._solve_with_decisions_fixed(self._matrix.objective).getSolution()
+        self._keep(np.array(solution.col_value))
         return np.array(solution.row_dual)[self._matrix.rows(constraints)].tolist()
+
+    def _solve_with_decisions_fixed(self, objective: Linear) -> Any:
+        self._matrix.objective = objective
+        solver = self._matrix.highs(relaxed=True, fixed=self._decisions, at=self._solution)
+        _run_to_optimum(solver)
+        return solver
+
+    def _keep(self, solution: Array | None) -> None:
+        assert solution is not None
+        self._solution = solution
+        self._matrix.load(solution)
+
+
+def _run_to_optimum(solver: Any) -> None:
+    solver.run()
+    if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        raise SolverError(
+            f"the LP with the commitment fixed is {solver.modelStatusToString(solver.getModelStatus()).lower()}"
+        )

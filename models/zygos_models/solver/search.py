@@ -15,10 +15,11 @@ import numpy as np
 
 from zygos_models.errors import InfeasibleError, SolverError
 from zygos_models.market import Array
+from zygos_models.outcome import SolverOptions, SolverReport
 from zygos_models.solver.matrix import Indices, Matrix
-from zygos_models.solver.report import SolverOptions, SolverReport
 
 _Status = highspy.HighsModelStatus
+_ENDINGS = {_Status.kOptimal: "optimal", _Status.kTimeLimit: "time_limit", _Status.kSolutionLimit: "node_limit"}
 _WORTH_A_HEURISTIC = 300
 """Binaries. HiGHS is quick on its own with fewer."""
 _NODES_PER_NEIGHBOURHOOD = 100
@@ -26,17 +27,18 @@ _NODES_PER_NEIGHBOURHOOD = 100
 
 
 class Search:
-    def __init__(self, matrix: Matrix, options: SolverOptions) -> None:
+    def __init__(self, matrix: Matrix, options: SolverOptions, start: Array | None = None) -> None:
         self._matrix, self._options = matrix, options
         self._began = time.perf_counter()
-        self.solution: Array | None = None
-        self._objective, self._bound = math.inf, -math.inf
+        self.solution = start
+        self._objective, self._bound = math.inf if start is None else matrix.objective.at(start), -math.inf
+        self._is_large = matrix.integer.sum() >= _WORTH_A_HEURISTIC
         # HiGHS fixes its number of threads for the whole process at first use.
         highspy.Highs.resetGlobalScheduler(True)
 
     def run(self, timelines: Sequence[Indices]) -> SolverReport:
         """Each timeline holds one unit's on/off columns in order of time."""
-        if timelines and self._matrix.integer.sum() >= _WORTH_A_HEURISTIC:
+        if timelines and self._is_large:
             self._start_from_relaxation(timelines)
         status = "optimal" if self._proven() else self._branch_and_bound()
         return self._report(status)
@@ -49,12 +51,15 @@ class Search:
     def _proven(self) -> bool:
         return self.solution is not None and self._report("").gap <= self._options.gap
 
-    def _solve(self, **arguments: Any) -> Any:
-        start = arguments.pop("start", None)
-        left_s = max(self._options.time_limit_s - (time.perf_counter() - self._began), 0.0)
-        solver = self._matrix.highs(time_limit=left_s, threads=self._options.threads, **arguments)
-        if start is not None:
-            solver.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+    def _left_s(self) -> float:
+        if self._options.must_finish and self.solution is None:
+            return math.inf
+        return max(self._options.time_limit_s - (time.perf_counter() - self._began), 0.0)
+
+    def _solve(self, start: Array | None = None, **arguments: Any) -> Any:
+        solver = self._matrix.highs(
+            start=start, **{"time_limit": self._left_s(), "threads": self._options.threads, **arguments}
+        )
         solver.run()
         return solver
 
@@ -72,31 +77,53 @@ class Search:
             return
         self._bound = relaxation.getInfo().objective_function_value
         relaxed = np.array(relaxation.getSolution().col_value)
+        options = {"mip_max_nodes": _NODES_PER_NEIGHBOURHOOD, "mip_heuristic_run_feasibility_jump": False}
         for decided in _neighbourhoods(timelines, relaxed):
-            options = {"mip_max_nodes": _NODES_PER_NEIGHBOURHOOD, "mip_heuristic_run_feasibility_jump": False}
-            self._keep_if_better(self._solve(fixed=decided, at=relaxed, mip_rel_gap=self._options.gap / 2, **options))
-            if self.solution is not None:
+            if self._proven():
+                return
+            solver = self._solve(fixed=decided, at=relaxed, mip_rel_gap=self._options.gap / 2, **options)
+            self._keep_if_better(solver)
+            if solver.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
                 return
 
     def _branch_and_bound(self) -> str:
-        # With a good start, only cuts are needed, and presolve costs more than it saves.
-        warm = {} if self.solution is None else {"presolve": "off", "mip_heuristic_run_feasibility_jump": False}
-        solver = self._solve(start=self.solution, mip_rel_gap=self._options.gap, **warm)
-        status, is_milp = solver.getModelStatus(), self._matrix.integer.any()
+        is_milp = bool(self._matrix.integer.any())
+        options: dict[str, Any] = {"mip_rel_gap": self._options.gap}
+        if (
+            is_milp
+            and self.solution is None
+            and self._options.must_finish
+            and math.isfinite(self._options.time_limit_s)
+        ):
+            self._keep_if_better(self._solve(mip_max_improving_sols=1, **options))
+        if self.solution is not None and self._is_large:
+            # With a good start, only cuts are needed, and presolve costs more than it saves.
+            options |= {"presolve": "off", "mip_heuristic_run_feasibility_jump": False}
+        if self._options.max_nodes is not None:
+            options["mip_max_nodes"] = self._options.max_nodes
+        solver = self._solve(self.solution if is_milp else None, **options)
+        status = solver.getModelStatus()
         if status == _Status.kOptimal or is_milp:
             self._keep_if_better(solver)
         if self.solution is None and status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
             raise InfeasibleError("the model has no feasible solution")
-        if self.solution is None or status not in (_Status.kOptimal, _Status.kTimeLimit):
+        if self.solution is None or status not in _ENDINGS:
             raise SolverError(f"HiGHS found no solution: {solver.modelStatusToString(status).lower()}")
-        self._bound = max(self._bound, solver.getInfo().mip_dual_bound if is_milp else self._objective)
-        return "optimal" if status == _Status.kOptimal else "time_limit"
+        if is_milp or status == _Status.kOptimal:
+            self._bound = max(self._bound, solver.getInfo().mip_dual_bound if is_milp else self._objective)
+        if math.isinf(self._bound):  # Stopped before the root; the relaxation is quick, and proves something.
+            relaxation = self._solve(relaxed=True, time_limit=math.inf)
+            self._bound = relaxation.getInfo().objective_function_value
+        return "optimal" if self._proven() else _ENDINGS[status]
 
 
 def _neighbourhoods(timelines: Sequence[Indices], relaxed: Array) -> Iterator[Indices]:
-    """The columns to fix, fewer each time: all but the fractional ones, their surroundings, then their whole units."""
+    """The columns to fix, fewer each time. Only a unit that is fractional somewhere is ever left open."""
     fractional = np.abs(relaxed - relaxed.round()) > 1e-6
-    for reach in (0, 4, max(map(len, timelines))):
+    yield np.concatenate([line[~fractional[line]] for line in timelines])
+    # Fractions can stretch a run past its maximum up time, so next the unit may be off where the LP has it on.
+    yield np.concatenate([line[relaxed[line] < 1e-6] if fractional[line].any() else line for line in timelines])
+    for reach in (6, max(map(len, timelines))):
         yield np.concatenate([line[~_near(fractional[line], reach)] for line in timelines])
 
 

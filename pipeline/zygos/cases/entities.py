@@ -22,7 +22,8 @@ from zygos_models.errors import InputError
 Row = Mapping[str, Any]
 _UNIT_FIELDS = (
     "pmin_mw", "ramp_up_mw_per_min", "ramp_down_mw_per_min", "min_up_h", "min_down_h", "max_up_h", "max_activations",
-    "hot_to_warm_h", "hot_to_cold_h", "desync_h", "no_load_cost_eur_per_h", "start_cost_eur",
+    "hot_to_warm_h", "hot_to_cold_h", "desync_h", "no_load_cost_eur_per_h", "start_cost_eur", "agc_min_mw",
+    "agc_max_mw", "agc_ramp_mw_per_min", "alternative_fuel",
 )  # fmt: skip
 
 
@@ -50,7 +51,7 @@ def build_entities(tables: Tables, day: date) -> dict[str, Entity]:
 def build_entity(rows: list[Row], transitions: list[Row]) -> Entity:
     first = rows[0]
     name = first.get("plant", first["entity"])
-    for column in ("kind", "zone", "provider", "bus"):
+    for column in ("kind", "zone", "provider", "bus", "contracted"):
         if len({row.get(column) for row in rows}) > 1:
             raise InputError(f"{name}: its configurations differ in {column}")
     units = tuple(_unit(row) for row in rows if "pmax_mw" in row)
@@ -72,6 +73,7 @@ def build_entity(rows: list[Row], transitions: list[Row]) -> Entity:
         bus=first.get("bus"),
         storage=storage,
         pumps_for=first.get("pumps_for"),
+        contracted=first.get("contracted", False),
     )
 
 

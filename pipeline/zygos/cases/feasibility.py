@@ -37,12 +37,16 @@ def schedule_cases(
     for entity in build_entities(tables, day).values():
         if entity.kind in CHECKED_KINDS and entity.name in declared.schedules:
             _require_initial_state(entity, declared.initial, day)
-            cases.append(ScheduleCase(declared.participant(entity), awards.get(entity.name, {}), settings.tolerance_mw))
+            cases.append(
+                ScheduleCase(
+                    declared.participant(entity).on_primary_fuel(), awards.get(entity.name, {}), settings.tolerance_mw
+                )
+            )
     return cases
 
 
 def _require_initial_state(entity: Entity, known: Mapping[str, InitialState], day: date) -> None:
-    if lacking := [unit.name for unit in entity.units if unit.name not in known]:
+    if lacking := [unit.name for unit in entity.units if unit.name not in known and not unit.alternative_fuel]:
         raise InputError(f"{', '.join(lacking)}: no initial_conditions for {day}, and no schedule for the day before")
 
 

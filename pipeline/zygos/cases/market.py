@@ -7,14 +7,14 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from zygos.cases.entities import build_entities, records
+from zygos.cases.entities import build_entities, in_market, records
 from zygos.cases.periods import arrays, offer_steps
 from zygos.cases.system import zone_series
 from zygos.tables.frames import Tables
 from zygos_models import calendar
 from zygos_models.entities import DISPATCHABLE_KINDS, PRODUCTS, Entity, Unit
 from zygos_models.initial import InitialState
-from zygos_models.market import SYSTEM, Array, FixedSchedule, MarketDay, Participant
+from zygos_models.market import SYSTEM, Array, FixedSchedule, MarketDay, Participant, on_permitted_fuels
 from zygos_models.offers import EnergyOffer
 
 _INITIAL_FIELDS = ("output_mw", "hours_in_state", "phase", "thermal_state", "stored_mwh")
@@ -37,7 +37,11 @@ class Declared:
             column: arrays(tables["declarations"], ["entity"], column, periods)
             for column in ("available_mw", "available_min_mw", "mandatory_mw", "fixed_mw")
         }
-        self._operation = tables["declarations"].dropna(subset="operation").set_index("entity")["operation"].to_dict()
+        registered = in_market(tables["entities"], day)
+        under_test = pd.concat([registered.assign(entity=registered["name"]), tables["declarations"]])[
+            ["entity", "operation"]
+        ]
+        self._operation = dict(under_test.dropna().to_numpy().tolist())
         self._max_mwh = dict(zip(tables["daily_limits"]["entity"], tables["daily_limits"]["max_mwh"], strict=True))
         self.initial = initial_states(tables["initial_conditions"])
         self._energy = offer_steps(tables["energy_offers"], ["entity", "direction"], "price_eur_per_mwh", periods)
@@ -72,7 +76,7 @@ class Declared:
             energy_offers={
                 unit.name: list(map(EnergyOffer, self._energy[unit.name, "up"], self._energy[unit.name, "down"]))
                 for unit in entity.units
-                if (unit.name, "up") in self._energy
+                if (unit.name, "up") in self._energy and (unit.name, "down") in self._energy
             },
             capacity_offers={
                 (unit.name, product): self._capacity[unit.name, product]
@@ -83,9 +87,15 @@ class Declared:
         )
 
 
+def gas_alert_level(tables: Tables) -> int:
+    return int(max(tables["gas_alerts"]["alert_level"].dropna(), default=0))
+
+
 def participants(tables: Tables, day: date) -> tuple[Participant, ...]:
-    declared = Declared(tables, day)
-    return tuple(declared.participant(e) for e in build_entities(tables, day).values() if e.kind in DISPATCHABLE_KINDS)
+    declared, entities = Declared(tables, day), build_entities(tables, day).values()
+    return on_permitted_fuels(
+        (declared.participant(e) for e in entities if e.kind in DISPATCHABLE_KINDS), gas_alert_level(tables)
+    )
 
 
 def portfolio_res_mw(members: Iterable[Participant], zone: str, periods: int) -> Array:
@@ -98,6 +108,7 @@ def market_day(tables: Tables, day: date) -> MarketDay:
     members, periods = participants(tables, day), calendar.period_count(day)
     requirements = tables["requirements"].assign(zone=tables["requirements"]["zone"].fillna(SYSTEM))
     required = arrays(requirements, ["zone", "product"], "required_mw", periods)
+    limits = arrays(tables["corridors"], ["from_zone", "to_zone"], "limit_mw", periods)
     return MarketDay(
         participants=members,
         net_demand_mw={
@@ -107,6 +118,8 @@ def market_day(tables: Tables, day: date) -> MarketDay:
             for zone, series in zone_series(tables, day).items()
         },
         requirements_mw={key: np.nan_to_num(required[key]) for key in sorted(required)},
+        corridors_mw={key: np.nan_to_num(limits[key]) for key in sorted(limits)},
+        gas_alert_level=gas_alert_level(tables),
     )
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from zygos.cases.entities import in_market
+from zygos.cases.market import gas_alert_level
 from zygos.cases.periods import describe
 from zygos.cases.system import SystemSeries, zone_series
 from zygos.tables.frames import Tables
@@ -21,7 +22,12 @@ def entities_without(tables: Tables, day: date, table: str) -> list[str]:
     if table in ("schedules", "meters"):
         needed = entities.loc[~entities["kind"].isin(RES_UNIT_KINDS), "name"]
     else:
-        needed = entities.loc[entities["kind"].isin(DISPATCHABLE_KINDS), "entity"]
+        # An alternative fuel needs an offer only under a gas alert, and is taken to be off unless declared.
+        idle = entities["alternative_fuel"].fillna(False) & (table != "energy_offers" or gas_alert_level(tables) < 2)
+        needed = entities.loc[entities["kind"].isin(DISPATCHABLE_KINDS) & ~idle, "entity"]
+    if table == "energy_offers":  # A rejected offer is not a missing one.
+        rejected = tables["offer_replacements"]
+        rows = pd.concat([rows, rejected[rejected["offer"].isin(["up", "down"])]])
     if table == "meters":
         rows = rows[rows["start"].isin(calendar.period_starts(day))]
     return sorted(set(needed) - set(rows["entity"]))

@@ -27,7 +27,7 @@ def offer_steps(frame: pd.DataFrame, key: list[str], price: str, periods: int) -
     """The steps of each period per value of `key`; none where there is no offer."""
     rows = frame.sort_values("from_mw")
     steps: dict[Any, dict[int, list[Step]]] = {}
-    given = zip(rows["from_mw"].tolist(), rows["to_mw"].tolist(), rows[price].tolist(), strict=True)
+    given = rows.reindex(columns=["from_mw", "to_mw", price, "min_mw"]).fillna(0.0).to_numpy(float).tolist()
     for name, period, step in zip(_keys(rows, key), rows["period"].fillna(0).tolist(), given, strict=True):
         steps.setdefault(name, {}).setdefault(period, []).append(Step(*step))
     return {

@@ -29,7 +29,7 @@ def positions(tables: Tables, day: date) -> pd.DataFrame:
         (tables["meters"].rename(columns={"mw": "meter_mw"}), "start", ["meter_mw"]),
         (tables["reference_load"], "period", ["baseline_mw"]),
         (dispatch, "period", ["activated_mw", "as_bid_eur"]),
-        (tables["infeasibility"].rename(columns={"check": "flag"}), "period", ["flag"]),
+        (tables["infeasibility"].rename(columns={"check": "flag"}), "period", ["flag", "effect"]),
     ):
         found = found.merge(frame[["entity", when, *columns]], on=["entity", when], how="left", validate="one_to_one")
     return found.fillna({"activated_mw": 0.0, "as_bid_eur": 0.0})

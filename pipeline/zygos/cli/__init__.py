@@ -18,7 +18,15 @@ def zygos() -> None:
     """
 
 
-for command in (pipeline.demo, pipeline.run, pipeline.export, pipeline.notice, files.read, files.feasibility):
+for command in (
+    pipeline.demo,
+    pipeline.run,
+    pipeline.export,
+    pipeline.notice,
+    files.read,
+    files.feasibility,
+    files.commit,
+):
     zygos.add_command(command)
 
 

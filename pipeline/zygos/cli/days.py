@@ -22,11 +22,13 @@ from zygos.store.records import Record, select_records
 from zygos_models.errors import ZygosError
 
 
-def run_days(dag_id: str, days: Sequence[date], inputs: Sequence[Path], settings_file: Path | None) -> None:
+def run_days(
+    dag_id: str, days: Sequence[date], inputs: Sequence[Path], settings_file: Path | None, **params: object
+) -> None:
     """A day that fails does not stop the others."""
     if settings_file:
         Settings.read(settings_file)
-    conf: dict[str, object] = {"settings": settings_file and str(settings_file)}
+    conf: dict[str, object] = {"settings": settings_file and str(settings_file), **params}
     if inputs:
         conf["inputs"] = [str(folder) for folder in inputs]
     failures = {}

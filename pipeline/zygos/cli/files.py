@@ -1,13 +1,16 @@
 """The commands that work on files alone, without Airflow or a database."""
 
+import json
+import math
 import sys
+import time
 from pathlib import Path
 from typing import Any
 
 import click
 
 from zygos.cli.options import file_options, load_settings, show, warn
-from zygos_models.errors import InputError
+from zygos_models.errors import InfeasibleError, InputError
 
 
 @click.command()
@@ -66,3 +69,48 @@ def feasibility(folder: Path, output: str | None, **options: Any) -> None:
     else:
         show(flag_table(schedules.check()).drop(columns="violation"))
     warn(schedules.notes)
+
+
+@click.command()
+@click.argument("case", metavar="CASE.json", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.option("--gap", type=click.FloatRange(0), default=0.01, show_default=True, help="The relative gap to prove.")
+@click.option(
+    "--time-limit",
+    type=click.FloatRange(0, min_open=True),
+    default=math.inf,
+    metavar="S",
+    help="Seconds; by default none.",
+)
+@click.option("--threads", type=click.IntRange(1, 256), default=1, show_default=True)
+def commit(case: Path, gap: float, time_limit: float, threads: int) -> None:
+    """Solve a pglib-uc unit commitment case, and print the result as JSON."""
+    began = time.perf_counter()
+    from zygos.settings import FileOptions
+    from zygos.sources.document import Document
+    from zygos.sources.pglib import read_pglib
+    from zygos_models.pglib import solve_commitment
+    from zygos_models.solver import SolverOptions
+
+    try:
+        result = solve_commitment(
+            read_pglib(Document.open(case, FileOptions())), SolverOptions(gap, time_limit, threads)
+        )
+    except InfeasibleError:
+        raise InputError(f"{case}: no commitment of these units meets both demand and reserve") from None
+    report, seconds = result.solver, round(time.perf_counter() - began, 2)
+    figures = {
+        "status": report.status,
+        "objective": report.objective,
+        "bound": report.bound,
+        "gap": report.gap,
+        "seconds": seconds,
+    }
+    if sys.stdout.isatty():
+        click.echo(
+            f"{report.status}: objective {report.objective:,.2f}, bound {report.bound:,.2f}, gap {report.gap:.3%}"
+        )
+        click.echo(f"Took {seconds} s. Pipe or redirect the output to get the schedule, as JSON.")
+    else:
+        click.echo(
+            json.dumps(figures | {"output_mw": result.output_mw, "on": result.on, "reserve_mw": result.reserve_mw})
+        )

@@ -35,8 +35,24 @@ def demo(day: date, settings_file: Path | None) -> None:
 )
 @click.argument("more_inputs", type=EXISTING, nargs=-1, metavar="")
 @settings_option
+@click.option(
+    "--isp",
+    "isp_run",
+    type=click.Choice(["isp1", "isp2", "isp3", "on_demand", "keep"]),
+    default="isp1",
+    show_default=True,
+    help="The ISP run to publish. isp1 starts the day afresh; keep adds none.",
+)
+@click.option(
+    "--from-period", type=click.IntRange(1, 100), help="The first period of isp3 (by default noon) or on_demand."
+)
 def run(
-    day: date, to: date | None, inputs: tuple[Path, ...], more_inputs: tuple[Path, ...], settings_file: Path | None
+    day: date,
+    to: date | None,
+    inputs: tuple[Path, ...],
+    more_inputs: tuple[Path, ...],
+    settings_file: Path | None,
+    **isp: object,
 ) -> None:
     """Run dispatch days on your files, through Airflow. Files are told apart by their content."""
     if to and to < day:
@@ -45,7 +61,7 @@ def run(
 
     folders = [folder.resolve() for folder in inputs + more_inputs]
     days = [day + timedelta(days=n) for n in range(((to or day) - day).days + 1)]
-    run_days("zygos_dispatch_day", days, folders, find_settings(settings_file, folders))
+    run_days("zygos_dispatch_day", days, folders, find_settings(settings_file, folders), **isp)
 
 
 @click.command()

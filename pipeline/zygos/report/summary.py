@@ -13,7 +13,7 @@ from zygos.store.records import Record, current_records
 from zygos.store.runs import StoredTables
 from zygos.tables import INPUT_TABLES
 from zygos.tables.frames import Tables
-from zygos.tables.spec import MODELLED
+from zygos.tables.spec import CARRIED_OVER, MODELLED
 from zygos_models import calendar
 from zygos_models.baselines.quality import PASS_MARK
 
@@ -48,7 +48,18 @@ def _schedule(tables: Tables, day: date) -> Iterator[tuple[str, str]]:
     supply = {"scheduled entities": "scheduled_mw", "other RES": "res_mw", "net imports": "net_import_mw"}
     parts = ", ".join(f"{name} {_gwh(balance[column])}" for name, column in supply.items())
     yield "ISP", f"load and losses of {_gwh(balance['load_mw'] + balance['losses_mw'])} GWh, met by {parts}"
-    entities = in_market(tables["entities"], day).drop_duplicates("name").set_index("name")
+    if len(tables["isp_run"]) > 1:
+        yield (
+            "",
+            "binding: "
+            + "; ".join(f"{run} in {describe(rows['period'])}" for run, rows in balance.groupby("isp_run", sort=False)),
+        )
+    entities = (
+        in_market(tables["entities"], day)
+        .sort_values("alternative_fuel", na_position="first")
+        .drop_duplicates("name")
+        .set_index("name")
+    )
     group = entities["fuel"].replace("water", "hydro").fillna(entities["kind"].str.replace("_", " "))
     dispatch, scada = tables["rtbm_dispatch"], tables["unit_scada"]
     by_group = dispatch.groupby(dispatch["entity"].map(group))["dispatch_mw"]
@@ -105,10 +116,9 @@ def _settlement(tables: Tables) -> Iterator[tuple[str, str]]:
 
 
 def _attention(tables: Tables, current: dict[str, Record]) -> Iterator[tuple[str, str]]:
-    for label, name in (("ISP", "isp_relaxation"), ("RTBM", "rtbm_slack")):
-        for kind, rows in tables[name].groupby("kind"):
-            what = f"{kind} requirement cut" if "frr_" in kind or "fcr_" in kind else kind.replace("_", " ")
-            yield label, f"{what} of up to {rows['mw'].max():,.1f} MW in {describe(rows['period'])} (see {name})"
+    for kind, rows in tables["rtbm_slack"].groupby("kind"):
+        size = f"up to {rows['mw'].max():,.1f} MW in {describe(rows['period'])}"
+        yield "RTBM", f"{kind.replace('_', ' ')} of {size} (see rtbm_slack)"
     for entity, rows in tables["infeasibility"].groupby("entity"):
         yield (
             "Infeasible",
@@ -134,6 +144,9 @@ def _basis(tables: Tables, ingest: Record, day: date) -> Iterator[tuple[str, str
         yield "" if i else "Supplied", name
     if not ingest.inputs:
         yield "Supplied", "nothing: this day is generated, and no figure above describes the real market"
+    sources = tables["initial_conditions"]["source"]
+    for source in sources[sources.str.startswith(CARRIED_OVER)].unique():
+        yield "Carried over", f"initial conditions from {source}"
     modelled = [what for name in INPUT_TABLES for what in _modelled_parts(name, tables[name], day)]
     yield "Modelled", ", ".join(modelled) or "nothing"
 

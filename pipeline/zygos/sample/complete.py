@@ -17,6 +17,7 @@ BEFORE_DISPATCH: Models = (
     ("system", system.measurements),
     ("requirements", system.requirements),
     ("declarations", declarations.availability),
+    ("declarations", declarations.fixed_programmes),
     ("daily_limits", declarations.daily_limits),
     ("energy_offers", offers.energy_offers),
     ("capacity_offers", offers.capacity_offers),

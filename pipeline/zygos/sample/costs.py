@@ -52,6 +52,6 @@ class Costs:
         if row["kind"] == "thermal":
             fuel = row["fuel"] if row.get("fuel") in self._fuel else "gas"
             return self._thermal(fuel, row.get("efficiency", _TYPICAL_EFFICIENCY)) * (1 + 0.015 * spread)
-        if row["kind"] == "res_portfolio":
+        if row["kind"].endswith("res_portfolio"):
             return 10 + 2 * spread
         return self.gas_plant * (1 + 0.06 * spread)

@@ -40,6 +40,21 @@ def availability(tables: Tables, day: date) -> pd.DataFrame:
     return modelled("declarations", rows, "full availability, or a share of the RES forecast")
 
 
+def fixed_programmes(tables: Tables, day: date) -> pd.DataFrame:
+    """A unit that is registered as under test, with no programme or schedule, runs at half power in office hours."""
+    entities, declarations = in_market(tables["entities"], day), tables["declarations"]
+    known = {*declarations.dropna(subset="fixed_mw")["entity"], *tables["schedules"]["entity"]}
+    hours = calendar.clock_hours(calendar.period_starts(day))
+    rows: list[dict[str, object]] = [
+        {"day": day, "period": t + 1, "entity": row["name"], "fixed_mw": row["pmax_mw"] / 2}
+        for row in records(
+            entities[entities["operation"].notna() & ~entities["name"].isin(known)].drop_duplicates("name")
+        )
+        for t in np.flatnonzero((hours >= 8) & (hours < 16)).tolist()
+    ]
+    return modelled("declarations", rows, "a test at half power")
+
+
 def daily_limits(tables: Tables, day: date) -> pd.DataFrame:
     rows: list[dict[str, object]] = []
     for member in participants(tables, day):
@@ -64,13 +79,15 @@ def initial_conditions(tables: Tables, day: date) -> pd.DataFrame:
         )
     )
     market, costs = market_day(tables, day), Costs(tables, day)
-    rows = {row["name"]: row for row in records(in_market(tables["entities"], day))}
+    rows = {row["name"]: row for row in records(in_market(tables["entities"], day)) if not row.get("alternative_fuel")}
     unmet_mw = {zone: mw[0] for zone, mw in market.net_demand_mw.items()}
     lacking = set(entities_without(tables, day, "initial_conditions"))
     parts = []
     for member in sorted(market.participants, key=lambda member: costs.marginal(rows[member.name])):
         entity = member.entity
-        if entity.kind == "res_portfolio":
+        if entity.contracted or member.fixed:
+            wanted_mw = 0.0
+        elif entity.kind.endswith("res_portfolio"):
             wanted_mw = entity.pmax_mw
         elif measured_mw:
             wanted_mw = measured_mw.get(entity.name, 0.0)
@@ -78,7 +95,7 @@ def initial_conditions(tables: Tables, day: date) -> pd.DataFrame:
             wanted_mw = min(unmet_mw[entity.zone], 0.85 * entity.pmax_mw) if entity.kind == "thermal" else 0.0
         running, output_mw = _running_unit(member, max(wanted_mw, member.mandatory_mw[0]))
         unmet_mw[entity.zone] -= output_mw
-        if lacking >= {unit.name for unit in entity.units}:
+        if lacking >= {unit.name for unit in entity.units if not unit.alternative_fuel}:
             hours_off = _HOURS_OFF.get(rows[member.name].get("fuel", ""), _HOURS_ON)
             states: list[dict[str, object]] = [
                 {
@@ -106,7 +123,9 @@ def _running_unit(member: Participant, wanted_mw: float) -> tuple[str | None, fl
     options = [
         (unit.name, float(np.clip(wanted_mw, member.available_min_mw[unit.name][0], member.available_mw[unit.name][0])))
         for unit in member.entity.units
-        if wanted_mw > unit.pmin_mw / 2 and member.available_mw[unit.name][0] >= max(unit.pmin_mw, 0.1)
+        if not unit.alternative_fuel
+        and wanted_mw > unit.pmin_mw / 2
+        and member.available_mw[unit.name][0] >= max(unit.pmin_mw, 0.1)
     ]
     name, mw = min(options, key=lambda option: abs(option[1] - wanted_mw), default=(None, 0.0))
     return name, round(mw, 1)

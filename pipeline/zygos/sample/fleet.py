@@ -1,8 +1,8 @@
 """The reference site's entities.
 
 Names and capacities are those of the real fleet, as IPTO's availability files list it. Dates are approximate, and
-all technical data is typical of the technology, not declared by the owners. The portfolios, the battery and the
-engines on the feeders are invented.
+all technical data is typical of the technology, not declared by the owners. The portfolios, the battery, the
+engines and the contracted turbine are invented.
 """
 
 from datetime import date
@@ -118,6 +118,24 @@ def _combined_cycle(name: str, mw: int, efficiency: float, bus: str) -> Row:
     }
 
 
+def _in_parts(plant: Row) -> list[Row]:
+    """One plant runs on two or three gas turbines, and one can burn oil. Three have narrower limits under AGC."""
+    name, mw, pmin_mw = str(plant["entity"]), int(str(plant["pmax_mw"])), int(str(plant["pmin_mw"]))
+    efficiency, bus = float(str(plant["efficiency"])), str(plant["bus"])
+    if name == "LAVRIO4":
+        smaller = _combined_cycle(f"{name}_2X1", 2 * mw // 3, efficiency - 0.015, bus)
+        return [smaller | {"plant": name}, plant | {"entity": f"{name}_3X1", "plant": name}]
+    if name == "KOMOTINI":
+        oil = _combined_cycle(f"{name}_OIL", mw - 40, efficiency - 0.03, bus) | {
+            "fuel": "oil",
+            "alternative_fuel": True,
+        }
+        return [plant | {"entity": f"{name}_GAS", "plant": name}, oil | {"plant": name}]
+    if name in ("LAVRIO5", "ALOUMINIO", "ELPEDISON_THISVI"):
+        return [plant | {"agc_min_mw": pmin_mw + 20, "agc_max_mw": mw - 10, "agc_ramp_mw_per_min": round(0.03 * mw, 1)}]
+    return [plant]
+
+
 def _gas_turbine(name: str) -> Row:
     return {
         **{"entity": name, "kind": "thermal", "fuel": "gas", "pmax_mw": 49, "pmin_mw": 20, "bus": "VIOTIA"},
@@ -149,8 +167,7 @@ def _invented() -> list[Row]:
             **_reserves(0, 0.1 * mw, 0.5 * mw),
         }
 
-    def res(name: str, share: float, bus: str) -> Row:
-        down = {"afrr_down_mw": 60, "mfrr_down_mw": 200}
+    def res(name: str, share: float, bus: str, **down: float) -> Row:
         return {
             "entity": name,
             "kind": "res_portfolio",
@@ -178,10 +195,21 @@ def _invented() -> list[Row]:
     return [
         load("LOAD_PORTFOLIO_A", 80, "VIOTIA"),
         load("LOAD_PORTFOLIO_B", 40, "ATTICA"),
-        res("RES_PORTFOLIO_A", 0.08, "EVIA"),
-        res("RES_PORTFOLIO_B", 0.12, "THESSALY"),
-        res("RES_PORTFOLIO_C", 0.25, "KOZANI"),
+        res("RES_PORTFOLIO_A", 0.08, "EVIA", afrr_down_mw=120),
+        res("RES_PORTFOLIO_B", 0.12, "THESSALY", mfrr_down_mw=250),
+        res("RES_PORTFOLIO_C", 0.25, "KOZANI", afrr_down_mw=120),
         {"entity": "BATTERY_1", "kind": "battery", "provider": "AGGREGATOR_2", "bus": "ATTICA", **battery},
+        engine("TRIAL_ENGINE", 18, "THESSALONIKI") | {"operation": "trial"},
+        engine("COMMISSIONING_ENGINE", 12, "KORINTHOS") | {"operation": "commissioning"},
+        _gas_turbine("CONTRACTED_TURBINE") | {"fuel": "oil", "contracted": True, "pmax_mw": 150},
+        {
+            "entity": "BIOGAS_PORTFOLIO",
+            "kind": "controllable_res_portfolio",
+            "provider": "AGGREGATOR_2",
+            "pmax_mw": 30,
+            "bus": "THESSALY",
+            **_reserves(0, 0, 15),
+        },
         engine("FEEDER_A_CHP", 4, "FEEDER_A_4"),
         engine("FEEDER_B_CHP", 12, "FEEDER_B_5"),
         engine("FEEDER_C_CHP", 9, "FEEDER_C_4"),
@@ -198,7 +226,7 @@ def _invented() -> list[Row]:
 def entities() -> list[Row]:
     rows = [
         *(_lignite(*unit[:-1]) for unit in _LIGNITE),
-        *(_combined_cycle(*unit[:-1]) for unit in _COMBINED_CYCLE),
+        *(row for unit in _COMBINED_CYCLE for row in _in_parts(_combined_cycle(*unit[:-1]))),
         *(_gas_turbine(f"HERON{n}") for n in (1, 2, 3)),
         *(_hydro(*unit[:-1]) for unit in _HYDRO),
         *(_pump(*pump) for pump in _PUMPS),
@@ -208,6 +236,14 @@ def entities() -> list[Row]:
         name = str(row["entity"])
         row.update(commissioned=_COMMISSIONED.get(name), decommissioned=_DECOMMISSIONED.get(name))
     return rows
+
+
+def transitions() -> list[Row]:
+    two, three = "LAVRIO4_2X1", "LAVRIO4_3X1"
+    return [
+        {"from_entity": two, "to_entity": three, "hot_h": 1.0, "warm_h": 1.5, "cold_h": 2.5},
+        {"from_entity": three, "to_entity": two, "hot_h": 0.5, "warm_h": 0.5, "cold_h": 0.5},
+    ]
 
 
 def aliases() -> list[Row]:

@@ -22,6 +22,7 @@ _MULTIPLES = {
     "battery": ((0.80, 1.20), (0.62, 0.95)),
     "load_portfolio": ((1.6, 2.4), (0.8, 1.0)),
     "res_portfolio": ((0.5,), (-1.0,)),
+    "controllable_res_portfolio": ((3.0, 4.0), (1.0, 2.0)),
 }
 _CAPACITY_EUR_PER_MW_H = {"fcr": 14.0, "afrr": 11.0, "mfrr": 4.0}
 
@@ -51,6 +52,8 @@ def _steps(
                 "from_mw": low,
                 "to_mw": high,
             },
+            # A load is switched off in whole blocks.
+            "min_mw": high - low if row["kind"] == "load_portfolio" and low else None,
             "price_eur_per_mwh": round(multiple * cost, 2) if first_price is None or low else first_price,
         }
         for direction, multiples in zip(("up", "down"), _MULTIPLES[row["kind"]], strict=True)
@@ -79,10 +82,9 @@ def energy_offers(tables: Tables, day: date) -> pd.DataFrame:
 
 
 def capacity_offers(tables: Tables, day: date) -> pd.DataFrame:
-    entities = in_market(tables["entities"], day)
-    lacking = entities[
-        entities["kind"].isin(DISPATCHABLE_KINDS) & ~entities["entity"].isin(tables["capacity_offers"]["entity"])
-    ]
+    entities, replaced = in_market(tables["entities"], day), tables["offer_replacements"]
+    offered = {*tables["capacity_offers"]["entity"], *replaced.loc[replaced["offer"].isin(PRODUCTS), "entity"]}
+    lacking = entities[entities["kind"].isin(DISPATCHABLE_KINDS) & ~entities["entity"].isin(offered)]
     rows: list[dict[str, object]] = []
     for row in records(lacking):
         for product in PRODUCTS:

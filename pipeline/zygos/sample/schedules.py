@@ -36,7 +36,14 @@ def schedules(tables: Tables, day: date) -> pd.DataFrame:
         if member not in bidders:
             found[member.name] = member.schedule_mw
             unmet_mw[member.entity.zone] -= member.entity.sign * member.schedule_mw
-    cleared = clear_exchange(replace(market, participants=bidders, net_demand_mw=unmet_mw).coarsened(quarters))
+    on_gas = tuple(bidder.on_primary_fuel() for bidder in bidders)
+    cleared, flows = clear_exchange(
+        replace(market, participants=on_gas, net_demand_mw=unmet_mw).resampled(factor=quarters)
+    )
+    for flow in flows:
+        during = slice(flow.t * quarters, (flow.t + 1) * quarters)
+        unmet_mw[flow.from_zone][during] += flow.flow_mw
+        unmet_mw[flow.to_zone][during] -= flow.flow_mw
     if day >= FeasibilitySettings.in_force_from:
         _skip_one_soak(bidders, cleared)
     for member in bidders:

@@ -14,7 +14,13 @@ def is_own_site(supplied: Tables) -> bool:
 
 def with_reference_site(supplied: Tables) -> dict[str, pd.DataFrame]:
     """The reference site's tables, for each of them that the user did not supply."""
-    reference = {"entities": fleet.entities(), "aliases": fleet.aliases(), "buses": grid.buses(), "lines": grid.lines()}
+    reference = {
+        "entities": fleet.entities(),
+        "transitions": fleet.transitions(),
+        "aliases": fleet.aliases(),
+        "buses": grid.buses(),
+        "lines": grid.lines(),
+    }
     return dict(supplied) | {
         name: modelled(name, rows, _SOURCE) for name, rows in reference.items() if supplied[name].empty
     }

@@ -12,6 +12,7 @@ from zygos.sources.document import Document
 from zygos.sources.files import SourceFile, find_files, read_file
 from zygos.sources.ipto import day_in_name
 from zygos.sources.mapping import for_day
+from zygos.sources.offers import OFFER_TABLES
 from zygos.tables import INPUT_TABLES
 from zygos.tables.frames import combine
 from zygos_models import calendar
@@ -89,6 +90,8 @@ def _read(document: Document, day: date, notes: list[str]) -> SourceFile | None:
 
 def _rows_for(name: str, frame: pd.DataFrame, day: date) -> pd.DataFrame:
     """Rows that lack their day or time are kept, so that validation can name them."""
+    if name in OFFER_TABLES:  # Earlier days' offers are the fallback.
+        return frame[frame["day"].fillna(day) <= day]
     if "day" in frame:
         return frame[frame["day"].isna() | (frame["day"] == day)]
     start = next((frame[column] for column in ("start", "time") if column in frame), None)

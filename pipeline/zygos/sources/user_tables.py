@@ -24,7 +24,7 @@ def read_user_tables(document: Document) -> list[tuple[Table, pd.DataFrame]]:
     """Each recognised sheet, typed, with every row's provenance. Values are checked later, by validation."""
     found = []
     for sheet in document.sheets:
-        if header := _find_header(document, sheet):
+        if (header := _find_header(document, sheet)) and not header[0].derived:
             found.append((header[0], _read_sheet(document, sheet, *header)))
     return found
 

@@ -11,10 +11,13 @@ from zygos.sample.system import demo_load
 from zygos.settings import Settings
 from zygos.sources.gather import Gathered, gather
 from zygos.sources.mapping import map_published
+from zygos.sources.offers import choose_offers
+from zygos.steps.day_before import with_closing_state, with_stored_offers
 from zygos.store.evidence import keep_files
 from zygos.store.records import current_records
 from zygos.store.runs import Job, Run, step_run
 from zygos_models.errors import InputError
+from zygos_models.offer_rules import limits_on
 
 
 def ingest(job: Job, inputs: Sequence[Path], settings_file: Path | None = None, *, demo: bool = False) -> int:
@@ -34,6 +37,10 @@ def ingest(job: Job, inputs: Sequence[Path], settings_file: Path | None = None, 
         if demo:
             _protect_real_results(run)
             tables["system"] = demo_load(job.day)
+        else:
+            tables |= with_stored_offers(run, tables)
+            tables |= choose_offers(tables, job.day, limits_on(job.day, settings.offer_limits))
+            tables["initial_conditions"] = with_closing_state(run, tables)
         if missing := missing_inputs(tables, job.day, allow_modelled=allow_modelled):
             raise InputError(_explain_missing(job.day, missing, gathered, allow_modelled=allow_modelled))
         keep_files(run.connection, (file.document for file in gathered.files))

@@ -1,52 +1,98 @@
-"""The ISP step."""
+"""The ISP step: it publishes one more run of the day, and keeps those before it."""
 
-from datetime import date
+from dataclasses import asdict
 
 import pandas as pd
 
-from zygos.cases.market import market_day, portfolio_res_mw
-from zygos.cases.system import zone_series
-from zygos.store.runs import Job, step_run
-from zygos.tables.frames import Tables, on_periods
+from zygos.cases.isp_balance import isp_balance
+from zygos.cases.isp_runs import IspRun, binding_rows
+from zygos.cases.market import market_day
+from zygos.report.isp import account
+from zygos.store.runs import Job, Run, step_run
+from zygos.tables import TABLES
+from zygos.tables.frames import Tables, by_index, combine, on_periods
+from zygos.tables.isp import PER_RUN
 from zygos_models import calendar
-from zygos_models.isp.results import IspResult
+from zygos_models.errors import InputError, SolverError
+from zygos_models.isp.audit import audit
+from zygos_models.isp.priority import priorities
 from zygos_models.isp.run import solve_isp
+from zygos_models.isp.state import Progress, rest_of_day
 from zygos_models.market import MarketDay
 
+_LONGEST_STATE_H = 24 * 365
 
-def isp(job: Job) -> int:
+
+def isp(job: Job, kind: str = "isp1", from_period: int | None = None) -> int:
+    """With `kind` "keep", no run is added, and the published ones stand under the day's new inputs."""
     with step_run(job, "isp", after=["model_inputs"]) as run:
-        tables, quarters = run.read(), calendar.quarters_per_isp_period(job.day)
-        market = market_day(tables, job.day)
-        result = solve_isp(market.coarsened(quarters), run.settings.isp)
-        run.solver = result.solver
+        market, earlier = market_day(run.read(), job.day), run.read_predecessor()
+        new = None if kind == "keep" else IspRun.of(kind, job.day, from_period)
+        runs = new.published_before(earlier["isp_run"]) if new else earlier["isp_run"]
+        published = {name: earlier[f"isp_run_{name}"] for name in PER_RUN}
+        published = {name: rows[rows["isp_run"].isin(runs["isp_run"])] for name, rows in published.items()}
+        if new is None or new.first_period > 1:
+            _require_earlier_run(run, market, binding_rows(published["schedule"], runs))
+        if new is not None:
+            summary, added = _solve(run, market, new, binding_rows(published["schedule"], runs))
+            runs = combine(TABLES["isp_run"], [runs, summary.assign(published=len(runs) + 1)])
+            published = {name: combine(TABLES[f"isp_run_{name}"], [published[name], added[name]]) for name in PER_RUN}
+        binding = {name: binding_rows(rows, runs) for name, rows in published.items()}
+        run.write({f"isp_run_{name}": rows for name, rows in published.items()})
+        run.write({f"isp_{name}": rows for name, rows in binding.items()})
         run.write(
-            {
-                "isp_schedule": on_periods(result.schedule, job.day, quarters),
-                "isp_balance": on_periods(_balance(tables, job.day, market, result, quarters), job.day, quarters),
-                "isp_relaxation": on_periods(result.relaxations, job.day, quarters),
-            }
+            {"isp_run": runs, "isp_closing_state": _closing_state(market, binding["schedule"]).assign(day=job.day)}
         )
+        run.notes += account(binding["relaxation"], _contracted_used(market, runs, binding["schedule"]))
     return run.id
 
 
-def _balance(tables: Tables, day: date, market: MarketDay, result: IspResult, quarters: int) -> pd.DataFrame:
-    parts = []
-    for zone, known in zone_series(tables, day).items():
-        forecasts = {
-            "load_mw": known.given("load_forecast"),
-            "losses_mw": known.optional("losses_forecast"),
-            "res_mw": known.res_forecast_mw - portfolio_res_mw(market.participants, zone, known.periods),
-            "net_import_mw": known.optional("net_import_schedule"),
-            "commissioning_mw": known.optional("commissioning"),
-        }
-        frame = pd.DataFrame({name: mw.reshape(-1, quarters).mean(axis=1) for name, mw in forecasts.items()})
-        members = [p.name for p in market.participants if p.entity.zone == zone]
-        frame["scheduled_mw"] = (
-            result.schedule[result.schedule["entity"].isin(members)].groupby("t")["schedule_mw"].sum()
+def _require_earlier_run(run: Run, market: MarketDay, followed: pd.DataFrame) -> None:
+    if followed.empty:
+        raise InputError(f"{run.day} has no published ISP run to build on; run isp1 first")
+    if changed := {p.name for p in market.participants} ^ set(followed["entity"]):
+        raise InputError(
+            f"the entities have changed since the last ISP run ({', '.join(sorted(changed))}); run isp1 again"
         )
-        for kind in ("surplus", "shortfall"):
-            relaxed = result.relaxations
-            frame[f"{kind}_mw"] = relaxed[(relaxed["area"] == zone) & (relaxed["kind"] == kind)].set_index("t")["mw"]
-        parts.append(frame.astype(float).fillna(0.0).round(6).assign(zone=zone, t=frame.index))
-    return pd.concat(parts, ignore_index=True)
+
+
+def _solve(run: Run, market: MarketDay, new: IspRun, followed: pd.DataFrame) -> tuple[pd.DataFrame, Tables]:
+    """The run's row of `isp_run`, and its rows of the other tables."""
+    quarters, first, settings = calendar.quarters_per_isp_period(run.day), new.first_period - 1, run.settings.isp
+    horizon = rest_of_day(market, by_index(followed), first).resampled(factor=quarters)
+    result = solve_isp(horizon, settings)
+    if breaches := audit(horizon, settings, result):
+        lines = "".join(f"\n  - {breach}" for breach in breaches[:10])
+        raise SolverError(
+            f"{new.name} failed its independent check and was not stored, which is a fault in Zygos:{lines}"
+        )
+    run.solver = report = result.solver
+    summary = {"day": run.day, "isp_run": new.name, "first_period": new.first_period, "record": run.id}
+    summary |= {"cost_eur": result.cost_eur, "bound_eur": report.bound, "gap": report.gap, "status": report.status}
+    summary |= {
+        "contracted": result.contracted,
+        "seed": settings.seed,
+        "tie_order": ", ".join(priorities(horizon, settings.seed)),
+    }
+    balance = isp_balance(run.read(), run.day, market, result, first)
+    frames = dict(zip(PER_RUN, (result.schedule, balance, result.flows, result.relaxations), strict=True))
+    return pd.DataFrame([summary]), {
+        name: on_periods(rows, run.day, quarters, first).assign(isp_run=new.name) for name, rows in frames.items()
+    }
+
+
+def _closing_state(market: MarketDay, schedule: pd.DataFrame) -> pd.DataFrame:
+    by_entity = dict(iter(schedule.sort_values("period").groupby("entity")))
+    states = [
+        {"entity": unit, **asdict(state), "hours_in_state": min(state.hours_in_state, _LONGEST_STATE_H)}
+        for participant in market.participants
+        for unit, state in Progress(participant, by_entity[participant.name]).states.items()
+    ]
+    return pd.DataFrame(states)
+
+
+def _contracted_used(market: MarketDay, runs: pd.DataFrame, schedule: pd.DataFrame) -> list[str] | None:
+    if not runs.loc[runs["isp_run"].isin(schedule["isp_run"]), "contracted"].any():
+        return None
+    used = set(schedule.loc[schedule.filter(regex="^(schedule|.*_(up|down))_mw$").any(axis=1), "entity"])
+    return [p.name for p in market.participants if p.entity.contracted and p.name in used]

@@ -14,6 +14,11 @@ def rtbm(job: Job) -> int:
         flagged = set(by_index(tables["infeasibility"])[["entity", "t"]].itertuples(index=False, name=None))
         result = run_rtbm(market, by_index(tables["isp_schedule"]), actual_mw, run.settings.rtbm, flagged)
         run.solver = result.solver
-        outputs = {"rtbm_dispatch": result.dispatch, "rtbm_price": result.prices, "rtbm_slack": result.slacks}
+        outputs = {
+            "rtbm_dispatch": result.dispatch,
+            "rtbm_price": result.prices,
+            "rtbm_flow": result.flows,
+            "rtbm_slack": result.slacks,
+        }
         run.write({name: on_periods(frame, job.day) for name, frame in outputs.items()})
     return run.id

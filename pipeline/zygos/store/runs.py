@@ -47,6 +47,7 @@ class Run:
         self.notes: list[str] = []
         self.solver: SolverReport | None = None
         self._modelled: set[str] = set()
+        self._predecessor: Record | None = None
         self._outputs: dict[str, pd.DataFrame] = {}
         with connection, connection.cursor() as cursor:
             cursor.execute(
@@ -75,12 +76,19 @@ class Run:
     def read(self) -> "StoredTables":
         return StoredTables(self.connection, [record.id for record in self.upstream.values()])
 
+    def read_predecessor(self) -> "StoredTables":
+        """The tables of the result that this run replaces, for a step that adds to them."""
+        with self.connection, self.connection.cursor() as cursor:
+            self._predecessor = current_records(cursor, self.day).get(self.step)
+        return StoredTables(self.connection, [self._predecessor.id] if self._predecessor else [])
+
     def write(self, tables: Mapping[str, pd.DataFrame]) -> None:
         """Nothing reaches the database until the step has ended well."""
         self._outputs |= tables
-        self._modelled |= {
-            name for name, rows in tables.items() if "origin" in rows and (rows["origin"] == MODELLED).any()
-        }
+        for name, rows in tables.items():
+            # Rows that are carried over from an earlier run bring their basis with them.
+            if rows.reindex(columns=["origin", "basis"]).eq(MODELLED).any(axis=None):
+                self._modelled.add(name)
 
     def publish(self, state: str = "current") -> None:
         basis = MODELLED if self._modelled else SUPPLIED
@@ -100,7 +108,8 @@ class Run:
             self._record(cursor, "failed", error)
 
     def _check_upstream(self, cursor: Cursor) -> None:
-        for record in select_records(cursor, "id = ANY(%s)", [record.id for record in self.upstream.values()]):
+        relied_on = [record.id for record in (*self.upstream.values(), self._predecessor) if record]
+        for record in select_records(cursor, "id = ANY(%s)", relied_on):
             if record.state not in ("current", "staged"):
                 raise OrderError(f"another run replaced {record.step} for {self.day} while {self.step} was working")
 

@@ -46,10 +46,10 @@ def modelled(name: str, rows: pd.DataFrame | list[dict[str, object]], how: str) 
     return conform(INPUT_TABLES[name], pd.DataFrame(rows).assign(origin=MODELLED, source=how))
 
 
-def on_periods(frame: pd.DataFrame, day: date, quarters: int = 1) -> pd.DataFrame:
-    """Turn a model's period index `t`, of `quarters` quarter-hours each, into `day`, `period` and `start`."""
+def on_periods(frame: pd.DataFrame, day: date, quarters: int = 1, first: int = 0) -> pd.DataFrame:
+    """Turn a model's period index `t`, of `quarters` quarter-hours from `first`, into `day`, `period` and `start`."""
     repeated = frame.loc[frame.index.repeat(quarters)]
-    quarter = repeated["t"].to_numpy(int) * quarters + repeated.groupby(level=0).cumcount().to_numpy(int)
+    quarter = first + repeated["t"].to_numpy(int) * quarters + repeated.groupby(level=0).cumcount().to_numpy(int)
     return repeated.drop(columns="t").assign(day=day, period=quarter + 1, start=calendar.period_starts(day)[quarter])
 
 

@@ -1,9 +1,10 @@
 """The tables that a day is computed from. Users supply them as CSV or xlsx; published files are mapped onto them."""
 
+from zygos.tables.columns import FROM_TO
 from zygos.tables.spec import Column, Table
 from zygos_models.baselines.events import EVENT_KINDS
 from zygos_models.baselines.loads import CHOOSABLE_METHODS
-from zygos_models.entities import DEFAULT_ZONE, KINDS, PRODUCTS, THERMAL_STATES
+from zygos_models.entities import AFRR_RAMPS, DEFAULT_ZONE, KINDS, PRODUCTS, THERMAL_STATES
 from zygos_models.initial import INITIAL_PHASES
 
 LARGEST_MW = 100_000
@@ -57,6 +58,12 @@ _SET_BY = Column(
     default="`provider`",
     choices=("provider", "operator"),
 )
+_OPERATION = Column(
+    "operation", "text", "It is under test, and follows a fixed programme all day", choices=("trial", "commissioning")
+)
+_SUBMITTED = Column(
+    "submitted", "time", "Of several submissions, the latest valid one counts", default="before any other"
+)
 
 _ENTITIES = Table(
     "entities",
@@ -68,7 +75,10 @@ _ENTITIES = Table(
         Column("provider", "text", "The party that is settled for it", default="the entity itself"),
         Column("zone", "text", "Bidding zone", default=DEFAULT_ZONE),
         Column("bus", "text", "Where it connects", refers_to=("buses.bus",)),
-        Column("plant", "text", "The multi-shaft plant of which this row is a configuration"),
+        Column("plant", "text", "The multi-shaft or dual-fuel plant of which this row is a configuration or a fuel"),
+        Column("alternative_fuel", "boolean", "This row is a dual-fuel `plant` on its second fuel", default="false"),
+        Column("contracted", "boolean", "Called only when the ISP cannot be met without it", default="false"),
+        _OPERATION,
         Column("pumps_for", "text", "For `pumping`: the generating side", refers_to=("entities.entity",)),
         Column("fuel", "text", "Fuel", choices=FUELS),
         Column("commissioned", "date", "First day in the market", default="always"),
@@ -93,6 +103,9 @@ _ENTITIES = Table(
             )
         ),
         *(_mw(f"{product}_mw", f"Registered capability for `{product}`", "0") for product in PRODUCTS),
+        _mw("agc_min_mw", "Minimum under AGC", "`pmin_mw`"),
+        _mw("agc_max_mw", "Maximum under AGC", "`pmax_mw`"),
+        _amount("agc_ramp_mw_per_min", "Ramp rate under AGC", "the unit's ramp rates"),
         _amount("storage_mwh", "Usable storage"),
         _mw("charge_mw", "A battery's largest charging power", "`pmax_mw`"),
         Column("efficiency", "number", "Round trip of a battery; electrical for a thermal unit", False, "1", 0.05, 1),
@@ -172,9 +185,21 @@ _DAY_TABLES = (
             _DAY,
             _ANY_PERIOD,
             Column("zone", "text", "The zone whose entities must meet it", default="the whole system"),
-            _PRODUCT,
-            _mw("required_mw", "Requirement", required=True),
+            Column("product", "text", "Reserve product, or aFRR ramp", required=True, choices=PRODUCTS + AFRR_RAMPS),
+            _mw("required_mw", "Requirement; MW a minute for a ramp", required=True),
         ),
+    ),
+    Table(
+        "corridors",
+        "Limits between bidding zones. A direction without a row is closed.",
+        ("day", "period", "from_zone", "to_zone"),
+        (_DAY, _ANY_PERIOD, *FROM_TO, _mw("limit_mw", "Largest net flow", required=True)),
+    ),
+    Table(
+        "gas_alerts",
+        "The state of the gas system. At level 2 or 3, dual-fuel units may burn their alternative fuel.",
+        ("day",),
+        (_DAY, Column("alert_level", "integer", "Alert level", required=True, low=0, high=3)),
     ),
     Table(
         "declarations",
@@ -188,9 +213,7 @@ _DAY_TABLES = (
             _mw("available_min_mw", "Available minimum", "`pmin_mw`"),
             _mw("mandatory_mw", "Mandatory output", "0"),
             _SET_BY,
-            Column(
-                "operation", "text", "In any row: the unit is under test all day", choices=("trial", "commissioning")
-            ),
+            _OPERATION,
             _mw("fixed_mw", "The programme of a unit under test", "its market schedule"),
         ),
         marked_by=("available_mw", "available_min_mw", "mandatory_mw", "operation", "fixed_mw"),
@@ -240,6 +263,8 @@ _DAY_TABLES = (
             ),
             _mw("to_mw", "End of the step; the last is `pmax_mw`, or 0 for a pump", required=True, signed=True),
             Column("price_eur_per_mwh", "number", "Price", required=True, low=-99_999, high=99_999),
+            _mw("min_mw", "Indivisible minimum; the step's size makes it all-or-nothing", "0"),
+            _SUBMITTED,
         ),
     ),
     Table(
@@ -254,7 +279,22 @@ _DAY_TABLES = (
             _mw("from_mw", "Start of the step", required=True),
             _mw("to_mw", "End of the step", required=True),
             Column("price_eur_per_mw_h", "number", "Price", required=True, low=0, high=99_999),
+            _SUBMITTED,
         ),
+    ),
+    Table(
+        "offer_replacements",
+        "Each rejected or missing offer, and what took its place. Ingest writes this table; it cannot be supplied.",
+        ("day", "period", "entity", "offer"),
+        (
+            _DAY,
+            _ANY_PERIOD,
+            _UNIT,
+            Column("offer", "text", "`up`, `down` or a reserve product", required=True),
+            Column("reason", "text", "What was wrong with it", required=True),
+            Column("replaced_by", "text", "The last valid offer", default="there is none, which stops the day"),
+        ),
+        derived=True,
     ),
     Table(
         "awards",

@@ -7,6 +7,8 @@ Type = Literal["text", "integer", "number", "numbers", "decimal", "boolean", "da
 
 SUPPLIED = "supplied"
 MODELLED = "modelled"
+CARRIED_OVER = "the ISP of "
+"""How the source of an initial condition begins, if it is the day before's closing state."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,8 @@ class Table:
     """The step that writes a result table. Input tables have none."""
     marked_by: tuple[str, ...] = ()
     """Optional columns, one of which a file must have to be taken for this table."""
+    derived: bool = False
+    """An input table that no file can supply."""
 
     @property
     def stored_columns(self) -> tuple[Column, ...]:

@@ -9,10 +9,9 @@ from zygos.cases.entities import build_entity, in_market, records
 from zygos.cases.grid import network
 from zygos.cases.market import initial_states
 from zygos.cases.periods import describe
-from zygos.cases.system import quarter_range
+from zygos.cases.system import quarter_range, zone_series
 from zygos.tables.frames import Tables
 from zygos.validation.checks import Rule
-from zygos.validation.offer_rules import capacity_steps, energy_offers_complete, energy_steps
 from zygos.validation.sentences import sentences, where
 from zygos_models import calendar
 from zygos_models.entities import DEFAULT_ZONE
@@ -152,7 +151,7 @@ def initial_state_fits(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Seri
     for index, name in rows["entity"].items():
         if name not in entities:
             continue
-        entity, state = build_entity([entities[name]], []), states[name]
+        entity, state = build_entity([{**entities[name], "alternative_fuel": False}], []), states[name]
         try:
             carry_over(entity.units[0], state, calendar.PERIOD_H)
         except InputError as error:
@@ -165,8 +164,22 @@ def initial_state_fits(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Seri
 
 
 def known_zone(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
-    zones = in_market(tables["entities"], day)["zone"]
-    return where(rows[rows["zone"].notna() & ~rows["zone"].isin(zones)], "no entity is in zone {zone}")
+    zones, named = list(zone_series(tables, day)), rows.filter(like="zone")
+    unknown = named.where(~named.isin(zones)).bfill(axis=1).iloc[:, 0].dropna()
+    return where(unknown.to_frame("zone"), "zone {zone} has no entity and no forecast")
+
+
+def _offer_sentences(rows: pd.DataFrame, outcome: str) -> pd.Series:
+    when = rows["period"].map(lambda period: "" if pd.isna(period) else f" for period {period:g}")
+    return where(rows.assign(when=when), "{entity}'s {offer} offer{when}: {reason}; " + outcome)
+
+
+def offer_has_fallback(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
+    return _offer_sentences(rows[rows["replaced_by"].isna()], "there is no earlier valid offer to take its place")
+
+
+def offer_replaced(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
+    return _offer_sentences(rows[rows["replaced_by"].notna()], "replaced by {replaced_by}")
 
 
 BLOCKING: dict[str, tuple[Rule, ...]] = {
@@ -179,10 +192,12 @@ BLOCKING: dict[str, tuple[Rule, ...]] = {
     "awards": (period_in_day, by_plant),
     "initial_conditions": (initial_state_fits,),
     "schedules": (period_in_day, by_plant, every_period, schedule_sign),
-    "energy_offers": (period_in_day, energy_steps, energy_offers_complete),
-    "capacity_offers": (period_in_day, capacity_steps),
+    "energy_offers": (period_in_day,),
+    "capacity_offers": (period_in_day,),
+    "offer_replacements": (offer_has_fallback,),
+    "corridors": (period_in_day, known_zone),
     "unit_scada": (ends_after_start,),
     "meters": (on_quarter_hours, by_plant, every_period),
     "events": (ends_after_start,),
 }
-WARNING: dict[str, tuple[Rule, ...]] = {"declarations": (in_the_market,)}
+WARNING: dict[str, tuple[Rule, ...]] = {"declarations": (in_the_market,), "offer_replacements": (offer_replaced,)}

@@ -2,18 +2,16 @@
 
 import pytest
 
+from tests.support.isp import solved
 from tests.support.market import column, market, member, running
 from zygos_models.entities import StartProfile
 from zygos_models.initial import InitialState
-from zygos_models.isp.run import solve_isp
-from zygos_models.isp.settings import IspSettings
 
-EXACT = IspSettings(gap=0)
 DEAR = member("dear", 1000, 100)
 
 
 def unit_schedule(demand, price=10, period_h=0.25, **unit):
-    result = solve_isp(market([member("unit", 200, price, **unit), DEAR], demand, period_h), EXACT)
+    result = solved(market([member("unit", 200, price, **unit), DEAR], demand, period_h))
     assert result.relaxations.empty
     return column(result.schedule, "unit")
 
@@ -21,14 +19,14 @@ def unit_schedule(demand, price=10, period_h=0.25, **unit):
 def test_steps_clear_in_merit_order_from_the_market_schedule():
     a = member("a", 200, [(120, 50), (200, 80)], 30, schedule=100)
     b = member("b", 100, 60, 40, schedule=50)
-    result = solve_isp(market([a, b], [230, 120]), EXACT)
+    result = solved(market([a, b], [230, 120]))
     # Up 80: a's 20 at 50, b's 50 at 60, a's 10 at 80. Down 30: b pays most for it.
     assert (column(result.schedule, "a"), column(result.schedule, "b")) == ([130, 100], [100, 20])
     assert result.cost_eur == pytest.approx((20 * 50 + 50 * 60 + 10 * 80 - 30 * 40) / 4)
 
 
 def test_an_entity_cannot_clear_both_ways_when_its_downward_price_is_the_higher():
-    result = solve_isp(market([member("a", 200, 50, 70, schedule=100)], [100]), EXACT)
+    result = solved(market([member("a", 200, 50, 70, schedule=100)], [100]))
     assert result.cost_eur == 0  # Up and down by 100 MW at once would earn 100 × 20 ÷ 4.
 
 
@@ -100,4 +98,4 @@ def test_mandatory_output_runs_out_of_merit():
 
 def test_a_daily_limit_saves_energy_for_the_period_in_which_it_is_worth_most():
     members = [member("hydro", 100, 10, kind="hydro", max_mwh=10), member("other", 300, [(100, 50), (300, 90)])]
-    assert column(solve_isp(market(members, [100, 200]), EXACT).schedule, "hydro") == [0, 40]
+    assert column(solved(market(members, [100, 200])).schedule, "hydro") == [0, 40]

@@ -10,7 +10,7 @@ from zygos_models.settlement.money import cents, period_mwh
 PRICES = {"t": 0, "zone": "GR", "up_price": 120.0, "down_price": 40.0, "voaa_up": 100.0, "voaa_down": 61.0}
 
 
-def settled(kind, schedule, meter, activated=0.0, baseline=math.nan, as_bid=0.0, flag=None, **prices):
+def settled(kind, schedule, meter, activated=0.0, baseline=math.nan, as_bid=0.0, flag=None, effect=None, **prices):
     position = {
         "t": 0,
         "entity": "e",
@@ -20,7 +20,13 @@ def settled(kind, schedule, meter, activated=0.0, baseline=math.nan, as_bid=0.0,
         "schedule_mw": schedule,
         "meter_mw": meter,
     }
-    position |= {"baseline_mw": baseline, "activated_mw": activated, "as_bid_eur": as_bid, "flag": flag}
+    position |= {
+        "baseline_mw": baseline,
+        "activated_mw": activated,
+        "as_bid_eur": as_bid,
+        "flag": flag,
+        "effect": effect,
+    }
     return settle(pd.DataFrame([position]), pd.DataFrame([PRICES | prices])).entities.iloc[0]
 
 
@@ -67,6 +73,11 @@ def test_amounts_are_credits_to_the_provider():
 def test_in_a_flagged_period_the_instruction_is_imbalance():
     row = settled("thermal", 100, 60, -40, flag="ramp_up")
     assert row[["mfrr_mwh", "final_imbalance_mwh", "total_eur"]].tolist() == [0, -10, -10 * Decimal("80.5")]
+
+
+def test_other_purpose_energy_is_paid_as_bid():
+    row = settled("thermal", 100, 60, -40, as_bid=-310, flag="awarded_reserves", effect="other_purpose")
+    assert row[["mfrr_mwh", "other_mwh", "final_imbalance_mwh", "total_eur"]].tolist() == [0, -10, 0, -310]
 
 
 def test_energy_with_no_clearing_price_is_paid_as_bid():

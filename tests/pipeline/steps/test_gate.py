@@ -15,6 +15,7 @@ from zygos_models.errors import InputError
 
 @pytest.fixture(scope="module")
 def url(new_database):
+    """Shared, since no test here but the last stores a day."""
     return new_database()
 
 
@@ -39,11 +40,15 @@ def url(new_database):
         (
             "energy_offers",
             ("COAL,up,0,200,40", f"COAL,up,0,100,40\n{DAY},COAL,up,100,200,30"),
-            "row 3: COAL: the price falls",
+            "row 3: COAL's up offer: the price falls",
         ),
-        ("energy_offers", ("COAL,up,0,200", "COAL,up,0,150"), "row 2: COAL: the last step ends at 150 MW, not at 200"),
-        ("energy_offers", (f"{DAY},GAS,down,0,300,60\n", ""), "row 4: GAS has no downward offer for periods 1–96"),
-        ("capacity_offers", ("0,40,8", "5,40,8"), "row 2: GAS: the step starts at 5 MW, not at 0"),
+        (
+            "energy_offers",
+            ("COAL,up,0,200", "COAL,up,0,150"),
+            "row 2: COAL's up offer: the last step ends at 150 MW, not at 200; there is no earlier valid offer",
+        ),
+        ("energy_offers", (f"{DAY},GAS,down,0,300,60\n", ""), "row 4: GAS's down offer: none was submitted"),
+        ("capacity_offers", ("0,40,8", "0,40,-8"), "row 2: price_eur_per_mw_h is -8"),
         ("initial_conditions", ("COAL,200", "COAL,30"), "row 2: COAL: an initial output of 30 MW"),
         ("meters", ("T22:15:00Z", "T22:16:00Z"), "row 3: the interval from 2026-04-28T22:16:00Z does not lie on whole"),
         ("declarations", f"day,entity,available_mw\n{DAY},COAL,900\n", "row 2: COAL declares more than its pmax_mw"),

@@ -50,6 +50,9 @@ CREATE TABLE zygos_input.entities (
     zone text,
     bus text,
     plant text,
+    alternative_fuel boolean,
+    contracted boolean,
+    operation text,
     pumps_for text,
     fuel text,
     commissioned date,
@@ -77,6 +80,9 @@ CREATE TABLE zygos_input.entities (
     fcr_down_mw double precision,
     afrr_down_mw double precision,
     mfrr_down_mw double precision,
+    agc_min_mw double precision,
+    agc_max_mw double precision,
+    agc_ramp_mw_per_min double precision,
     storage_mwh double precision,
     charge_mw double precision,
     efficiency double precision,
@@ -167,6 +173,29 @@ CREATE TABLE zygos_input.requirements (
 );
 CREATE INDEX ON zygos_input.requirements (run_id);
 
+CREATE TABLE zygos_input.corridors (
+    run_id bigint NOT NULL,
+    day date,
+    period integer,
+    from_zone text,
+    to_zone text,
+    limit_mw double precision,
+    origin text NOT NULL,
+    source text NOT NULL,
+    source_row integer
+);
+CREATE INDEX ON zygos_input.corridors (run_id);
+
+CREATE TABLE zygos_input.gas_alerts (
+    run_id bigint NOT NULL,
+    day date,
+    alert_level integer,
+    origin text NOT NULL,
+    source text NOT NULL,
+    source_row integer
+);
+CREATE INDEX ON zygos_input.gas_alerts (run_id);
+
 CREATE TABLE zygos_input.declarations (
     run_id bigint NOT NULL,
     day date,
@@ -232,6 +261,8 @@ CREATE TABLE zygos_input.energy_offers (
     from_mw double precision,
     to_mw double precision,
     price_eur_per_mwh double precision,
+    min_mw double precision,
+    submitted timestamptz,
     origin text NOT NULL,
     source text NOT NULL,
     source_row integer
@@ -247,11 +278,26 @@ CREATE TABLE zygos_input.capacity_offers (
     from_mw double precision,
     to_mw double precision,
     price_eur_per_mw_h double precision,
+    submitted timestamptz,
     origin text NOT NULL,
     source text NOT NULL,
     source_row integer
 );
 CREATE INDEX ON zygos_input.capacity_offers (run_id);
+
+CREATE TABLE zygos_input.offer_replacements (
+    run_id bigint NOT NULL,
+    day date,
+    period integer,
+    entity text,
+    offer text,
+    reason text,
+    replaced_by text,
+    origin text NOT NULL,
+    source text NOT NULL,
+    source_row integer
+);
+CREATE INDEX ON zygos_input.offer_replacements (run_id);
 
 CREATE TABLE zygos_input.awards (
     run_id bigint NOT NULL,
@@ -315,6 +361,25 @@ CREATE TABLE zygos_input.afrr_signals (
 CREATE INDEX ON zygos_input.afrr_signals (run_id);
 
 -- Results: the current run of each day and step.
+CREATE TABLE zygos.isp_run (
+    run_id bigint NOT NULL REFERENCES zygos.run,
+    day date NOT NULL,
+    published integer NOT NULL,
+    isp_run text NOT NULL,
+    first_period integer,
+    record integer,
+    cost_eur double precision,
+    bound_eur double precision,
+    gap double precision,
+    status text,
+    contracted boolean,
+    seed integer,
+    tie_order text,
+    basis text NOT NULL,
+    PRIMARY KEY (day, published)
+);
+CREATE INDEX ON zygos.isp_run (run_id);
+
 CREATE TABLE zygos.isp_schedule (
     run_id bigint NOT NULL REFERENCES zygos.run,
     day date NOT NULL,
@@ -332,10 +397,34 @@ CREATE TABLE zygos.isp_schedule (
     afrr_down_mw double precision,
     mfrr_down_mw double precision,
     stored_mwh double precision,
+    isp_run text NOT NULL,
     basis text NOT NULL,
     PRIMARY KEY (day, period, entity)
 );
 CREATE INDEX ON zygos.isp_schedule (run_id);
+
+CREATE TABLE zygos.isp_run_schedule (
+    run_id bigint NOT NULL REFERENCES zygos.run,
+    day date NOT NULL,
+    period integer NOT NULL,
+    start timestamptz NOT NULL,
+    entity text NOT NULL,
+    isp_run text NOT NULL,
+    configuration text,
+    phase text NOT NULL,
+    market_schedule_mw double precision,
+    schedule_mw double precision,
+    fcr_up_mw double precision,
+    afrr_up_mw double precision,
+    mfrr_up_mw double precision,
+    fcr_down_mw double precision,
+    afrr_down_mw double precision,
+    mfrr_down_mw double precision,
+    stored_mwh double precision,
+    basis text NOT NULL,
+    PRIMARY KEY (day, period, entity, isp_run)
+);
+CREATE INDEX ON zygos.isp_run_schedule (run_id);
 
 CREATE TABLE zygos.isp_balance (
     run_id bigint NOT NULL REFERENCES zygos.run,
@@ -349,12 +438,65 @@ CREATE TABLE zygos.isp_balance (
     scheduled_mw double precision,
     res_mw double precision,
     net_import_mw double precision,
+    inflow_mw double precision,
     commissioning_mw double precision,
     shortfall_mw double precision,
+    isp_run text NOT NULL,
     basis text NOT NULL,
     PRIMARY KEY (day, period, zone)
 );
 CREATE INDEX ON zygos.isp_balance (run_id);
+
+CREATE TABLE zygos.isp_run_balance (
+    run_id bigint NOT NULL REFERENCES zygos.run,
+    day date NOT NULL,
+    period integer NOT NULL,
+    start timestamptz NOT NULL,
+    zone text NOT NULL,
+    isp_run text NOT NULL,
+    load_mw double precision,
+    losses_mw double precision,
+    surplus_mw double precision,
+    scheduled_mw double precision,
+    res_mw double precision,
+    net_import_mw double precision,
+    inflow_mw double precision,
+    commissioning_mw double precision,
+    shortfall_mw double precision,
+    basis text NOT NULL,
+    PRIMARY KEY (day, period, zone, isp_run)
+);
+CREATE INDEX ON zygos.isp_run_balance (run_id);
+
+CREATE TABLE zygos.isp_flow (
+    run_id bigint NOT NULL REFERENCES zygos.run,
+    day date NOT NULL,
+    period integer NOT NULL,
+    start timestamptz NOT NULL,
+    from_zone text NOT NULL,
+    to_zone text NOT NULL,
+    flow_mw double precision,
+    limit_mw double precision,
+    isp_run text NOT NULL,
+    basis text NOT NULL,
+    PRIMARY KEY (day, period, from_zone, to_zone)
+);
+CREATE INDEX ON zygos.isp_flow (run_id);
+
+CREATE TABLE zygos.isp_run_flow (
+    run_id bigint NOT NULL REFERENCES zygos.run,
+    day date NOT NULL,
+    period integer NOT NULL,
+    start timestamptz NOT NULL,
+    from_zone text NOT NULL,
+    to_zone text NOT NULL,
+    isp_run text NOT NULL,
+    flow_mw double precision,
+    limit_mw double precision,
+    basis text NOT NULL,
+    PRIMARY KEY (day, period, from_zone, to_zone, isp_run)
+);
+CREATE INDEX ON zygos.isp_run_flow (run_id);
 
 CREATE TABLE zygos.isp_relaxation (
     run_id bigint NOT NULL REFERENCES zygos.run,
@@ -364,10 +506,41 @@ CREATE TABLE zygos.isp_relaxation (
     area text NOT NULL,
     kind text NOT NULL,
     mw double precision,
+    relaxed_mw double precision,
+    isp_run text NOT NULL,
     basis text NOT NULL,
     PRIMARY KEY (day, period, area, kind)
 );
 CREATE INDEX ON zygos.isp_relaxation (run_id);
+
+CREATE TABLE zygos.isp_run_relaxation (
+    run_id bigint NOT NULL REFERENCES zygos.run,
+    day date NOT NULL,
+    period integer NOT NULL,
+    start timestamptz NOT NULL,
+    area text NOT NULL,
+    kind text NOT NULL,
+    isp_run text NOT NULL,
+    mw double precision,
+    relaxed_mw double precision,
+    basis text NOT NULL,
+    PRIMARY KEY (day, period, area, kind, isp_run)
+);
+CREATE INDEX ON zygos.isp_run_relaxation (run_id);
+
+CREATE TABLE zygos.isp_closing_state (
+    run_id bigint NOT NULL REFERENCES zygos.run,
+    day date NOT NULL,
+    entity text NOT NULL,
+    output_mw double precision,
+    hours_in_state double precision,
+    stored_mwh double precision,
+    phase text,
+    thermal_state text,
+    basis text NOT NULL,
+    PRIMARY KEY (day, entity)
+);
+CREATE INDEX ON zygos.isp_closing_state (run_id);
 
 CREATE TABLE zygos.infeasibility (
     run_id bigint NOT NULL REFERENCES zygos.run,
@@ -376,6 +549,7 @@ CREATE TABLE zygos.infeasibility (
     start timestamptz NOT NULL,
     entity text NOT NULL,
     "check" text NOT NULL,
+    effect text NOT NULL,
     violation integer NOT NULL,
     basis text NOT NULL,
     PRIMARY KEY (day, period, entity)
@@ -431,6 +605,20 @@ CREATE TABLE zygos.rtbm_price (
     PRIMARY KEY (day, period, zone)
 );
 CREATE INDEX ON zygos.rtbm_price (run_id);
+
+CREATE TABLE zygos.rtbm_flow (
+    run_id bigint NOT NULL REFERENCES zygos.run,
+    day date NOT NULL,
+    period integer NOT NULL,
+    start timestamptz NOT NULL,
+    from_zone text NOT NULL,
+    to_zone text NOT NULL,
+    flow_mw double precision,
+    limit_mw double precision,
+    basis text NOT NULL,
+    PRIMARY KEY (day, period, from_zone, to_zone)
+);
+CREATE INDEX ON zygos.rtbm_flow (run_id);
 
 CREATE TABLE zygos.rtbm_slack (
     run_id bigint NOT NULL REFERENCES zygos.run,
@@ -520,6 +708,8 @@ CREATE TABLE zygos.settlement (
     mfrr_mwh numeric,
     mfrr_price numeric,
     mfrr_eur numeric,
+    other_mwh numeric,
+    other_eur numeric,
     imbalance_mwh numeric,
     adjustment_mwh numeric,
     final_imbalance_mwh numeric,

@@ -10,12 +10,15 @@ class SolverOptions:
     time_limit_s: float = math.inf
     threads: int = 1
     """With one thread, the result does not depend on the machine's cores."""
+    max_nodes: int | None = None
+    must_finish: bool = False
+    """Go past the time limit if that is what it takes to find a first solution."""
 
 
 @dataclass(frozen=True)
 class SolverReport:
     status: str
-    """`optimal` within the gap asked for, or `time_limit` with the best solution found."""
+    """`optimal` within the gap asked for, or `time_limit` or `node_limit` with the best solution found."""
     objective: float
     bound: float
     seconds: float

@@ -1,0 +1,42 @@
+"""Reading a solved model into tables."""
+
+import math
+from collections import defaultdict
+
+import pandas as pd
+
+from zygos_models.corridors import Flow
+from zygos_models.entities import PRODUCTS
+from zygos_models.isp.model import IspModel
+from zygos_models.isp.results import RELAXATION_COLUMNS, SCHEDULE_COLUMNS
+from zygos_models.solver import value
+
+_DUST_MW = 1e-5
+
+
+def read_schedule(isp: IspModel) -> pd.DataFrame:
+    rows = []
+    for name, dispatch in isp.fleet.dispatches.items():
+        participant = dispatch.participant
+        for t in range(participant.periods):
+            phase, unit = dispatch.solved_phase(t) if value(isp.fleet.enabled(name, t)) > 0.5 else ("off", None)
+            awards_mw = [value(isp.reserves.award_mw(name, product, t)) for product in PRODUCTS]
+            market_mw = participant.entity.sign * participant.schedule_mw[t] + 0.0
+            stored_mwh = value(dispatch.stored_mwh[t]) if dispatch.stored_mwh else math.nan
+            rows.append((t, name, unit, phase, market_mw, value(dispatch.injection_mw(t)), *awards_mw, stored_mwh))
+    return pd.DataFrame(rows, columns=SCHEDULE_COLUMNS)
+
+
+def read_flows(isp: IspModel) -> pd.DataFrame:
+    return pd.DataFrame(isp.corridors.solved(), columns=Flow._fields)
+
+
+def read_relaxations(isp: IspModel) -> pd.DataFrame:
+    parts: dict[tuple[int, str, str], list[float]] = defaultdict(lambda: [0.0, 0.0])
+    for slack in isp.slacks:
+        if (mw := value(slack.mw)) > _DUST_MW:
+            parts[slack.t, slack.area, slack.kind][slack.allowed] = mw
+    rows = [
+        (*key, round(relaxed_mw + allowed_mw, 6), relaxed_mw) for key, (relaxed_mw, allowed_mw) in sorted(parts.items())
+    ]
+    return pd.DataFrame(rows, columns=RELAXATION_COLUMNS)

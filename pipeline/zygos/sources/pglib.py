@@ -1,0 +1,137 @@
+"""A pglib-uc case: JSON with hourly demand, a spinning reserve requirement, and thermal and renewable units."""
+
+import math
+from itertools import pairwise
+from typing import Literal
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat, PositiveFloat, PositiveInt, ValidationError
+
+from zygos.sources.document import Document
+from zygos_models.entities import THERMAL_STATES, Entity, StartProfile, Unit
+from zygos_models.errors import InputError
+from zygos_models.initial import InitialState
+from zygos_models.market import Participant
+from zygos_models.offers import EnergyOffer, Step
+from zygos_models.pglib import CommitmentCase
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(allow_inf_nan=False)
+
+
+class _Point(_Part):
+    mw: NonNegativeFloat
+    cost: float
+
+
+class _Start(_Part):
+    lag: NonNegativeFloat
+    cost: float
+
+
+class _Thermal(_Part):
+    must_run: Literal[0, 1]
+    power_output_minimum: NonNegativeFloat
+    power_output_maximum: NonNegativeFloat
+    ramp_up_limit: PositiveFloat
+    ramp_down_limit: PositiveFloat
+    ramp_startup_limit: NonNegativeFloat
+    ramp_shutdown_limit: NonNegativeFloat
+    time_up_minimum: NonNegativeFloat
+    time_down_minimum: NonNegativeFloat
+    power_output_t0: NonNegativeFloat
+    unit_on_t0: Literal[0, 1]
+    time_up_t0: NonNegativeFloat
+    time_down_t0: NonNegativeFloat
+    startup: list[_Start] = Field(min_length=1, max_length=len(THERMAL_STATES))
+    piecewise_production: list[_Point] = Field(min_length=1)
+
+
+class _Renewable(_Part):
+    power_output_minimum: list[float]
+    power_output_maximum: list[float]
+
+
+class _Case(_Part):
+    time_periods: PositiveInt
+    demand: list[float]
+    reserves: list[NonNegativeFloat]
+    thermal_generators: dict[str, _Thermal]
+    renewable_generators: dict[str, _Renewable] = Field(default_factory=dict)
+
+
+def read_pglib(document: Document) -> CommitmentCase:
+    try:
+        case = _Case.model_validate_json(document.text)
+    except ValidationError as error:
+        problems = [f"{'.'.join(map(str, found['loc']))}: {found['msg']}".lstrip(": ") for found in error.errors()[:3]]
+        raise document.error(f"not a pglib-uc case: {'; '.join(problems)}") from None
+    series = {"demand": case.demand, "reserves": case.reserves}
+    series |= {f"{name}.{field}": values for name, unit in case.renewable_generators.items() for field, values in unit}
+    for name, values in series.items():
+        if len(values) != case.time_periods:
+            raise document.error(f"{name} has {len(values)} values for {case.time_periods} periods")
+    renewable_mw = {
+        name: (np.array(unit.power_output_minimum), np.array(unit.power_output_maximum))
+        for name, unit in case.renewable_generators.items()
+    }
+    for name, (low_mw, high_mw) in renewable_mw.items():
+        if name in case.thermal_generators or (low_mw > high_mw).any():
+            raise document.error(f"{name}: its minimum is above its maximum, or a thermal unit has the same name")
+    try:
+        thermal = tuple(_participant(name, unit, case.time_periods) for name, unit in case.thermal_generators.items())
+    except InputError as error:
+        raise document.error(str(error)) from None
+    must_run = frozenset(name for name, unit in case.thermal_generators.items() if unit.must_run)
+    stop_limit_mw = {name: unit.ramp_shutdown_limit for name, unit in case.thermal_generators.items()}
+    return CommitmentCase(
+        thermal, must_run, stop_limit_mw, renewable_mw, np.array(case.demand), np.array(case.reserves)
+    )
+
+
+def _participant(name: str, given: _Thermal, periods: int) -> Participant:
+    pmin_mw, pmax_mw, points = given.power_output_minimum, given.power_output_maximum, given.piecewise_production
+    spans = math.isclose(points[0].mw, pmin_mw, abs_tol=1e-4) and math.isclose(points[-1].mw, pmax_mw, abs_tol=1e-4)
+    if not spans or any(a.mw > b.mw for a, b in pairwise(points)):
+        raise InputError(f"{name}: piecewise_production must rise from the minimum to the maximum output")
+    if min(given.ramp_startup_limit, given.ramp_shutdown_limit) < pmin_mw - 1e-6:
+        raise InputError(f"{name}: its start-up or shut-down limit is below its minimum output")
+    lags = [start.lag for start in given.startup[1:]] + [math.inf] * 2
+    unit = Unit(
+        name=name,
+        pmax_mw=pmax_mw,
+        pmin_mw=pmin_mw,
+        ramp_up_mw_per_min=given.ramp_up_limit / 60,
+        ramp_down_mw_per_min=given.ramp_down_limit / 60,
+        min_up_h=given.time_up_minimum,
+        min_down_h=given.time_down_minimum,
+        hot_to_warm_h=lags[0],
+        hot_to_cold_h=lags[1],
+        starts={
+            state: StartProfile(cost_eur=start.cost)
+            for state, start in zip(THERMAL_STATES, given.startup, strict=False)
+        },
+        no_load_cost_eur_per_h=points[0].cost,
+        # The benchmark ramps the output above the minimum, so the ramps also bind as a unit starts and stops.
+        start_limit_mw=min(given.ramp_startup_limit, pmin_mw + given.ramp_up_limit, pmax_mw),
+        stop_limit_mw=min(given.ramp_shutdown_limit, pmin_mw + given.ramp_down_limit, pmax_mw),
+    )
+    steps = (
+        Step(0.0, pmin_mw, 0.0),
+        *(Step(a.mw, b.mw, (b.cost - a.cost) / (b.mw - a.mw)) for a, b in pairwise(points) if b.mw > a.mw),
+    )
+    initial = (
+        InitialState(given.power_output_t0, given.time_up_t0, "on")
+        if given.unit_on_t0
+        else InitialState(0.0, given.time_down_t0)
+    )
+    return Participant(
+        entity=Entity(name, "thermal", (unit,)),
+        schedule_mw=np.zeros(periods),
+        available_mw={name: np.full(periods, pmax_mw)},
+        available_min_mw={name: np.full(periods, pmin_mw)},
+        mandatory_mw=np.zeros(periods),
+        initial={name: initial},
+        energy_offers={name: [EnergyOffer(steps, steps)] * periods},
+    )

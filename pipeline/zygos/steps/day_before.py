@@ -1,0 +1,47 @@
+"""What a day takes over from earlier stored days: the last valid offers, and the state at midnight."""
+
+from datetime import timedelta
+
+import pandas as pd
+
+from zygos.cases.missing import entities_without
+from zygos.sources.offers import OFFER_TABLES
+from zygos.store.records import select_records
+from zygos.store.runs import Run, StoredTables
+from zygos.tables import INPUT_TABLES
+from zygos.tables.frames import Tables, combine
+from zygos.tables.spec import CARRIED_OVER
+from zygos_models import calendar
+
+# A demo day has no input files, and hands nothing on.
+_REAL = "state = 'current' AND inputs <> '{}'"
+
+
+def with_stored_offers(run: Run, tables: Tables) -> dict[str, pd.DataFrame]:
+    """The offer tables, with the supplied offers of the latest earlier day for which the files have none."""
+    with run.connection, run.connection.cursor() as cursor:
+        latest = (
+            f"id = (SELECT id FROM zygos.run WHERE step = 'ingest' AND day < %s AND {_REAL} ORDER BY day DESC LIMIT 1)"
+        )
+        earlier = select_records(cursor, latest, run.day)
+    stored = StoredTables(run.connection, [record.id for record in earlier])
+    combined = {}
+    for name in OFFER_TABLES:
+        rows = stored[name]
+        rows = rows[(rows["origin"] == "supplied") & ~rows["day"].isin(tables[name]["day"])]
+        combined[name] = combine(INPUT_TABLES[name], [tables[name], rows])
+    return combined
+
+
+def with_closing_state(run: Run, tables: Tables) -> pd.DataFrame:
+    """The initial conditions, with the day before's closing state for each unit that has no supplied data."""
+    day_before, given = run.day - timedelta(days=1), tables["initial_conditions"]
+    scada = tables["unit_scada"]
+    if run.settings.allow_modelled and (scada["end"] == calendar.day_start(run.day)).any():
+        return given  # The measured last hour says more than a schedule does.
+    with run.connection, run.connection.cursor() as cursor:
+        earlier = select_records(cursor, f"step = 'isp' AND day = %s AND {_REAL}", day_before)
+    closing = StoredTables(run.connection, [record.id for record in earlier])["isp_closing_state"]
+    closing = closing[closing["entity"].isin(entities_without(tables, run.day, "initial_conditions"))]
+    carried = closing.assign(day=run.day, origin=closing["basis"], source=f"{CARRIED_OVER}{day_before}")
+    return combine(INPUT_TABLES["initial_conditions"], [given, carried])

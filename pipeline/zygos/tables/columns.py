@@ -1,0 +1,32 @@
+"""The columns that result tables share."""
+
+from zygos.tables.spec import Column, Table, Type
+
+
+def of_type(type: Type, **meanings: str) -> tuple[Column, ...]:
+    return tuple(Column(name, type, meaning) for name, meaning in meanings.items())
+
+
+DAY = Column("day", "date", "Dispatch day", required=True)
+WHEN = (
+    DAY,
+    Column("period", "integer", "Quarter-hour of the dispatch day, from 1", required=True),
+    Column("start", "time", "Start of the period", required=True),
+)
+ENTITY = Column("entity", "text", "Entity", required=True)
+ZONE = Column("zone", "text", "Bidding zone", required=True)
+PHASE = Column(
+    "phase",
+    "text",
+    "`off`, `sync`, `soak`, `on`, `transition`, `desync`, `trial`, `commissioning` or `outage`",
+    required=True,
+)
+FROM_TO = (
+    Column("from_zone", "text", "Zone left", required=True),
+    Column("to_zone", "text", "Zone entered", required=True),
+)
+FLOW = of_type("number", flow_mw="Net flow in this direction", limit_mw="Its limit")
+
+
+def per_period(name: str, step: str, meaning: str, key: tuple[Column, ...], *columns: Column) -> Table:
+    return Table(name, meaning, ("day", "period", *(column.name for column in key)), WHEN + key + columns, step)
