@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: demo test lint setup constraints clean
+.PHONY: demo test lint setup docs constraints clean
 
 demo: $(READY)
 	$(BIN)/zygos demo
@@ -29,6 +29,9 @@ $(READY): pyproject.toml constraints.txt
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -c constraints.txt -e '.[dev]' \
 		|| $(BIN)/python -m pip install --quiet -c constraints.txt -e '.[dev]'
 	@touch $@
+
+docs: $(READY)
+	$(BIN)/python -m zygos.tables.reference > docs/tables.md
 
 constraints:
 	echo uv | $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-annotate --no-header \

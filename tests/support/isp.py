@@ -16,7 +16,8 @@ from zygos_models.offers import EnergyOffer
 def solved(day, **settings):
     settings = IspSettings(**{"gap": 0, **settings})
     result = solve_isp(day, settings)
-    assert [str(breach) for breach in audit(day, settings, result)] == []
+    breaches = audit(day, settings, result)
+    assert not breaches, [str(breach) for breach in breaches]
     return result
 
 

@@ -50,7 +50,7 @@ class _Run:
         if short:
             report = self._minimise(isp, [(isp.model.cost, 1.0)])
         self._break_ties(isp)
-        cost_eur = isp.problem.value(isp.model.cost)
+        cost_eur = round(isp.problem.value(isp.model.cost), 6) + 0.0
         report = SolverReport(
             status="time_limit" if self._timed_out else "optimal",
             objective=cost_eur,
@@ -85,6 +85,7 @@ class _Run:
             objective = isp.model.gave_way[level]
             if self._gave_way(isp, level):
                 self._minimise(isp, [(objective, 1.0)], max_nodes=_NODES)
+                isp.problem.refine(objective)
             isp.problem.hold(objective)
 
     def _break_ties(self, isp: IspModel) -> None:

@@ -16,6 +16,7 @@ from zygos_models.solver.search import Search
 Weights = Sequence[tuple[Any, float]]
 """Objectives of the model, each with its weight."""
 _DUAL_TOLERANCE = 1e-7
+_MARGINS = (0.0, 1e-6, 1e-5, 1e-4, 1e-3)
 
 
 class Problem:
@@ -47,20 +48,20 @@ class Problem:
 
     def hold(self, objective: Any) -> None:
         """From now on, this objective may be no higher than it is."""
-        self._matrix.held[id(objective)] = self.value(objective) + 1e-9 * max(abs(self.value(objective)), 1.0)
+        self._matrix.held[id(objective)] = (value := self.value(objective)) + 1e-9 * abs(value)
 
     def release(self, objective: Any) -> None:
         del self._matrix.held[id(objective)]
 
-    def refine(self, first: Any, second: Any) -> None:
+    def refine(self, first: Any, second: Any = None) -> None:
         """With the integer decisions as they are, minimise `first`, and among its minima `second`.
 
         Whatever has a dual stays where it is, which is exactly the set of minima. So `first` gives up nothing, not
         even a tolerance.
         """
         solver = self._solve_with_decisions_fixed(self._matrix.objectives[id(first)])
-        solution, costs = solver.getSolution(), self._matrix.objectives[id(second)].costs
-        if costs.any():
+        solution = solver.getSolution()
+        if second is not None and (costs := self._matrix.objectives[id(second)].costs).any():
             for duals, values, fix in (
                 (solution.col_dual, solution.col_value, solver.changeColsBounds),
                 (solution.row_dual, solution.row_value, solver.changeRowsBounds),
@@ -68,7 +69,8 @@ class Problem:
                 binding = np.flatnonzero(np.abs(duals) > _DUAL_TOLERANCE).astype(np.int32)
                 fix(len(binding), binding, np.array(values)[binding], np.array(values)[binding])
             solver.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
-            _run_to_optimum(solver)
+            solver.run()
+            _require_optimum(solver)
         self._keep(np.array(solver.getSolution().col_value))
 
     def redecide(self, variables: Iterable[Any], objective: Any, max_nodes: int) -> None:
@@ -90,8 +92,17 @@ class Problem:
 
     def _solve_with_decisions_fixed(self, objective: Linear) -> Any:
         self._matrix.objective = objective
-        solver = self._matrix.highs(relaxed=True, fixed=self._decisions, at=self._solution)
-        _run_to_optimum(solver)
+        held = self._matrix.held
+        # What a MILP reached within its integrality tolerance can be a hair out of reach with the decisions rounded.
+        for margin in _MARGINS if held else (0.0,):
+            self._matrix.held = {
+                key: most + margin * (bool(most) or margin == _MARGINS[-1]) for key, most in held.items()
+            }
+            solver = self._matrix.highs(relaxed=True, fixed=self._decisions, at=self._solution)
+            solver.run()
+            if solver.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+                break
+        _require_optimum(solver)
         return solver
 
     def _keep(self, solution: Array | None) -> None:
@@ -100,8 +111,7 @@ class Problem:
         self._matrix.load(solution)
 
 
-def _run_to_optimum(solver: Any) -> None:
-    solver.run()
+def _require_optimum(solver: Any) -> None:
     if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
         raise SolverError(
             f"the LP with the commitment fixed is {solver.modelStatusToString(solver.getModelStatus()).lower()}"

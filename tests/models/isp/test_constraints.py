@@ -66,7 +66,10 @@ def dual_fuel(level, **limit):
 
 
 def multi_shaft(hours):
-    small, large = member("small", 100, 10, pmin_mw=40, initial=running(100)), member("large", 200, 10, pmin_mw=80)
+    small, large = (
+        member("small", 100, 10, pmin_mw=40, initial=running(100)),
+        member("large", 200, 10, pmin_mw=80, min_down_h=5),
+    )
     return market([plant("plant", small, large, transitions=[("small", "large", hours)]), DEAR], [200] * 4)
 
 

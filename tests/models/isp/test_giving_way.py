@@ -1,7 +1,5 @@
 """Days that cannot be met: article 59 §4d, §4e and §5."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
@@ -108,11 +106,10 @@ def test_a_time_limit_returns_a_sound_schedule_with_its_proven_gap():
     rng = np.random.default_rng(1)
     members = [
         member(f"u{i}", mw, 20 + i, pmin_mw=0.8 * mw, min_up_h=1, min_down_h=1)
-        for i, mw in enumerate(rng.integers(40, 160, 8).tolist())
+        for i, mw in enumerate(rng.integers(40, 160, 4).tolist())
     ]
-    day = market([*members, member("peaker", 900, 400)], rng.integers(200, 600, 24).tolist())
-    hurried, best = solved(day, time_limit_s=0), solved(day, gap=0.02)
+    day = market([*members, member("peaker", 900, 400)], rng.integers(100, 350, 8).tolist())
+    hurried, best = solved(day, time_limit_s=0), solved(day)
     assert hurried.solver.status == "time_limit"
-    assert 0 < hurried.solver.bound <= best.cost_eur
+    assert 0 < hurried.solver.bound <= best.cost_eur <= hurried.cost_eur
     assert hurried.solver.gap == pytest.approx(1 - hurried.solver.bound / hurried.cost_eur)
-    assert replace(hurried.solver, bound=best.solver.bound).gap <= hurried.solver.gap

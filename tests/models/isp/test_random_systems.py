@@ -72,7 +72,8 @@ def systems(draw):
 def assert_feasible(day, schedule):
     for participant in day.participants[:2]:
         case = ScheduleCase(replace(participant, schedule_mw=np.array(column(schedule, participant.name))))
-        assert [violation.message for violation in check_schedule(case).violations] == []
+        violations = check_schedule(case).violations
+        assert not violations, (participant.name, violations)
 
 
 @settings(max_examples=30)

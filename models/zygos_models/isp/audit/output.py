@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from zygos_models.initial import running_unit
 from zygos_models.isp.audit.breach import TOLERANCE, Breach, Row
 from zygos_models.market import Participant
 
@@ -60,20 +61,14 @@ def _indivisible(participant: Participant, row: Row) -> Iterator[Breach]:
 
 def _ramps(participant: Participant, rows: list[Row], period_h: float) -> Iterator[Breach]:
     """Steps within a profile are checked against that profile instead."""
+    first, carry = running_unit(participant.entity, participant.initial, period_h)
     initial_mw = sum(state.output_mw for state in participant.initial.values())
-    first = next((unit for unit in participant.entity.units if participant.initial[unit.name].output_mw), None)
-    before = Row(
-        -1,
-        first,
-        "on" if first and initial_mw >= first.pmin_mw else "off" if not initial_mw else "desync",
-        initial_mw,
-        {},
-        0.0,
-    )
+    before = Row(-1, first, "desync" if carry.phase == "shut_down" else carry.phase, initial_mw, {}, 0.0)
     for row in rows:
-        unit = row.unit if row.running else before.unit
-        in_profile = row.phase == "soak" or (
-            before.phase == "desync" and before.mw < (unit.pmin_mw if unit else 0) + TOLERANCE and row.phase != "on"
+        unit = row.unit if row.mw else before.unit or row.unit
+        descends = unit is not None and unit.desync_h > 0 and row.phase != "on" and row.mw < unit.pmin_mw - TOLERANCE
+        in_profile = (
+            row.phase == "soak" or before.phase in ("desync", "start_up") or (descends and row.phase != "transition")
         )
         arrives = row.phase == "transition" and row.unit is not before.unit and not participant.entity.dual_fuel
         if unit is not None and not in_profile and not arrives:
@@ -82,7 +77,7 @@ def _ramps(participant: Participant, rows: list[Row], period_h: float) -> Iterat
             if before.mw <= 0:
                 up_mw = max(up_mw, low_mw[row.t])
             if row.mw == 0:
-                down_mw = max(down_mw, low_mw[max(before.t, 0)], unit.pmin_mw if unit.desync_h else 0.0)
+                down_mw = max(down_mw, low_mw[max(before.t, 0)])
             # No ramp can follow an outage, or a derating that comes too soon after the start of the day.
             outage = high_mw[row.t] < max(low_mw[row.t], 0.1)
             derated = row.t == 0 and any(before.mw - (t + 1) * down_mw > mw for t, mw in enumerate(high_mw))
