@@ -32,6 +32,8 @@ def read(file: Path, **options: Any) -> None:
     if source.published:
         show(source.published.series.drop(columns="source_row"))
     for table, rows in source.tables:
+        incomplete = rows.loc[rows[list(table.required)].isna().any(axis=1), "source_row"]
+        warn(f"{file}, row {row}: a required cell is blank, which validation will refuse" for row in incomplete[:5])
         show(rows[[name for name in table.names if name in table.required or rows[name].notna().any()]])
 
 

@@ -148,3 +148,8 @@ def label(cell: object) -> str:
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     return " ".join(str(cell).replace("\ufeff", "").replace("\u200b", "").split())
+
+
+def column_name(cell: object) -> str:
+    """A header cell in lower case, with underscores for spaces and punctuation."""
+    return re.sub(r"\W+", "_", label(cell).lower()).strip("_")

@@ -4,30 +4,29 @@ import re
 
 import pandas as pd
 
-from zygos.sources.document import Document, label
+from zygos.sources.document import Document, column_name, label
 from zygos.sources.numbers import decimal_mark, parse_numbers, tidy
 from zygos.sources.series import GREECE, Published, series_frame
 from zygos_models import calendar
 
 _COLUMNS = {
-    "actual total load (mw)": "load_actual",
-    "day-ahead total load forecast (mw)": "load_forecast",
-    "day-ahead price (eur/mwh)": "day_ahead_price",
-    "day-ahead (mw)": "{}_forecast",
-    "intraday (mw)": "{}_intraday_forecast",
-    "current (mw)": "{}_current_forecast",
-    "actual (mw)": "{}_actual",
+    "actual_total_load_mw": "load_actual",
+    "day_ahead_total_load_forecast_mw": "load_forecast",
+    "day_ahead_price_eur_mwh": "day_ahead_price",
+    "day_ahead_mw": "{}_forecast",
+    "intraday_mw": "{}_intraday_forecast",
+    "current_mw": "{}_current_forecast",
+    "actual_mw": "{}_actual",
 }
-_ZONES = {"mtu (cet/cest)": calendar.MARKET_ZONE, "mtu (eet/eest)": calendar.ATHENS_ZONE, "mtu (utc)": "UTC"}
+_OTHER_COLUMNS = ("area", "sequence", "intraday_price_eur_mwh", *(f"intraday_period_{z}" for z in ("cet_cest", "utc")))
+_ZONES = {"mtu_cet_cest": calendar.MARKET_ZONE, "mtu_eet_eest": calendar.ATHENS_ZONE, "mtu_utc": "UTC"}
 _EDGE = r"(\d\d)[/.](\d\d)[/.](\d{4}) (\d\d:\d\d)(?::00)?(?: \([CE]E(S?T)\))?"
 
 
 def read_entsoe_web(document: Document) -> Published | None:
     sheet = next(iter(document.sheets), None)
-    headers = [(number, [label(cell).lower() for cell in cells]) for number, cells in (sheet.head() if sheet else [])]
-    header_row, names = next(
-        ((n, names) for n, names in headers if any(c.startswith("mtu") for c in names[:2])), (0, [])
-    )
+    headers = [(number, [column_name(cell) for cell in cells]) for number, cells in (sheet.head() if sheet else [])]
+    header_row, names = next(((n, names) for n, names in headers if any(c.startswith("mtu") for c in names)), (0, []))
     if sheet is None or not names:
         return None
     mtu = next(name for name in names if name.startswith("mtu"))
@@ -35,12 +34,14 @@ def read_entsoe_web(document: Document) -> Published | None:
     if not wanted or "area" not in names:
         document.notes.append(f"{document.name}: this ENTSO-E export holds no load, wind, solar or day-ahead price")
         return Published("ENTSO-E CSV", series_frame([]))
+    if unknown := [name for name in names if name and name not in (mtu, *wanted, *_OTHER_COLUMNS)]:
+        document.notes.append(f"{document.name}: no use for {', '.join(unknown)}")
     if mtu not in _ZONES:
         raise document.error(
-            f"{mtu.upper()} does not say which clock it is on; export with CET/CEST or UTC", header_row
+            "the MTU column does not say which clock it is on; export with CET/CEST or UTC", header_row
         )
     rows = {number: cells for number, cells in sheet.rows() if number > header_row and any(map(label, cells))}
-    width = max(i for i, name in enumerate(names) if name in (*wanted, "area")) + 1
+    width = max(i for i, name in enumerate(names) if name in (*wanted, "area", mtu)) + 1
     for number, row in rows.items():
         if len(row) < width or any(map(label, row[len(names) :])):
             raise document.error(f"it has {len(row)} cells, but the header has {len(names)}", number)

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from zygos.sources.document import Document, Sheet, label
+from zygos.sources.document import Document, Sheet, column_name, label
 from zygos.sources.numbers import decimal_mark, parse_numbers, tidy
 from zygos.sources.times import parse_dates, parse_times
 from zygos.tables import INPUT_TABLES, Column, Table
@@ -29,23 +29,19 @@ def read_user_tables(document: Document) -> list[tuple[Table, pd.DataFrame]]:
     return found
 
 
-def _column_name(cell: object) -> str:
-    return re.sub(r"\W+", "_", label(cell).lower()).strip("_")
-
-
 def _fits(table: Table, names: set[str]) -> bool:
     return table.required <= names and (not table.marked_by or not names.isdisjoint(table.marked_by))
 
 
 def _find_header(document: Document, sheet: Sheet) -> tuple[Table, int, list[str]] | None:
-    headers = [(number, [_column_name(cell) for cell in cells]) for number, cells in sheet.head()]
+    headers = [(number, [column_name(cell) for cell in cells]) for number, cells in sheet.head()]
     # A file that is named after a table is never taken for another, nor passed over, when a column is missing.
-    named = INPUT_TABLES.get(_column_name(sheet.name)) or INPUT_TABLES.get(_column_name(PurePath(document.name).stem))
+    named = INPUT_TABLES.get(column_name(sheet.name)) or INPUT_TABLES.get(column_name(PurePath(document.name).stem))
     for number, names in headers:
         fitting = [table for table in ([named] if named else INPUT_TABLES.values()) if _fits(table, set(names))]
         if fitting:
             return max(fitting, key=lambda table: len(set(table.names) & set(names))), number, names
-    if named and (sheet is document.sheets[0] or _column_name(sheet.name) == named.name):
+    if named and (sheet is document.sheets[0] or column_name(sheet.name) == named.name):
         number, names = max(headers, key=lambda header: len(set(named.names) & set(header[1])), default=(1, []))
         missing = ", ".join(sorted(named.required - set(names))) or " or ".join(named.marked_by)
         raise document.error(f"the {named.name} table has no column {missing}", number)
@@ -66,17 +62,15 @@ def _read_sheet(document: Document, sheet: Sheet, table: Table, header_row: int,
         for c in present
         if c.type == "numbers"
     }
-    mark = (
-        "."
-        if sheet.delimiter is None
-        else decimal_mark(document, [*numeric.values(), *lists.values()], sheet.delimiter)
-    )
+    # A spreadsheet rewrites its numbers' decimal mark, but leaves lists, which are text to it, as they were typed.
+    mark = decimal_mark(document, list(numeric.values()), sheet.delimiter)
+    list_mark = "," if any(cells.str.contains(",").any() for cells in lists.values()) else "."
     frame = pd.DataFrame(index=cells.index)
     for column in present:
         if column.name in numeric:
             frame[column.name] = _numbers(document, column, numeric[column.name], mark)
         elif column.name in lists:
-            steps = parse_numbers(document, column.name, lists[column.name], mark).dropna()
+            steps = parse_numbers(document, column.name, lists[column.name], list_mark).dropna()
             frame[column.name] = steps.map(repr).astype("str").groupby(level=0).agg(" ".join)
         else:
             frame[column.name] = _typed(document, column, cells[column.name])
@@ -89,16 +83,21 @@ def _read_sheet(document: Document, sheet: Sheet, table: Table, header_row: int,
 def _cells(document: Document, sheet: Sheet, header_row: int, names: list[str]) -> pd.DataFrame:
     """The non-blank rows below the header as stripped text, indexed by row number."""
     width = max(i for i, name in enumerate(names) if name) + 1
+    hint = "; a decimal comma needs quotes or semicolons" if sheet.delimiter == "," else ""
+    lengths: dict[bool, int] = {}
     numbers: list[int] = []
     rows: list[Sequence[Any]] = []
     for number, raw in sheet.rows():
         row = raw if sheet.delimiter else [label(cell) for cell in raw]
         if number <= header_row or not "".join(row).strip():
             continue
+        # Where other rows are not, a row that is too long has been split, and its values have slipped a column.
+        lengths.setdefault(len(row) > len(names), number)
+        if len(lengths) > 1:
+            raise document.error(f"it has more cells than the header's {len(names)}{hint}", lengths[True])
         if len(row) != width:
             if "".join(row[width:]).strip():
-                hint = "; a decimal comma needs quotes or semicolons" if sheet.delimiter == "," else ""
-                raise document.error(f"it has {len(row)} cells, the header only {width}{hint}", number)
+                raise document.error(f"it has more cells than the header's {width}{hint}", number)
             row = [*row, *[""] * width][:width]
         numbers.append(number)
         rows.append(row)

@@ -61,7 +61,7 @@ def test_an_ambiguous_value_is_refused_with_the_option_that_settles_it(content, 
     ("content", "message"),
     [
         (CLEAN + "2026-04-29,2,A,abc\n", "row 3: mw is 'abc', which is not a number"),
-        (CLEAN + "2026-04-29,2,A,12,5\n", "row 3: it has 5 cells, the header only 4"),
+        (CLEAN + "2026-04-29,2,A,12,5\n", "row 3: it has more cells than the header's 4"),
         (CLEAN + "2026-02-30,2,A,1\n", "row 3: day is '2026-02-30'"),
         (CLEAN + "2026-04-29,2.5,A,1\n", "row 3: period is '2.5'"),
         (CLEAN + "2026-04-29,2,A,1e999\n", "row 3: mw is '1e999'"),
@@ -78,6 +78,16 @@ def test_a_local_time_in_the_repeated_hour_needs_its_offset():
     with pytest.raises(InputError, match="skips or repeats"):
         rows(METER.format("2025-10-26 03:15"), timezone="Europe/Athens")
     assert rows(METER.format("2025-10-26 03:15+02"))[0][1] == pd.Timestamp("2025-10-26T01:15Z")
+
+
+def test_an_unquoted_decimal_comma_cannot_slip_into_a_blank_column():
+    with pytest.raises(InputError, match="row 3: it has more cells"):
+        rows("entity,kind,pmax_mw,pmin_mw\nA,hydro,5,\nB,hydro,7,5,\n")
+
+
+def test_soak_steps_keep_their_own_decimal_mark():
+    ((_, frame),) = read("e.csv", "entity;kind;pmin_mw;soak_hot_mw\nA;thermal;150,5;87.5 150.5\n").tables
+    assert frame[["pmin_mw", "soak_hot_mw"]].iloc[0].tolist() == [150.5, "87.5 150.5"]
 
 
 def test_a_misspelt_optional_column_is_pointed_out():
