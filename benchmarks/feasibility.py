@@ -31,13 +31,11 @@ def write_case(folder: Path) -> None:
         names = [name for name in NAME_COLUMNS if name in rows]
         number = rows[names[0]].str.extract(r"_(\d\d)", expand=False).astype(int)
         copies = [
-            rows[number + 15 * n <= 100].assign(**{name: f"{n}_" + rows[name] for name in names}) for n in range(7)
+            rows.assign(**{name: f"{n}_" + rows[name] for name in names})[number + 15 * n <= 100] for n in range(7)
         ]
-        rows = pd.concat(copies).dropna(subset=names[0])
+        rows = pd.concat(copies)
         if "day" in rows:
-            rows = pd.concat(
-                [rows.dropna(subset="day").assign(day=date(2025, 11, 10) + timedelta(days=n)) for n in range(7)]
-            )
+            rows = pd.concat([rows.assign(day=date(2025, 11, 10) + timedelta(days=n)) for n in range(7)])
         rows.to_csv(folder / path.name, index=False)
 
 

@@ -77,7 +77,10 @@ class Search:
             return
         self._bound = relaxation.getInfo().objective_function_value
         relaxed = np.array(relaxation.getSolution().col_value)
-        options: dict[str, Any] = {"mip_max_nodes": _NODES_PER_NEIGHBOURHOOD, "mip_heuristic_run_feasibility_jump": False}
+        options: dict[str, Any] = {
+            "mip_max_nodes": _NODES_PER_NEIGHBOURHOOD,
+            "mip_heuristic_run_feasibility_jump": False,
+        }
         for decided in _neighbourhoods(timelines, relaxed):
             if self._proven():
                 return
