@@ -50,7 +50,8 @@ class Steps:
     def keep_out_of(self, gaps: Sequence[tuple[float, float]], mw: Expr, low_mw: float, high_mw: float) -> None:
         """`mw`, which lies between `low_mw` and `high_mw`, stays at or beyond one end of each gap."""
         for below_mw, above_mw in gaps:
-            if below_mw < high_mw and above_mw > low_mw:
+            # A gap that covers the whole range cannot be kept out of: the commitment comes first.
+            if below_mw < high_mw and above_mw > low_mw and (below_mw >= low_mw or above_mw <= high_mw):
                 beyond = self._beyond.add()
                 self._limits.add(mw >= low_mw + (above_mw - low_mw) * beyond)
                 self._limits.add(mw <= below_mw + (high_mw - below_mw) * beyond)

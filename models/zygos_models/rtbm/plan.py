@@ -47,9 +47,8 @@ class Plan:
         ]
         # The ISP may have been published before an outage was declared.
         for t, name in enumerate(self.unit):
-            if self.phase[t] in ("on", "soak", "transition", "desync") and participant.available_mw[name][t] < min(
-                abs(self.isp_mw[t]), participant.available_min_mw[name][t]
-            ):
+            needed_mw = participant.available_min_mw[name][t] if self.in_market(t) else abs(self.isp_mw[t])
+            if not participant.fixed and participant.available_mw[name][t] < needed_mw - 1e-4:
                 self.phase[t], self.isp_mw[t] = "outage", 0.0
         self.under_agc: list[bool] = (isp["afrr_up_mw"] + isp["afrr_down_mw"] > 0).tolist()
         self._afrr_mw = list(zip(isp["afrr_down_mw"], isp["afrr_up_mw"], strict=True))

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import date
+from itertools import compress
 from typing import Any
 
 import pandas as pd
@@ -29,7 +30,11 @@ _UNIT_FIELDS = (
 
 def records(frame: pd.DataFrame) -> list[Row]:
     """Each row without its blank cells."""
-    return [{name: cell for name, cell in row.items() if not pd.isna(cell)} for row in frame.to_dict("records")]
+    names, given = list(frame.columns), frame.notna().to_numpy().tolist()
+    return [
+        dict(compress(zip(names, row, strict=True), kept))
+        for row, kept in zip(frame.to_numpy(object).tolist(), given, strict=True)
+    ]
 
 
 def in_market(entities: pd.DataFrame, day: date) -> pd.DataFrame:

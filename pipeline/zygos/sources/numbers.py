@@ -43,6 +43,14 @@ def decimal_mark(document: Document, columns: Sequence[pd.Series], delimiter: st
     return "."
 
 
+def with_decimal_points(document: Document, cells: pd.Series) -> pd.Series:
+    """A workbook's tidied cells. Its real numbers have a point already; a comma shows a number typed as text."""
+    typed = cells[cells.str.contains(",")]
+    if typed.empty or decimal_mark(document, [typed], None) == ".":
+        return cells
+    return cells.mask(cells.str.contains(","), typed.str.replace(".", "").str.replace(",", "."))
+
+
 def parse_numbers(document: Document, name: str, cells: pd.Series, mark: str) -> pd.Series:
     """`cells` are tidied text, indexed by row number."""
     given = cells != ""

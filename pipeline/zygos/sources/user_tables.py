@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from zygos.sources.document import Document, Sheet, column_name, label
-from zygos.sources.numbers import decimal_mark, parse_numbers, tidy
+from zygos.sources.numbers import decimal_mark, parse_numbers, tidy, with_decimal_points
 from zygos.sources.times import parse_dates, parse_times
 from zygos.tables import INPUT_TABLES, Column, Table
 from zygos.tables.frames import conform
@@ -56,24 +56,21 @@ def _read_sheet(document: Document, sheet: Sheet, table: Table, header_row: int,
         document.notes.append(f"{document.name}: the {table.name} table has no use for {', '.join(unknown)}")
     cells = _cells(document, sheet, header_row, names)
     present = [column for column in table.columns if column.name in cells]
-    numeric = {c.name: tidy(cells[c.name]) for c in present if c.type in ("number", "integer")}
-    lists = {
-        c.name: tidy(cells[c.name].str.split(r"[\s;]+", regex=True).explode().astype("str"))
-        for c in present
-        if c.type == "numbers"
-    }
-    # A spreadsheet rewrites its numbers' decimal mark, but leaves lists, which are text to it, as they were typed.
-    mark = decimal_mark(document, list(numeric.values()), sheet.delimiter)
-    list_mark = "," if any(cells.str.contains(",").any() for cells in lists.values()) else "."
+    # Each spelling is read once, at the first row that has it.
+    distinct = {column.name: cells[column.name].drop_duplicates() for column in present}
+    numeric = {c.name: tidy(distinct[c.name]) for c in present if c.type in ("number", "integer")}
+    if sheet.delimiter is None:
+        numeric, mark = {name: with_decimal_points(document, text) for name, text in numeric.items()}, "."
+    else:
+        mark = decimal_mark(document, list(numeric.values()), sheet.delimiter)
     frame = pd.DataFrame(index=cells.index)
     for column in present:
+        spellings = distinct[column.name]
         if column.name in numeric:
-            frame[column.name] = _numbers(document, column, numeric[column.name], mark)
-        elif column.name in lists:
-            steps = parse_numbers(document, column.name, lists[column.name], list_mark).dropna()
-            frame[column.name] = steps.map(repr).astype("str").groupby(level=0).agg(" ".join)
+            values = _numbers(document, column, numeric[column.name], mark)
         else:
-            frame[column.name] = _typed(document, column, cells[column.name])
+            values = (_lists if column.type == "numbers" else _typed)(document, column, spellings)
+        frame[column.name] = values.iloc[pd.Index(spellings).get_indexer(cells[column.name])].set_axis(cells.index)
     # An export of modelled rows stays modelled when it is read back.
     origin = cells["origin"].str.lower().where(lambda o: o == MODELLED, SUPPLIED) if "origin" in cells else SUPPLIED
     source = f"{document.name} [{sheet.name}]" if len(document.sheets) > 1 else document.name
@@ -92,7 +89,7 @@ def _cells(document: Document, sheet: Sheet, header_row: int, names: list[str]) 
         if number <= header_row or not "".join(row).strip():
             continue
         # Where other rows are not, a row that is too long has been split, and its values have slipped a column.
-        lengths.setdefault(len(row) > len(names), number)
+        lengths.setdefault(len(row) > len(names) and sheet.delimiter == ",", number)
         if len(lengths) > 1:
             raise document.error(f"it has more cells than the header's {len(names)}{hint}", lengths[True])
         if len(row) != width:
@@ -117,6 +114,13 @@ def _numbers(document: Document, column: Column, cells: pd.Series, mark: str) ->
         cause = f"{column.name} is {cells[wrong].iloc[0]!r}, which is not a small whole number"
         raise document.error(cause, cells.index[wrong][0])
     return numbers
+
+
+def _lists(document: Document, column: Column, cells: pd.Series) -> pd.Series:
+    """A spreadsheet rewrites its numbers' decimal mark, but leaves lists, which are text to it, as they were typed."""
+    items = tidy(cells.str.split(r"[\s;]+", regex=True).explode().astype("str"))
+    steps = parse_numbers(document, column.name, items, "," if items.str.contains(",").any() else ".").dropna()
+    return steps.map(repr).astype("str").groupby(level=0).agg(" ".join).reindex(cells.index)
 
 
 def _typed(document: Document, column: Column, cells: pd.Series) -> pd.Series:

@@ -72,7 +72,7 @@ def _column_checks(column: Column, tables: Tables) -> Iterator[Check]:
 
 def findings_of(table: Table, check: Check, rows: pd.DataFrame) -> list[Finding]:
     """For the rows that failed `check`."""
-    found = []
+    found: list[Finding] = []
     for value, source, row in zip(rows[check.column], rows["source"], rows["source_row"], strict=True):
         shown = value if check.kind == "null" else f"{value:g}" if isinstance(value, float) else repr(value)
         found.append(

@@ -1,11 +1,12 @@
 """Rules that span rows or tables. They run only on tables that have passed the catalogue's checks."""
 
+from collections.abc import Hashable
 from datetime import date
 
 import numpy as np
 import pandas as pd
 
-from zygos.cases.entities import build_entity, in_market, records
+from zygos.cases.entities import Row, build_entity, in_market, records
 from zygos.cases.grid import network
 from zygos.cases.market import initial_states
 from zygos.cases.periods import describe
@@ -32,12 +33,15 @@ def characteristics(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
     """Whatever keeps an entity from being built, such as Pmin above Pmax."""
     problems = {}
     transitions = records(tables["transitions"].dropna(subset=["hot_h", "warm_h", "cold_h"]))
-    for _, group in rows.groupby(rows["plant"].fillna(rows["entity"])):
+    plants: dict[str, dict[Hashable, Row]] = {}
+    for index, row in zip(rows.index, records(rows), strict=True):
+        plants.setdefault(row.get("plant", row["entity"]), {})[index] = row
+    for group in plants.values():
         try:
-            build_entity(records(group), transitions)
+            build_entity(list(group.values()), transitions)
         except InputError as error:
-            named = [index for index, name in group["entity"].items() if str(error).startswith(f"{name}:")]
-            problems[(named or group.index)[0]] = str(error)
+            named = [index for index, row in group.items() if str(error).startswith(f"{row['entity']}:")]
+            problems[(named or list(group))[0]] = str(error)
     return sentences(problems)
 
 
@@ -100,11 +104,10 @@ def every_period(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
     periods = rows["period"] if "period" in rows else (rows["start"] - calendar.day_start(day)) // calendar.PERIOD + 1
     periods = periods[periods.between(1, count)]
     problems = {}
-    for entity, given in periods.groupby(rows["entity"]):
-        if given.nunique() < count:
-            problems[given.index[0]] = (
-                f"{entity} has no row for {describe(set(range(1, count + 1)) - set(given))} of {day}"
-            )
+    counts = periods.groupby(rows["entity"]).nunique()
+    for entity in counts.index[counts < count]:
+        given = periods[rows["entity"] == entity]
+        problems[given.index[0]] = f"{entity} has no row for {describe(set(range(1, count + 1)) - set(given))} of {day}"
     return sentences(problems)
 
 

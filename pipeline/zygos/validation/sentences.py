@@ -11,4 +11,6 @@ def sentences(by_index: Mapping[Hashable, str]) -> pd.Series:
 
 def where(offending: pd.DataFrame, template: str) -> pd.Series:
     """`template` is formatted with each row's cells."""
+    if offending.empty:
+        return sentences({})
     return sentences({index: template.format_map(row) for index, row in offending.to_dict("index").items()})

@@ -21,7 +21,8 @@ def validate(tables: Tables, day: date, engine: Engine) -> list[Finding]:
     def run(name: str, suite: str, rows: pd.DataFrame, checks: Sequence[Check]) -> None:
         failed = engine(suite, rows, checks) if checks else {}
         for check in checks:
-            findings.extend(findings_of(INPUT_TABLES[name], check, rows.loc[failed.get(check.name, [])]))
+            if check.name in failed:
+                findings.extend(findings_of(INPUT_TABLES[name], check, rows.loc[failed[check.name]]))
 
     for name, rows in given.items():
         run(name, f"{name}.cells", with_key(INPUT_TABLES[name], rows), catalogue_checks(INPUT_TABLES[name], tables))

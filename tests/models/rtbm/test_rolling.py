@@ -1,8 +1,10 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from tests.support.isp import in_blocks, in_zone
 from tests.support.market import column, market, member, running
 from zygos_models.entities import StartProfile, Storage
 from zygos_models.initial import InitialState
@@ -71,3 +73,51 @@ def test_a_daily_limit_and_a_battery_s_charge_hold_across_runs():
     dispatch = rtbm([hydro, battery, member("gas", 300, 90)], [0] * 8, [100] * 8).dispatch
     assert sum(column(dispatch, "hydro", "dispatch_mw")) / 4 == pytest.approx(30)
     assert sum(column(dispatch, "battery", "dispatch_mw")) / 4 == pytest.approx(15)
+
+
+def test_an_indivisible_step_clears_whole_or_not_at_all():
+    load = in_blocks(member("load", 30, 5, kind="load_portfolio"), [(30, 5)])
+    assert column(rtbm([load, member("b", 100, 60)], [0] * 2, [5, 35]).dispatch, "load", "dispatch_mw") == [0, 30]
+
+
+def test_under_agc_the_agc_limits_and_ramp_apply():
+    unit = member(
+        "unit",
+        200,
+        10,
+        5,
+        schedule=100,
+        initial=running(100),
+        capacity={"afrr_up": (50, 1)},
+        agc_max_mw=160,
+        agc_ramp_mw_per_min=4,
+    )
+    assert column(rtbm([unit], [100] * 2, [200] * 2, afrr_up=10).dispatch, "unit", "dispatch_mw") == [
+        100 + 4 * 7.5,
+        160 - 10,
+    ]
+
+
+def test_an_outage_declared_after_the_isp_is_imbalance_and_others_cover_it():
+    planned = market(
+        [member("a", 200, 50, 30, pmin_mw=40, schedule=100, initial=running(100)), member("b", 300, 60)], [100] * 2
+    )
+    tripped = replace(planned.participants[0], available_mw={"a": np.array([200.0, 0.0])})
+    day = replace(planned, participants=(tripped, planned.participants[1]))
+    dispatch = run_rtbm(day, solve_isp(planned, IspSettings()).schedule, day.net_demand_mw, RtbmSettings()).dispatch
+    assert dispatch[dispatch["t"] == 1][["phase", "dispatch_mw", "up_mw", "down_mw"]].to_numpy().tolist() == [
+        ["outage", 0, 0, 0],
+        ["on", 100, 100, 0],
+    ]
+
+
+@pytest.mark.parametrize(("limit_mw", "north_price"), [(100, 60), (20, 10)])
+def test_zones_share_a_price_unless_their_corridor_is_full(limit_mw, north_price):
+    corridors = {ends: np.array([limit_mw], float) for ends in (("N", "S"), ("S", "N"))}
+    day = market(
+        [in_zone("N", "north", 50, 10), in_zone("S", "south", 200, 60)],
+        {"N": [0], "S": [90]},
+        fields={"corridors_mw": corridors},
+    )
+    result = run_rtbm(day, solve_isp(day, IspSettings()).schedule, day.net_demand_mw, RtbmSettings())
+    assert result.prices["up_price"].tolist() == [north_price, 60]

@@ -90,6 +90,11 @@ def test_soak_steps_keep_their_own_decimal_mark():
     assert frame[["pmin_mw", "soak_hot_mw"]].iloc[0].tolist() == [150.5, "87.5 150.5"]
 
 
+def test_a_workbook_s_own_numbers_are_never_reread_with_a_decimal_comma():
+    sheet = [["day", "period", "entity", "mw"], ["2026-04-29", 1, "A", 1.234], ["2026-04-29", 2, "A", "1.234,5"]]
+    assert [row[-1] for row in rows(workbook(S=sheet), decimal_mark=",")] == [1.234, 1234.5]
+
+
 def test_a_misspelt_optional_column_is_pointed_out():
     assert "no use for p_min_mw" in read("e.csv", "entity,kind,p_min_mw\nA,Thermal,5\n").document.notes[0]
 
