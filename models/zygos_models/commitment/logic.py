@@ -167,6 +167,11 @@ class Commitment:
             if t < 0 and later:
                 deadline = max(deadline, min(stop.first_zero for stop in later))
             require(block.max_up_time, made <= self._sum([stop for stop in later if stop.first_zero <= deadline]))
+        # Implied for whole decisions, but far tighter for fractions: to be on, it must have started lately.
+        carried_until = 0 if plant.initially_on is None else math.ceil(longest) + 1
+        for t in range(carried_until, plant.periods):
+            recent = [start for start in self._starts if start.t <= t < start.begins + longest]
+            block.max_up_time.add(total(self.on[name, t] for name in plant.modes) <= self._sum(recent))
 
     def _maximum_activations(self, block: pyo.Block) -> None:
         """Every run with a period in the day is an activation (decision E-180/2025, annex 1, definition 2)."""

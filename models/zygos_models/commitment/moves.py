@@ -14,7 +14,7 @@ from zygos_models.commitment.plant import Mode, Plant
 from zygos_models.entities import THERMAL_STATES, Transition, Unit, periods_in
 
 _TOLERANCE = 1e-6
-_AT_PMIN_MW = 0.1
+_AT_PMIN_MW = 0.05
 T = TypeVar("T")
 
 

@@ -1,6 +1,7 @@
 """Solving the ISP: at least cost, with as little as possible giving way, and with ties in the rule's order."""
 
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 
 import pyomo.environ as pyo
@@ -40,12 +41,12 @@ class _Run:
 
     def solve(self, day: MarketDay) -> IspResult:
         isp = IspModel(replace(day, participants=without_contracted(day.participants)), self._settings)
-        report = self._minimise(isp, isp.elastic())
+        report = self._first_schedule(isp)
         short = any(self._gave_way(isp, level) for level in LEVELS)
         contracted = any(p.entity.contracted for p in day.participants) and self._needs_relaxing(isp)
         if contracted:
             isp = IspModel(day, self._settings)
-            self._minimise(isp, isp.elastic())
+            self._first_schedule(isp)
         self._give_way_in_order(isp)
         if short:
             report = self._minimise(isp, [(isp.model.cost, 1.0)])
@@ -59,11 +60,18 @@ class _Run:
         )
         return IspResult(read_schedule(isp), read_flows(isp), read_relaxations(isp), cost_eur, contracted, report)
 
-    def _minimise(self, isp: IspModel, weights: Weights, max_nodes: int | None = None) -> SolverReport:
+    def _first_schedule(self, isp: IspModel) -> SolverReport:
+        """Final if nothing gives way. Otherwise only a start, and not worth proving."""
+        return self._minimise(isp, isp.elastic(), unless_positive=list(isp.model.gave_way.values()))
+
+    def _minimise(
+        self, isp: IspModel, weights: Weights, max_nodes: int | None = None, unless_positive: Sequence[object] = ()
+    ) -> SolverReport:
         left_s = max(self._settings.time_limit_s - (time.perf_counter() - self._began), 0.0)
-        # With a node limit there is no need for a gap: what gives way is minimised exactly where that is within reach.
+        # What gives way is minimised exactly, where the node limit allows.
         gap = self._settings.gap if max_nodes is None else min(self._settings.gap, 1e-4)
-        report = isp.problem.solve(SolverOptions(gap, left_s, max_nodes=max_nodes, must_finish=True), weights)
+        options = SolverOptions(gap, left_s, max_nodes=max_nodes, must_finish=True)
+        report = isp.problem.solve(options, weights, unless_positive)
         self._timed_out |= report.status == "time_limit"
         return report
 

@@ -27,8 +27,11 @@ class Problem:
         self._decisions = np.flatnonzero(self._matrix.integer).astype(np.int32)
         self._solution: Array | None = None
 
-    def solve(self, options: SolverOptions, weights: Weights = ()) -> SolverReport:
-        """Minimise a weighted sum of the model's objectives, or its only one, starting from any earlier solution."""
+    def solve(self, options: SolverOptions, weights: Weights = (), unless_positive: Sequence[Any] = ()) -> SolverReport:
+        """Minimise a weighted sum of the model's objectives, or its only one, starting from any earlier solution.
+
+        If one of the objectives `unless_positive` is above zero in the first good solution, that one will do.
+        """
         matrix = self._matrix
         if weights:
             parts = [(weight, matrix.objectives[id(objective)]) for objective, weight in weights]
@@ -38,7 +41,9 @@ class Problem:
             self._solution = np.zeros(0)
             return SolverReport("optimal", matrix.objective.offset, matrix.objective.offset, 0.0)
         search = Search(matrix, options, self._solution)
-        report = search.run(self._timelines)
+        report = search.run(
+            self._timelines, lambda found: any(matrix.objectives[id(o)].at(found) > 1e-6 for o in unless_positive)
+        )
         self._keep(search.solution)
         return report
 

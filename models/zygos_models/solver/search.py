@@ -7,7 +7,7 @@ runs only if the LP's bound does not yet prove the gap. Every bound reported is 
 
 import math
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import highspy
@@ -22,6 +22,7 @@ _Status = highspy.HighsModelStatus
 _ENDINGS = {_Status.kOptimal: "optimal", _Status.kTimeLimit: "time_limit", _Status.kSolutionLimit: "node_limit"}
 _WORTH_A_HEURISTIC = 300
 """Binaries. HiGHS is quick on its own with fewer."""
+_TOO_LARGE_TO_BRANCH_BRIEFLY = 2_000
 _NODES_PER_NEIGHBOURHOOD = 100
 """Nodes and not seconds, so that the result does not depend on the machine's speed."""
 
@@ -36,12 +37,20 @@ class Search:
         # HiGHS fixes its number of threads for the whole process at first use.
         highspy.Highs.resetGlobalScheduler(True)
 
-    def run(self, timelines: Sequence[Indices]) -> SolverReport:
-        """Each timeline holds one unit's on/off columns in order of time."""
+    def run(self, timelines: Sequence[Indices], enough: Callable[[Array], bool] | None = None) -> SolverReport:
+        """Each timeline holds one unit's on/off columns in order of time.
+
+        A very large search ends without its proof if it has a node limit, or if `enough` accepts the first solution.
+        """
         if timelines and self._is_large:
             self._start_from_relaxation(timelines)
-        status = "optimal" if self._proven() else self._branch_and_bound()
-        return self._report(status)
+        if self._proven():
+            return self._report("optimal")
+        if self.solution is not None and self._matrix.integer.sum() >= _TOO_LARGE_TO_BRANCH_BRIEFLY:
+            limited = self._options.max_nodes is not None
+            if limited or (enough is not None and enough(self.solution)):
+                return self._report("time_limit" if limited and not self._left_s() else "node_limit")
+        return self._report(self._branch_and_bound())
 
     def _report(self, status: str) -> SolverReport:
         return SolverReport(
@@ -81,12 +90,15 @@ class Search:
             "mip_max_nodes": _NODES_PER_NEIGHBOURHOOD,
             "mip_heuristic_run_feasibility_jump": False,
         }
+        start = self.solution
         for decided in _neighbourhoods(timelines, relaxed):
             if self._proven():
                 return
-            solver = self._solve(fixed=decided, at=relaxed, mip_rel_gap=self._options.gap / 2, **options)
+            # Leaving open whatever an earlier solution decides differently keeps that solution within reach.
+            agreed = decided if start is None else decided[np.abs(start[decided] - relaxed[decided]) < 0.5]
+            solver = self._solve(start, fixed=agreed, at=relaxed, mip_rel_gap=self._options.gap / 2, **options)
             self._keep_if_better(solver)
-            if solver.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
+            if self.solution is not None:
                 return
 
     def _branch_and_bound(self) -> str:

@@ -99,3 +99,8 @@ def test_mandatory_output_runs_out_of_merit():
 def test_a_daily_limit_saves_energy_for_the_period_in_which_it_is_worth_most():
     members = [member("hydro", 100, 10, kind="hydro", max_mwh=10), member("other", 300, [(100, 50), (300, 90)])]
     assert column(solved(market(members, [100, 200])).schedule, "hydro") == [0, 40]
+
+
+@pytest.mark.parametrize(("initial_mw", "expected"), [(60, [30, 0]), (60.04, [30, 0]), (60.1, [60, 30])])
+def test_a_unit_at_its_minimum_at_midnight_may_already_be_stopping(initial_mw, expected):
+    assert unit_schedule([200] * 2, 500, pmin_mw=60, desync_h=0.5, initial=running(initial_mw)) == expected

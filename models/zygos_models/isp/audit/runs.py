@@ -123,7 +123,7 @@ class _Runs:
         steps, ends = self._periods(unit.desync_h), run[-1].t + 1 if run else 0
         descent_mw = [unit.pmin_mw * (steps - i) / steps for i in range(steps)]
         # The first step, at Pmin, may have been the last period before the horizon.
-        was_at_pmin = abs(self._participant.initial[unit.name].output_mw - unit.pmin_mw) <= 0.1
+        was_at_pmin = 0 < self._participant.initial[unit.name].output_mw <= unit.pmin_mw + 0.06
         if was_at_pmin and ends == len(tail) and all(row.mw < unit.pmin_mw - TOLERANCE for row in tail):
             descent_mw = descent_mw[1:]
         first = ends - len(tail)
