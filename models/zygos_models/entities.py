@@ -23,9 +23,9 @@ DISPATCHABLE_KINDS = (
     "controllable_res_portfolio",
     "load_portfolio",
 )
-PASSIVE_KINDS = ("other_res", "other_load", "import", "export")
+PASSIVE_KINDS = ("other_res", "other_load", "losses", "import", "export")
 KINDS = DISPATCHABLE_KINDS + PASSIVE_KINDS + RES_UNIT_KINDS
-CONSUMING_KINDS = ("pumping", "other_load", "export")
+CONSUMING_KINDS = ("pumping", "other_load", "losses", "export")
 
 THERMAL_STATES = ("hot", "warm", "cold")
 UP_PRODUCTS = ("fcr_up", "afrr_up", "mfrr_up")

@@ -25,7 +25,7 @@ def outside(new_database, tmp_path_factory):
 
 def test_a_range_of_days_gives_a_summary_or_a_reason_for_each(outside):
     done, _ = outside
-    assert "4 entities get 5,400.00 € for mFRR, -5,760.00 € for imbalance" in done.stdout
+    assert "mFRR 5,400.00, aFRR -240.00, capacity 4,800.00, imbalance -5,400.00" in done.stdout
     assert done.returncode == 1
     assert "1 of 2 days failed" in done.stderr
     assert "2026-04-30 lacks" in done.stderr

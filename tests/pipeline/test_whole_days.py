@@ -19,7 +19,8 @@ def run_and_export(home, day, *command):
     }
     for name in RESULTS:
         assert set(tables[name]["basis"]) == {"modelled"}, name
-    assert tables["settlement"]["total_eur"].notna().all()
+    assert tables["settlement"]["imbalance_eur"].notna().all()
+    assert tables["settlement"].groupby("period")["total_eur"].sum().abs().max() < 1e-6
     assert tables["isp_balance"]["shortfall_mw"].max() == 0
     return done.stdout, tables
 

@@ -1,4 +1,4 @@
-"""Balancing energy and imbalance, per entity and quarter-hour (Balancing Market Rulebook, chapters 19 and 20).
+"""Balancing energy, capacity, imbalance and uplift (Balancing Market Rulebook, chapters 19 and 20).
 
-Some of these rules are assumptions; docs/rules.md says which. No result is IPTO's official settlement.
+Some of these rules are assumptions; docs/settlement.md says which. No result is IPTO's official settlement.
 """

@@ -1,73 +1,88 @@
-"""Quantities times prices. A positive amount is a credit to the provider."""
+"""A day's settlement, period by period. A positive amount is a credit to the provider."""
 
-import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import groupby
 from typing import Any
 
 import pandas as pd
 
-from zygos_models.settlement.imbalance_price import imbalance_price
+from zygos_models.settlement.energy import Balancing, balancing
+from zygos_models.settlement.imbalance_price import system_price
 from zygos_models.settlement.money import cents, period_mwh, price
-from zygos_models.settlement.quantities import Quantities, quantities
+from zygos_models.settlement.position import Position, ZonePrices
+from zygos_models.settlement.quantities import imbalance
+from zygos_models.settlement.uplift import OFFTAKE_KINDS, share_out
+
+ENERGY_AMOUNTS = ("mfrr_eur", "afrr_eur", "other_eur", "imbalance_eur")
+UPLIFT_AMOUNTS = ("uplift_1_eur", "uplift_2_eur", "uplift_3_eur")
+AMOUNTS = (*ENERGY_AMOUNTS, "capacity_eur", *UPLIFT_AMOUNTS)
+_NOTHING = cents(0.0)
+Row = dict[str, Any]
 
 
 @dataclass(frozen=True)
 class SettlementResult:
     entities: pd.DataFrame
     prices: pd.DataFrame
+    uplift: pd.DataFrame
 
 
-def settle(positions: pd.DataFrame, rtbm_prices: pd.DataFrame) -> SettlementResult:
-    """Settle a day.
-
-    `positions` has a row per entity and period `t`: `kind`, `zone`, `provider`, `schedule_mw`, `meter_mw`,
-    `baseline_mw` (a load portfolio's), `activated_mw` (upward positive), `as_bid_eur`, `flag` and its `effect`.
-    """
-    # Decision E-180/2025, section 3.1: what a flagged entity is moved by is no balancing energy.
-    positions = positions.assign(instructed_mw=positions["activated_mw"])
-    positions["activated_mw"] = positions["activated_mw"].where(positions["flag"].isna(), 0.0)
-    prices = _imbalance_prices(positions, rtbm_prices)
-    by_period = dict(zip(prices["t"], prices["imbalance_price"], strict=True))
-    by_zone = {(row.t, row.zone): row for row in rtbm_prices.itertuples()}
-    rows = [_settle_one(row, by_zone.get((row.t, row.zone)), by_period[row.t]) for row in positions.itertuples()]
-    return SettlementResult(pd.DataFrame(rows), prices)
+def settle(positions: Iterable[Position], prices: Mapping[int, Mapping[str, ZonePrices]]) -> SettlementResult:
+    """`prices` are by period and zone."""
+    entities, system, uplift = [], [], []
+    for t, group in groupby(sorted(positions, key=lambda p: (p.t, p.entity)), lambda position: position.t):
+        present, zones = list(group), prices[t]
+        activations = [balancing(position, zones[position.zone]) for position in present]
+        found = system_price(activations, zones.values())
+        rows = [_row(p, activation, found.imbalance_price) for p, activation in zip(present, activations, strict=True)]
+        uplift += [{"t": t, **account} for account in _add_uplift(rows, [zones[p.zone] for p in present])]
+        entities += [row | {"total_eur": _sum([row], *AMOUNTS)} for row in rows]
+        system.append({"t": t, **found._asdict()})
+    return SettlementResult(pd.DataFrame(entities), pd.DataFrame(system), pd.DataFrame(uplift))
 
 
-def _imbalance_prices(positions: pd.DataFrame, rtbm_prices: pd.DataFrame) -> pd.DataFrame:
-    """The system is short by the net balancing energy that it activated."""
-    short_mw = positions.groupby("t")["activated_mw"].sum()
-    rows = []
-    for t, zones in rtbm_prices.groupby("t"):
-        up, down, voaa = (
-            [exact for exact in map(price, values) if exact is not None]
-            for values in (zones["up_price"], zones["down_price"], [zones["voaa_up"].min(), zones["voaa_down"].max()])
+def _row(position: Position, activation: Balancing, imbalance_price: Decimal | None) -> Row:
+    """`imbalance_eur` is None where a reference load or the price is missing."""
+    found = imbalance(position, activation.activated_mwh)
+    final = found.final_imbalance_mwh
+    settled = final is not None and (imbalance_price is not None or not final)
+    return {
+        **{name: getattr(position, name) for name in ("t", "entity", "provider", "kind", "flag")},
+        "market_schedule_mwh": period_mwh(position.schedule_mw),
+        "meter_mwh": period_mwh(position.meter_mw),
+        **activation._asdict(),
+        **found._asdict(),
+        "imbalance_price": imbalance_price,
+        "imbalance_eur": cents((final or 0) * (imbalance_price or _NOTHING)) if settled else None,
+        **dict.fromkeys(UPLIFT_AMOUNTS, _NOTHING),
+    }
+
+
+def _sum(rows: Iterable[Row], *amounts: str) -> Decimal:
+    return sum((row[name] or _NOTHING for row in rows for name in amounts), _NOTHING)
+
+
+def _add_uplift(rows: Sequence[Row], zones: Sequence[ZonePrices]) -> list[Row]:
+    """Charge the three accounts to metered offtake, which leaves the operator at zero. Returns the accounts."""
+    offtake_mwh = {
+        row["entity"]: row["meter_mwh"] for row in rows if row["kind"] in OFFTAKE_KINDS and row["meter_mwh"] > 0
+    }
+    # Whoever buys the losses is refunded their cost: on the exchange, if its price is known, and as imbalance.
+    for row, zone in zip(rows, zones, strict=True):
+        if row["kind"] == "losses":
+            bought_eur = cents(row["market_schedule_mwh"] * (price(zone.day_ahead_price) or 0))
+            row["uplift_1_eur"] = bought_eur - _sum([row], "imbalance_eur")
+    costs_eur = _sum(rows, "uplift_1_eur"), _sum(rows, "capacity_eur"), _sum(rows, *ENERGY_AMOUNTS)
+    accounts = []
+    for number, (column, cost_eur) in enumerate(zip(UPLIFT_AMOUNTS, costs_eur, strict=True), 1):
+        shares = share_out(-cost_eur, offtake_mwh)
+        for row in rows:
+            row[column] += shares.get(row["entity"], 0)
+        total_mwh = sum(offtake_mwh.values(), period_mwh(0.0))
+        unallocated_eur = cost_eur + sum(shares.values(), _NOTHING)
+        accounts.append(
+            {"account": number, "cost_eur": cost_eur, "offtake_mwh": total_mwh, "unallocated_eur": unallocated_eur}
         )
-        system_mw = cents(short_mw.get(t, 0.0))
-        rows.append((t, system_mw, *imbalance_price(system_mw, up, down, voaa)))
-    return pd.DataFrame(rows, columns=["t", "system_imbalance_mw", "imbalance_price", "system_state"])
-
-
-def _settle_one(row: Any, zone: Any, system_price: Decimal | None) -> dict[str, object]:
-    schedule, meter, mfrr = (period_mwh(mw) for mw in (row.schedule_mw, row.meter_mw, row.activated_mw))
-    other = period_mwh(row.instructed_mw if row.effect == "other_purpose" else 0.0)
-    baseline = None if math.isnan(row.baseline_mw) else period_mwh(row.baseline_mw)
-    mfrr_price, mfrr_eur, other_eur = None, cents(0.0), cents(row.as_bid_eur if other else 0.0)
-    if mfrr:
-        mfrr_price = price(zone.up_price if mfrr > 0 else zone.down_price)
-        # With no clearing price in its direction, as in a start-up when nothing else was activated, it is paid as bid.
-        mfrr_eur = cents(row.as_bid_eur if mfrr_price is None else mfrr * mfrr_price)
-    settled: dict[str, object] = {name: getattr(row, name) for name in ("t", "entity", "provider", "kind", "flag")}
-    settled |= {"market_schedule_mwh": schedule, "meter_mwh": meter, "baseline_mwh": baseline}
-    settled |= {"mfrr_mwh": mfrr, "mfrr_price": mfrr_price, "mfrr_eur": mfrr_eur}
-    settled |= {"other_mwh": other, "other_eur": other_eur, "imbalance_price": system_price}
-    settled |= dict.fromkeys([*Quantities._fields, "final_imbalance_mwh", "imbalance_eur", "total_eur"])
-    if row.kind == "load_portfolio" and baseline is None and (schedule or period_mwh(row.instructed_mw)):
-        return settled
-    # Outside an event, a load portfolio's reference load is its meter.
-    found = quantities(row.kind, schedule, meter, meter if baseline is None else baseline, mfrr + other)
-    settled |= {**found._asdict(), "final_imbalance_mwh": found.final_imbalance_mwh}
-    if system_price is not None or not found.final_imbalance_mwh:
-        imbalance_eur = cents(found.final_imbalance_mwh * (system_price or 0))
-        settled |= {"imbalance_eur": imbalance_eur, "total_eur": mfrr_eur + other_eur + imbalance_eur}
-    return settled
+    return accounts

@@ -12,17 +12,17 @@ def _rounded(exact: Decimal, unit: Decimal) -> Decimal:
     return exact.quantize(unit, ROUND_HALF_UP) + 0  # Adding zero drops the sign of −0.00.
 
 
-def _exact(number: float) -> Decimal:
+def exact(number: float) -> Decimal:
     """The decimal that was meant: 2.675, not the binary fraction just below it."""
     return Decimal(repr(round(float(number), 9)))
 
 
 def period_mwh(mw: float) -> Decimal:
-    return _rounded(_exact(mw) * _QUARTER_HOUR, _KWH)
+    return _rounded(exact(mw) * _QUARTER_HOUR, _KWH)
 
 
 def cents(amount: Decimal | float) -> Decimal:
-    return _rounded(amount if isinstance(amount, Decimal) else _exact(amount), _CENT)
+    return _rounded(amount if isinstance(amount, Decimal) else exact(amount), _CENT)
 
 
 def price(eur_per_mwh: float | None) -> Decimal | None:

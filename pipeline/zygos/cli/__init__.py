@@ -5,7 +5,7 @@ import sys
 
 import click
 
-from zygos.cli import files, pipeline
+from zygos.cli import files, money, pipeline
 from zygos_models.errors import ZygosError
 
 
@@ -23,6 +23,8 @@ for command in (
     pipeline.run,
     pipeline.export,
     pipeline.notice,
+    money.explain,
+    money.statement,
     files.read,
     files.feasibility,
     files.commit,

@@ -16,6 +16,7 @@ from zygos.tables.frames import Tables
 from zygos.tables.spec import CARRIED_OVER, MODELLED
 from zygos_models import calendar
 from zygos_models.baselines.quality import PASS_MARK
+from zygos_models.settlement.amounts import UPLIFT_AMOUNTS
 
 Section = tuple[str, list[tuple[str, str]]]
 """A heading, and its lines, each with a label."""
@@ -104,11 +105,11 @@ def _baselines(tables: Tables) -> Iterator[tuple[str, str]]:
 
 def _settlement(tables: Tables) -> Iterator[tuple[str, str]]:
     amounts = tables["settlement"]
-    mfrr, imbalance = (amounts[column].dropna().sum() for column in ("mfrr_eur", "imbalance_eur"))
-    yield (
-        "Settlement",
-        f"{amounts['entity'].nunique()} entities get {mfrr:,.2f} € for mFRR, {imbalance:,.2f} € for imbalance",
-    )
+    parts = {"mFRR": ["mfrr_eur"], "aFRR": ["afrr_eur"], "other purposes": ["other_eur"], "capacity": ["capacity_eur"]}
+    parts |= {"imbalance": ["imbalance_eur"], "uplift": list(UPLIFT_AMOUNTS)}
+    sums = {name: sum(amounts[column].dropna().sum() for column in columns) for name, columns in parts.items()}
+    credited = ", ".join(f"{name} {eur:,.2f}" for name, eur in sums.items() if eur)
+    yield "Settlement", f"version {amounts['version'].max()}, € credited: {credited or 'nothing'}"
     yield (
         "",
         f"imbalance price {_span(tables['imbalance_price']['imbalance_price'])} €/MWh; not IPTO's official settlement",

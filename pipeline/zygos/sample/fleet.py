@@ -217,6 +217,7 @@ def _invented() -> list[Row]:
             {"entity": f"SUPPLIER_{n}", "kind": "other_load", "system_share": share}
             for n, share in enumerate((0.6, 0.25, 0.15), 1)
         ),
+        {"entity": "LOSSES", "kind": "losses", "provider": "OPERATOR"},
         {"entity": "OTHER_RES", "kind": "other_res"},
         {"entity": "IMPORTS", "kind": "import"},
         {"entity": "EXPORTS", "kind": "export"},

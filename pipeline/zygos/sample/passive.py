@@ -9,17 +9,23 @@ from zygos.cases.entities import in_market
 from zygos.tables.frames import Tables
 from zygos_models.market import Array
 
+_LOSSES_SHARE = 0.025
+"""About that of IPTO's forecasts."""
+
 
 def share_out(
     tables: Tables, day: date, zone: str, *, load_mw: Array, res_mw: Array, net_import_mw: Array
 ) -> Mapping[str, Array]:
+    entities = in_market(tables["entities"], day)
+    has_losses = ((entities["kind"] == "losses") & (entities["zone"] == zone)).any()
+    losses_mw = _LOSSES_SHARE * load_mw * has_losses
     totals = {
-        "other_load": load_mw,
+        "other_load": load_mw - losses_mw,
+        "losses": losses_mw,
         "other_res": res_mw,
         "import": net_import_mw,
         "export": -net_import_mw,
     }
-    entities = in_market(tables["entities"], day)
     shared = {}
     for kind, total_mw in totals.items():
         rows = entities[(entities["kind"] == kind) & (entities["zone"] == zone)]

@@ -13,12 +13,14 @@ from zygos.tables import TABLES
 from zygos.tables.frames import Tables, by_index, combine, on_periods
 from zygos.tables.isp import PER_RUN
 from zygos_models import calendar
+from zygos_models.entities import PRODUCTS
 from zygos_models.errors import InputError, SolverError
 from zygos_models.isp.audit import audit
 from zygos_models.isp.priority import priorities
 from zygos_models.isp.run import solve_isp
 from zygos_models.isp.state import Progress, rest_of_day
 from zygos_models.market import MarketDay
+from zygos_models.offers import capacity_cost_eur_per_h
 
 _LONGEST_STATE_H = 24 * 365
 
@@ -75,10 +77,30 @@ def _solve(run: Run, market: MarketDay, new: IspRun, followed: pd.DataFrame) -> 
         "tie_order": ", ".join(priorities(horizon, settings.seed)),
     }
     balance = isp_balance(run.read(), run.day, market, result, first)
-    frames = dict(zip(PER_RUN, (result.schedule, balance, result.flows, result.relaxations), strict=True))
+    frames = dict(
+        zip(
+            PER_RUN,
+            (_with_capacity_cost(horizon, result.schedule), balance, result.flows, result.relaxations),
+            strict=True,
+        )
+    )
     return pd.DataFrame([summary]), {
         name: on_periods(rows, run.day, quarters, first).assign(isp_run=new.name) for name, rows in frames.items()
     }
+
+
+def _with_capacity_cost(market: MarketDay, schedule: pd.DataFrame) -> pd.DataFrame:
+    """Kept with the awards, since the offers may have changed by the time that they are settled."""
+    offers = {member.name: member.capacity_offers for member in market.participants}
+    costs = [
+        sum(
+            capacity_cost_eur_per_h(offers[row["entity"]][row["configuration"], p][row["t"]], row[f"{p}_mw"])
+            for p in PRODUCTS
+            if row[f"{p}_mw"] > 0
+        )
+        for row in schedule.to_dict("records")
+    ]
+    return schedule.assign(capacity_eur_per_h=pd.Series(costs, dtype=float).round(6))
 
 
 def _closing_state(market: MarketDay, schedule: pd.DataFrame) -> pd.DataFrame:

@@ -82,12 +82,15 @@ class Run:
             self._predecessor = current_records(cursor, self.day).get(self.step)
         return StoredTables(self.connection, [self._predecessor.id] if self._predecessor else [])
 
-    def write(self, tables: Mapping[str, pd.DataFrame]) -> None:
-        """Nothing reaches the database until the step has ended well."""
+    def write(self, tables: Mapping[str, pd.DataFrame], *, history: bool = False) -> None:
+        """Nothing reaches the database until the step has ended well.
+
+        Rows that are carried over from an earlier run keep their basis. It passes to this run, unless they are
+        only `history`, on which nothing rests.
+        """
         self._outputs |= tables
         for name, rows in tables.items():
-            # Rows that are carried over from an earlier run bring their basis with them.
-            if rows.reindex(columns=["origin", "basis"]).eq(MODELLED).any(axis=None):
+            if not history and rows.reindex(columns=["origin", "basis"]).eq(MODELLED).any(axis=None):
                 self._modelled.add(name)
 
     def publish(self, state: str = "current") -> None:
@@ -99,7 +102,12 @@ class Run:
                 self._retire_predecessors(cursor)
             for name, rows in self._outputs.items():
                 if len(rows):
-                    copy_in(cursor, TABLES[name], rows.assign(basis=basis), self.id)
+                    copy_in(
+                        cursor,
+                        TABLES[name],
+                        rows.assign(basis=rows["basis"].fillna(basis) if "basis" in rows else basis),
+                        self.id,
+                    )
             self._record(cursor, state)
             self._drop_unused_inputs(cursor)
 

@@ -23,7 +23,9 @@ SERIES = {
     "solar_actual": "Measured solar",
     "residual_load_actual": "Measured load less all renewables; takes precedence over the three above",
     "net_import_actual": "Measured imports less exports",
-    "day_ahead_price": "€/MWh; used only to model offers",
+    "day_ahead_price": "€/MWh; prices the losses, and scales modelled offers",
+    "afrr_up_price": "€/MWh; a cross-border price, which replaces the mFRR price in pricing aFRR energy",
+    "afrr_down_price": "The same, downward",
 }
 
 
@@ -308,6 +310,12 @@ _DAY_TABLES = (
             _mw("reserve_up_mw", "Sum of the upward awards", "0"),
             _mw("reserve_down_mw", "Sum of the downward awards", "0"),
         ),
+    ),
+    Table(
+        "reserve_availability",
+        "How much of a period the awards were really available. Without a row: all of it, or none in an outage.",
+        ("day", "period", "entity"),
+        (_DAY, _ANY_PERIOD, _ENTITY, Column("available_share", "number", "From 0 to 1", required=True, low=0, high=1)),
     ),
     Table(
         "unit_scada",

@@ -43,7 +43,11 @@ ISP_TABLES = (
             "number", market_schedule_mw="The market schedule that the ISP had", schedule_mw="Indicative schedule"
         ),
         *(Column(f"{product}_mw", "number", f"Award of `{product}`") for product in PRODUCTS),
-        *of_type("number", stored_mwh="A battery's charge at the end of the ISP period"),
+        *of_type(
+            "number",
+            capacity_eur_per_h="The awards as bid",
+            stored_mwh="A battery's charge at the end of the ISP period",
+        ),
     ),
     *_twice(
         "balance",

@@ -23,7 +23,7 @@ def _meaning(column: Column) -> str:
 
 def _section(table: Table) -> Iterator[str]:
     yield f"### `{table.name}`\n\n{table.meaning} Key: {', '.join(f'`{name}`' for name in table.key)}.\n"
-    if table.name.startswith("isp_run_"):
+    if table.meaning.startswith("As `"):
         return
     yield "| column | type | meaning |\n|---|---|---|"
     for column in table.columns:

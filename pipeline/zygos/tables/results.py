@@ -2,6 +2,7 @@
 
 from zygos.tables.columns import DAY, ENTITY, FLOW, FROM_TO, PHASE, ZONE, of_type, per_period
 from zygos.tables.isp import ISP_TABLES
+from zygos.tables.settlement import SETTLEMENT_TABLES
 from zygos.tables.spec import Column, Table
 
 _TABLES = (
@@ -115,40 +116,7 @@ _TABLES = (
         ),
         "qf",
     ),
-    per_period(
-        "settlement",
-        "settlement",
-        "Balancing energy and imbalance. Upward is positive, and a positive amount is a credit to the provider.",
-        (ENTITY,),
-        *of_type(
-            "text", provider="Who is settled", kind="The entity's kind", flag="The failed feasibility check, if any"
-        ),
-        *of_type(
-            "decimal",
-            market_schedule_mwh="Market schedule, in the entity's own direction",
-            meter_mwh="Meter, in the entity's own direction",
-            baseline_mwh="A load portfolio's reference load, during an event",
-            mfrr_mwh="Activated mFRR energy",
-            mfrr_price="The zone's clearing price in that direction; blank if paid as bid",
-            mfrr_eur="Amount for mFRR energy",
-            other_mwh="Energy for other purposes than balancing",
-            other_eur="Its amount, as bid",
-            imbalance_mwh="Imbalance before adjustment",
-            adjustment_mwh="Adjustment for what was instructed",
-            final_imbalance_mwh="Their sum",
-            imbalance_price="€/MWh",
-            imbalance_eur="Amount for the final imbalance",
-            total_eur="All three amounts; blank if a price or the reference load is missing",
-        ),
-    ),
-    per_period(
-        "imbalance_price",
-        "settlement",
-        "The system's imbalance price.",
-        (),
-        *of_type("decimal", system_imbalance_mw="Net balancing energy; positive if short", imbalance_price="€/MWh"),
-        Column("system_state", "text", "`short`, `long` or `balanced`", required=True),
-    ),
+    *SETTLEMENT_TABLES,
 )
 
 RESULT_TABLES = {table.name: table for table in _TABLES}

@@ -24,6 +24,8 @@ _SIGNED_SERIES = (
     "net_import_actual",
     "residual_load_actual",
     "day_ahead_price",
+    "afrr_up_price",
+    "afrr_down_price",
     "commissioning",
 )
 _FAR_ABOVE = 1.25
@@ -193,6 +195,7 @@ BLOCKING: dict[str, tuple[Rule, ...]] = {
     "declarations": (period_in_day, within_capacity),
     "daily_limits": (by_plant,),
     "awards": (period_in_day, by_plant),
+    "reserve_availability": (period_in_day, by_plant),
     "initial_conditions": (initial_state_fits,),
     "schedules": (period_in_day, by_plant, every_period, schedule_sign),
     "energy_offers": (period_in_day,),

@@ -28,13 +28,9 @@ def test_a_flagged_entity_sets_no_price(job):
 
 def test_its_instruction_is_settled_as_imbalance(job):
     row = stored(job, "settlement").set_index(["entity", "period"]).loc["GAS", 41]
-    # (146 − 20) ÷ 4 MWh. Only SHOP's 10 MW are balancing energy, so the price is the mean of the offers 70 and 20.
-    assert row[["flag", "mfrr_mwh", "final_imbalance_mwh", "total_eur"]].tolist() == [
-        "min_output",
-        0,
-        Decimal("31.5"),
-        Decimal("31.5") * 45,
-    ]
+    # (150 − 20) ÷ 4 MWh. Without them the system is within the band, so the price is the mean of the offers 70 and 20.
+    columns = ["flag", "mfrr_mwh", "afrr_mwh", "final_imbalance_mwh", "imbalance_eur"]
+    assert row[columns].tolist() == ["min_output", 0, -1, Decimal("32.5"), Decimal("32.5") * 45]
 
 
 def test_each_provider_gets_a_notice_for_the_week(job, tmp_path):

@@ -23,7 +23,26 @@ def job(database_url, tmp_path):
 
 
 def snapshot(job):
-    return {name: stored(job, name).to_csv() for name in TABLES}
+    """Everything but the settlement's history, which only grows."""
+    names = [name for name in TABLES if not name.startswith("settlement_")]
+    return {name: stored(job, name).drop(columns=["version", "record"], errors="ignore").to_csv() for name in names}
+
+
+def test_a_corrected_meter_gives_a_new_version_and_the_old_one_stays(job, tmp_path):
+    first = stored(job, "settlement")
+    settlement(job)
+    assert stored(job, "settlement_version")["version"].tolist() == [1]
+
+    correction = ("COAL,2026-04-28T22:00:00Z,200", "COAL,2026-04-28T22:00:00Z,204")
+    run_day(job.database_url, DAY, write_site(tmp_path / "site", meters=correction))
+    assert set(stored(job, "settlement")["version"]) == {2}
+    assert stored(job, "settlement_history")[first.columns].equals(first)
+    changes = stored(job, "settlement_change")
+    coal = changes[changes["entity"] == "COAL"].set_index("figure")["change"]
+    # 4 MW for a quarter-hour, at the mean of the offers 70 and 60. The uplift passes the cost on.
+    assert (coal["meter_mwh"], coal["total_eur"]) == (1, 65)
+    assert set(changes["period"]) == {1}
+    assert changes.loc[changes["figure"] == "total_eur", "change"].sum() == 0
 
 
 def test_a_rerun_replaces_the_day_and_the_same_inputs_give_the_same_numbers(job, tmp_path):

@@ -3,11 +3,10 @@
 import hashlib
 import json
 from datetime import date
-from decimal import Decimal
 
 import pytest
 
-from tests.support.running import run_day, stored
+from tests.support.running import printed, run_day, stored, zygos
 from tests.support.site import DAY, small_site, write_site
 
 
@@ -44,12 +43,43 @@ def test_reference_load_and_qf(job):
 
 
 def test_settlement(job):
-    # At 90 €/MWh: GAS is paid for 12.5 MWh and charged for the 1 that it fell short; TOWN took 15 MWh too much.
-    expected = {"COAL": 0, "GAS": (12.5 - 1) * 90, "SHOP": 2.5 * 90, "TOWN": -15 * 90}
-    assert in_period(job, "settlement", 41, "entity", "total_eur") == {
-        name: Decimal(eur) for name, eur in expected.items()
-    }
+    def amounts(column):
+        return {name: float(eur) for name, eur in in_period(job, "settlement", 41, "entity", column).items() if eur}
+
+    assert amounts("mfrr_eur") == {"GAS": 12.5 * 90, "SHOP": 2.5 * 90}
+    # GAS is under AGC, so the 1 MWh that it fell short is downward aFRR, at its own offer.
+    assert amounts("afrr_eur") == {"GAS": -1 * 60}
+    assert amounts("capacity_eur") == {"GAS": 25 * 8 / 4}
+    assert amounts("imbalance_eur") == {"TOWN": -15 * 90}
+    # TOWN takes 90 MWh and SHOP 5. They pay 50 € for capacity, and share the 60 € left over from energy.
+    assert amounts("uplift_2_eur") == {"TOWN": -47.37, "SHOP": -2.63}
+    assert amounts("uplift_3_eur") == {"TOWN": 56.84, "SHOP": 3.16}
+    assert set(stored(job, "settlement").groupby("period")["total_eur"].sum()) == {0}
     assert set(stored(job, "settlement")["basis"]) == {"supplied"}
+
+
+def explained(job, entity, period=41):
+    return zygos("explain", "--day", DAY, "--entity", entity, "--period", period, ZYGOS_DATABASE_URL=job.database_url)
+
+
+def test_explain_traces_an_amount_to_its_row_and_marks_the_assumptions(job):
+    gas, shop = (explained(job, entity).stdout for entity in ("GAS", "SHOP"))
+    assert "MQ, meter: 146 MW × 0.25 h = 36.500 MWh (supplied: site/meters.csv, row 138)" in gas
+    assert "Amount = 12.500 × 90.00 = 1125.00 €" in gas
+    assert "or a cross-border aFRR price [assumption]" in gas
+    assert gas.endswith("Total = 1125.00 − 60.00 + 50.00 = 1115.00 €\n")
+    assert "BL, reference load: 7.500 MWh by high_x_of_y" in shop
+    assert "Account 2, balancing capacity: -50.00 € × 5.000 ÷ 95.000 MWh of metered offtake = -2.63 €" in shop
+    assert "choose from COAL, GAS, SHOP, TOWN" in explained(job, "NOBODY").stderr
+    assert "has periods 1 to 96, not 97" in explained(job, "GAS", 97).stderr
+
+
+def test_the_week_s_statement_adds_up_per_provider(job):
+    rows = printed("statement", "--week", "2026-05-03", ZYGOS_DATABASE_URL=job.database_url)
+    alpha_eur = 96 * 50 + 4 * (1125 - 60)
+    totals = rows[rows["line"] == "total"].set_index("provider")["total_eur"]
+    assert totals.to_dict() == {"ALPHA": alpha_eur, "BETA": -alpha_eur}
+    assert rows.loc[rows["provider"] == "ALPHA", "total_eur"].tolist() == [0, alpha_eur, alpha_eur]
 
 
 def test_the_run_record_says_what_the_result_rests_on(job):
@@ -66,7 +96,8 @@ def test_days_with_a_clock_change(database_url, tmp_path, day, periods):
     job = run_day(database_url, day, write_site(tmp_path, day))
     for table in ("isp_schedule", "rtbm_dispatch", "dlmp", "settlement"):
         assert stored(job, table)["start"].nunique() == periods
-    assert stored(job, "settlement")["total_eur"].sum() == 4 * (12.5 - 1 + 2.5 - 15) * 90
+    sums = stored(job, "settlement")[["mfrr_eur", "capacity_eur", "total_eur"]].sum()
+    assert sums.tolist() == [4 * 15 * 90, periods * 50, 0]
 
 
 def test_an_own_site_can_allow_modelled_inputs_which_are_then_labelled(database_url, tmp_path):

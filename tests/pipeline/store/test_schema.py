@@ -46,7 +46,7 @@ def test_values_come_back_exactly(database_url):
         "entity": sorted(names),
         "basis": "supplied",
     }
-    rows |= {"total_eur": Decimal("0.10"), "phase": "on", "dispatch_mw": 0.1 + 0.2}
+    rows |= {"total_eur": Decimal("0.10"), "version": 1, "phase": "on", "dispatch_mw": 0.1 + 0.2}
     ((run_id,),) = query(
         database_url,
         "INSERT INTO zygos.run (day, step, state, code_version) VALUES (now(), '', 'running', '') RETURNING id",

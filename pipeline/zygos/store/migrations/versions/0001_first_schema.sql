@@ -313,6 +313,18 @@ CREATE TABLE zygos_input.awards (
 );
 CREATE INDEX ON zygos_input.awards (run_id);
 
+CREATE TABLE zygos_input.reserve_availability (
+    run_id bigint NOT NULL,
+    day date,
+    period integer,
+    entity text,
+    available_share double precision,
+    origin text NOT NULL,
+    source text NOT NULL,
+    source_row integer
+);
+CREATE INDEX ON zygos_input.reserve_availability (run_id);
+
 CREATE TABLE zygos_input.unit_scada (
     run_id bigint NOT NULL,
     entity text,
@@ -396,6 +408,7 @@ CREATE TABLE zygos.isp_schedule (
     fcr_down_mw double precision,
     afrr_down_mw double precision,
     mfrr_down_mw double precision,
+    capacity_eur_per_h double precision,
     stored_mwh double precision,
     isp_run text NOT NULL,
     basis text NOT NULL,
@@ -420,6 +433,7 @@ CREATE TABLE zygos.isp_run_schedule (
     fcr_down_mw double precision,
     afrr_down_mw double precision,
     mfrr_down_mw double precision,
+    capacity_eur_per_h double precision,
     stored_mwh double precision,
     basis text NOT NULL,
     PRIMARY KEY (day, period, entity, isp_run)
@@ -708,18 +722,92 @@ CREATE TABLE zygos.settlement (
     mfrr_mwh numeric,
     mfrr_price numeric,
     mfrr_eur numeric,
+    afrr_mwh numeric,
+    afrr_price numeric,
+    afrr_eur numeric,
     other_mwh numeric,
     other_eur numeric,
+    instructed_mwh numeric,
     imbalance_mwh numeric,
     adjustment_mwh numeric,
     final_imbalance_mwh numeric,
     imbalance_price numeric,
     imbalance_eur numeric,
+    capacity_mw numeric,
+    capacity_eur numeric,
+    uplift_1_eur numeric,
+    uplift_2_eur numeric,
+    uplift_3_eur numeric,
     total_eur numeric,
+    version integer NOT NULL,
     basis text NOT NULL,
     PRIMARY KEY (day, period, entity)
 );
 CREATE INDEX ON zygos.settlement (run_id);
+
+CREATE TABLE zygos.settlement_history (
+    run_id bigint NOT NULL REFERENCES zygos.run,
+    day date NOT NULL,
+    period integer NOT NULL,
+    start timestamptz NOT NULL,
+    entity text NOT NULL,
+    version integer NOT NULL,
+    provider text,
+    kind text,
+    flag text,
+    market_schedule_mwh numeric,
+    meter_mwh numeric,
+    baseline_mwh numeric,
+    mfrr_mwh numeric,
+    mfrr_price numeric,
+    mfrr_eur numeric,
+    afrr_mwh numeric,
+    afrr_price numeric,
+    afrr_eur numeric,
+    other_mwh numeric,
+    other_eur numeric,
+    instructed_mwh numeric,
+    imbalance_mwh numeric,
+    adjustment_mwh numeric,
+    final_imbalance_mwh numeric,
+    imbalance_price numeric,
+    imbalance_eur numeric,
+    capacity_mw numeric,
+    capacity_eur numeric,
+    uplift_1_eur numeric,
+    uplift_2_eur numeric,
+    uplift_3_eur numeric,
+    total_eur numeric,
+    basis text NOT NULL,
+    PRIMARY KEY (day, period, entity, version)
+);
+CREATE INDEX ON zygos.settlement_history (run_id);
+
+CREATE TABLE zygos.settlement_change (
+    run_id bigint NOT NULL REFERENCES zygos.run,
+    day date NOT NULL,
+    period integer NOT NULL,
+    start timestamptz NOT NULL,
+    entity text NOT NULL,
+    version integer NOT NULL,
+    figure text NOT NULL,
+    before numeric,
+    after numeric,
+    change numeric,
+    basis text NOT NULL,
+    PRIMARY KEY (day, period, entity, version, figure)
+);
+CREATE INDEX ON zygos.settlement_change (run_id);
+
+CREATE TABLE zygos.settlement_version (
+    run_id bigint NOT NULL REFERENCES zygos.run,
+    day date NOT NULL,
+    version integer NOT NULL,
+    record integer NOT NULL,
+    basis text NOT NULL,
+    PRIMARY KEY (day, version)
+);
+CREATE INDEX ON zygos.settlement_version (run_id);
 
 CREATE TABLE zygos.imbalance_price (
     run_id bigint NOT NULL REFERENCES zygos.run,
@@ -727,9 +815,27 @@ CREATE TABLE zygos.imbalance_price (
     period integer NOT NULL,
     start timestamptz NOT NULL,
     system_imbalance_mw numeric,
-    imbalance_price numeric,
     system_state text NOT NULL,
+    imbalance_price numeric,
+    mfrr_price numeric,
+    afrr_price numeric,
+    voaa_up numeric,
+    voaa_down numeric,
     basis text NOT NULL,
     PRIMARY KEY (day, period)
 );
 CREATE INDEX ON zygos.imbalance_price (run_id);
+
+CREATE TABLE zygos.uplift (
+    run_id bigint NOT NULL REFERENCES zygos.run,
+    day date NOT NULL,
+    period integer NOT NULL,
+    start timestamptz NOT NULL,
+    account integer NOT NULL,
+    cost_eur numeric,
+    offtake_mwh numeric,
+    unallocated_eur numeric,
+    basis text NOT NULL,
+    PRIMARY KEY (day, period, account)
+);
+CREATE INDEX ON zygos.uplift (run_id);
