@@ -9,14 +9,11 @@ import time
 from datetime import date
 from pathlib import Path
 
+from reference import reference_tables
+
 from zygos.cases.market import market_day
-from zygos.sample.complete import BEFORE_DISPATCH, modelled_rows
-from zygos.sample.site import with_reference_site
 from zygos.settings import FileOptions
 from zygos.sources.gather import gather
-from zygos.sources.mapping import map_published
-from zygos.tables import INPUT_TABLES
-from zygos.tables.frames import combine
 from zygos_models import calendar
 from zygos_models.isp.audit import audit
 from zygos_models.isp.run import solve_isp
@@ -25,11 +22,7 @@ from zygos_models.market import MarketDay
 
 
 def reference_day(folder: Path, day: date) -> MarketDay:
-    found = gather([folder], day, FileOptions())
-    tables = map_published(found.files, with_reference_site(found.tables), day, found.notes)
-    for name, rows in modelled_rows(BEFORE_DISPATCH, tables, day).items():
-        tables[name] = combine(INPUT_TABLES[name], [tables[name], rows])
-    return market_day(tables, day).resampled(factor=calendar.quarters_per_isp_period(day))
+    return market_day(reference_tables(folder, day), day).resampled(factor=calendar.quarters_per_isp_period(day))
 
 
 def main(folder: Path, days: list[date]) -> None:

@@ -38,6 +38,18 @@ class EnergyOffer:
         steps = self.up if injection_mw > schedule_mw else self.down
         return next((step.price for step in steps if injection_mw < step.to_mw), steps[-1].price)
 
+    def taken(self, schedule_mw: float, injection_mw: float) -> list[tuple[int, float, float]]:
+        """The steps between the schedule and an injection, as they are taken: number, MW and price."""
+        up = injection_mw > schedule_mw
+        steps, (low, high) = self.up if up else self.down, sorted((schedule_mw, injection_mw))
+        found = []
+        for number, step in enumerate(steps, 1):
+            top_mw = high if number == len(steps) else min(step.to_mw, high)
+            if top_mw - low > _NEGLIGIBLE_MW:
+                found.append((number, top_mw - low, step.price))
+                low = top_mw
+        return found if up else found[::-1]
+
     def segments(self, schedule_mw: float, start_mw: float, end_mw: float) -> list[Segment]:
         """The way from one injection to another, cut where the price changes. Going down earns: prices negate."""
         low, high = sorted((start_mw, end_mw))
@@ -52,13 +64,13 @@ class EnergyOffer:
                 pieces.append(Segment(b - a, price))
         return pieces if end_mw >= start_mw else [Segment(width, -price) for width, price in reversed(pieces)]
 
-    def gaps(self, schedule_mw: float) -> list[tuple[float, float]]:
-        """The open ranges of injection in which an indivisible minimum would be only partly cleared."""
+    def gaps(self, schedule_mw: float, steps: int | None = None) -> list[tuple[float, float]]:
+        """The open ranges of injection in which an indivisible minimum of the first `steps` is only partly cleared."""
         found = []
-        for step in self.up:
+        for step in self.up[:steps]:
             if step.min_mw and (low := max(step.from_mw, schedule_mw)) < step.to_mw:
                 found.append((low, min(low + step.min_mw, step.to_mw)))
-        for step in self.down:
+        for step in self.down[:steps]:
             if step.min_mw and (high := min(step.to_mw, schedule_mw)) > step.from_mw:
                 found.append((max(high - step.min_mw, step.from_mw), high))
         return found

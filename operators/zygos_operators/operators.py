@@ -23,6 +23,10 @@ if TYPE_CHECKING:
     from zygos.store.runs import Job
 
 
+def _number(templated: int | str | None) -> int | None:
+    return None if templated is None else int(templated)
+
+
 class _StepOperator(BaseOperator):
     template_fields: Sequence[str] = ("day",)
     ui_color = "#dbeafe"
@@ -58,24 +62,38 @@ class _StepOperator(BaseOperator):
 
 
 class IngestOperator(_StepOperator):
-    """Reads the day's files from the folders in `inputs` and stages them. With `demo`, generates the day instead."""
+    """Reads the day's files from the folders in `inputs` and stages them. With `demo`, generates the day instead.
 
-    template_fields = ("day", "inputs", "settings")
+    With `period`, it needs only what that period's real-time run does.
+    """
+
+    template_fields = ("day", "inputs", "settings", "period")
 
     def __init__(
-        self, *, inputs: str | Sequence[str] = (), settings: str | None = None, demo: bool = False, **kwargs: Any
+        self,
+        *,
+        inputs: str | Sequence[str] = (),
+        settings: str | None = None,
+        demo: bool = False,
+        period: int | str | None = None,
+        **kwargs: Any,
     ) -> None:
         super().__init__(**kwargs)
         self.inputs = inputs
         self.settings = settings
         self.demo = demo
+        self.period = period
 
     def _run(self, job: Job) -> int:
         from zygos.steps.ingest import ingest
 
         folders = [self.inputs] if isinstance(self.inputs, str) else self.inputs
         return ingest(
-            job, [Path(folder) for folder in folders], Path(self.settings) if self.settings else None, demo=self.demo
+            job,
+            [Path(folder) for folder in folders],
+            Path(self.settings) if self.settings else None,
+            demo=self.demo,
+            period=_number(self.period),
         )
 
 
@@ -117,7 +135,7 @@ class IspOperator(_StepOperator):
     def _run(self, job: Job) -> int:
         from zygos.steps.isp import isp
 
-        return isp(job, self.isp_run, None if self.from_period is None else int(self.from_period))
+        return isp(job, self.isp_run, _number(self.from_period))
 
 
 class FeasibilityOperator(_StepOperator):
@@ -127,9 +145,24 @@ class FeasibilityOperator(_StepOperator):
 
 
 class RtbmOperator(_StepOperator):
-    """Clears the real-time mFRR market for every quarter-hour in turn."""
+    """Clears the real-time mFRR market for every quarter-hour in turn, or for one `period`, and audits the result."""
 
-    _step = "zygos.steps.rtbm:rtbm"
+    template_fields = ("day", "period")
+
+    def __init__(self, *, period: int | str | None = None, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.period = period
+
+    def _run(self, job: Job) -> int:
+        from zygos.steps.rtbm import rtbm
+
+        return rtbm(job, _number(self.period))
+
+
+class AfrrOperator(_StepOperator):
+    """Simulates the aFRR controller at 4 seconds around the base points, on measured signals where there are any."""
+
+    _step = "zygos.steps.afrr:afrr"
 
 
 class ModelMetersOperator(_StepOperator):
@@ -157,6 +190,6 @@ class DlmpOperator(_StepOperator):
 
 
 class SettlementOperator(_StepOperator):
-    """Settles balancing energy and imbalance per entity and period."""
+    """Settles balancing energy, capacity, imbalance and uplift per entity and period."""
 
     _step = "zygos.steps.settlement:settlement"

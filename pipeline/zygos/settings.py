@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
+from zygos_models.afrr.settings import AfrrSettings
 from zygos_models.calendar import HolidayCalendar
 from zygos_models.dlmp.settings import DlmpSettings
 from zygos_models.errors import InputError
@@ -50,6 +51,7 @@ class Settings(_Section):
     isp: IspSettings = IspSettings()
     feasibility: FeasibilitySettings = FeasibilitySettings()
     rtbm: RtbmSettings = RtbmSettings()
+    afrr: AfrrSettings = AfrrSettings()
     dlmp: DlmpSettings = DlmpSettings()
 
     @property

@@ -20,5 +20,5 @@ print(json.dumps([gated, sorted({"great_expectations", "highspy", "pyomo"} & set
         [sys.executable, "-c", script], env=os.environ | {"AIRFLOW_HOME": str(tmp_path)}, text=True
     )
     ungated, heavy = json.loads(output.splitlines()[-1])
-    assert ungated == {"zygos_dispatch_day": ["ingest", "validate"], "zygos_demo": ["ingest", "validate"]}
+    assert ungated == {f"zygos_{name}": ["ingest", "validate"] for name in ("dispatch_day", "demo", "real_time")}
     assert heavy == []

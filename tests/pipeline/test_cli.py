@@ -38,7 +38,8 @@ def test_airflow_ran_the_tasks_and_xcom_carried_only_ids(outside):
     first, second = tasks[: len(tasks) // 2], tasks[len(tasks) // 2 :]
     assert {state for _, _, state in first} == {"success"}
     assert {operator for _, operator, _ in first} >= {
-        f"{name}Operator" for name in ("Ingest", "Validate", "Isp", "Rtbm", "ReferenceLoad", "Qf", "Dlmp", "Settlement")
+        f"{name}Operator"
+        for name in ("Ingest", "Validate", "Isp", "Rtbm", "Afrr", "ReferenceLoad", "Qf", "Dlmp", "Settlement")
     }
     assert {state for task, _, state in second if task != "ingest"} == {"upstream_failed"}
     assert {type(value) for (value,) in query(url, "SELECT value FROM zygos_airflow.xcom")} == {int}

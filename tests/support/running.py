@@ -9,12 +9,12 @@ from pathlib import Path
 import pandas as pd
 
 from zygos.report.export import export
-from zygos.steps import baselines, dlmp, feasibility, ingest, isp, modelling, rtbm, settlement, validate
+from zygos.steps import afrr, baselines, dlmp, feasibility, ingest, isp, modelling, rtbm, settlement, validate
 from zygos.store.database import connect
 from zygos.store.runs import Job
 
 LATER_STEPS = (
-    modelling.model_inputs, isp.isp, feasibility.feasibility, rtbm.rtbm, modelling.model_meters, baselines.reference_load, baselines.qf,
+    modelling.model_inputs, isp.isp, feasibility.feasibility, rtbm.rtbm, afrr.afrr, modelling.model_meters, baselines.reference_load, baselines.qf,
     settlement.settlement, dlmp.dlmp,
 )  # fmt: skip
 

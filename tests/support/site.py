@@ -1,7 +1,8 @@
 """A small site with every input supplied, whose results can be worked out by hand.
 
 All day, COAL is scheduled at 200 MW and GAS at 100 MW against a load of 300 MW. In periods 41 to 44 the load is 60 MW
-higher than forecast: SHOP sheds 10 MW at 70 €/MWh and GAS adds 50 MW at 90 €/MWh.
+higher than forecast the day before, which the short-term forecast sees: SHOP sheds 10 MW at 70 €/MWh
+and GAS adds 50 MW at 90 €/MWh.
 """
 
 from datetime import date, timedelta
@@ -38,7 +39,10 @@ def small_site(day=DAY):
         "system": [
             "series,start,end,value",
             f"load_forecast,{whole_day},300",
-            *(f"load_actual,{stamp(s)},{stamp(s + calendar.PERIOD)},{meters['TOWN'][p in PEAK]}" for p, s in starts),
+            *(
+                f"{series},{stamp(s)},{stamp(s + calendar.PERIOD)},{meters['TOWN'][p in PEAK]}"
+                for series in ("load_actual", "residual_load_short_term") for p, s in starts
+            ),
         ],
         "requirements": ["day,product,required_mw", f"{day},afrr_up,25"],
         "initial_conditions": ["day,entity,output_mw,hours_in_state", f"{day},COAL,200,30", f"{day},GAS,100,30", f"{day},SHOP,0,30"],

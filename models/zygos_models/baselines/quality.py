@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from zygos_models import calendar
+from zygos_models.afrr.settings import CYCLE_S
 
-CYCLE_S = 4
 PASS_MARK = 0.95
 COLUMNS = ["entity", "day", "samples", "qf", "instructed", "missing"]
 _SMALLEST_SCALE_MW = 0.1

@@ -2,22 +2,33 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from zygos_models.corridors import Flow
-from zygos_models.rtbm.plan import Plan
+from zygos_models.rtbm.plan import Terms
 
 ACTIVATED_MW = 0.001
 """Less than this is solver noise, and sets no price."""
 _NEXT_MW = 0.01
 
 
+class Bid(NamedTuple):
+    """An entity that may set a price."""
+
+    name: str
+    terms: Terms
+    reached_mw: Sequence[float]
+    """Its base point, and where each direct activation took it."""
+
+
 class ZonePrices(NamedTuple):
     up_price: float
     up_set_by: str | None
+    up_step: int | None
     down_price: float
     down_set_by: str | None
+    down_step: int | None
     voaa_up: float
     voaa_down: float
 
@@ -35,25 +46,25 @@ def price_area(zone: str, flows: Sequence[Flow]) -> set[str]:
     return area
 
 
-def zone_prices(plans: Iterable[Plan], injection_mw: Mapping[str, float], t: int) -> ZonePrices:
-    """Up: the dearest activated step. Down: the cheapest. Entities out of the market set neither."""
-    up: list[tuple[float, str]] = []
-    down: list[tuple[float, str]] = []
+def zone_prices(bids: Iterable[Bid]) -> ZonePrices:
+    """Up: the dearest activated step. Down: the cheapest."""
+    up: list[tuple[float, str, int]] = []
+    down: list[tuple[float, str, int]] = []
     offered_up, offered_down = [], []
-    for plan in plans:
-        if not plan.in_market(t):
-            continue
-        name, offer, market_mw = plan.participant.name, plan.offer(t), plan.market_mw[t]
-        activated_mw = injection_mw[name] - market_mw
-        if abs(activated_mw) > ACTIVATED_MW:
-            last_mw = injection_mw[name] - math.copysign(ACTIVATED_MW / 2, activated_mw)
-            (up if activated_mw > 0 else down).append((offer.price_at(market_mw, last_mw), name))
-        low_mw, high_mw = plan.dispatchable_mw(t)
-        if high_mw > market_mw + _NEXT_MW:
-            offered_up.append(offer.price_at(market_mw, market_mw + _NEXT_MW))
-        if low_mw < market_mw - _NEXT_MW:
-            offered_down.append(offer.price_at(market_mw, market_mw - _NEXT_MW))
-    up_price, up_set_by = max(up, default=(math.nan, None))
-    down_price, down_set_by = min(down, default=(math.nan, None))
-    avoided = min(offered_up, default=math.nan), max(offered_down, default=math.nan)
-    return ZonePrices(up_price, up_set_by, down_price, down_set_by, *avoided)
+    for name, terms, reached_mw in bids:
+        offer, reference_mw = terms.offer, terms.reference_mw
+        for mw in reached_mw:
+            if abs(mw - reference_mw) > ACTIVATED_MW:
+                number, _, price = offer.taken(reference_mw, mw - math.copysign(ACTIVATED_MW / 2, mw - reference_mw))[
+                    -1
+                ]
+                (up if mw > reference_mw else down).append((price, name, number))
+        if terms.ceiling_mw > reference_mw + _NEXT_MW:
+            offered_up.append(offer.price_at(reference_mw, reference_mw + _NEXT_MW))
+        if terms.floor_mw < reference_mw - _NEXT_MW:
+            offered_down.append(offer.price_at(reference_mw, reference_mw - _NEXT_MW))
+    absent = math.nan, None, None
+    dearest, cheapest = max(up) if up else absent, min(down) if down else absent
+    return ZonePrices._make(
+        (*dearest, *cheapest, min(offered_up, default=math.nan), max(offered_down, default=math.nan))
+    )

@@ -1,82 +1,43 @@
-"""The day as a chain of runs, each starting from the instructions of the one before."""
-
-from collections.abc import Mapping, Set
-from dataclasses import dataclass
+"""The day as a chain of runs."""
 
 import pandas as pd
 
-from zygos_models.calendar import PERIOD_H
-from zygos_models.corridors import Flow
-from zygos_models.market import Array, MarketDay
-from zygos_models.rtbm.clearing import Clearing
-from zygos_models.rtbm.plan import Plan, State
-from zygos_models.rtbm.prices import ZonePrices, price_area, zone_prices
+from zygos_models.rtbm.case import RealTimeDay
+from zygos_models.rtbm.clearing import Cleared, Clearing
+from zygos_models.rtbm.instructions import Log
+from zygos_models.rtbm.plan import Plan
+from zygos_models.rtbm.results import RtbmResult
 from zygos_models.rtbm.settings import RtbmSettings
-from zygos_models.solver import SolverReport
-
-_DISPATCH_COLUMNS = ["t", "entity", "phase", "market_schedule_mw", "dispatch_mw", "up_mw", "down_mw", "as_bid_eur"]
-
-
-@dataclass(frozen=True)
-class RtbmResult:
-    dispatch: pd.DataFrame
-    prices: pd.DataFrame
-    flows: pd.DataFrame
-    slacks: pd.DataFrame
-    solver: SolverReport
-    """The objective is the as-bid cost of the binding periods."""
+from zygos_models.rtbm.state import State
 
 
 def run_rtbm(
-    day: MarketDay,
-    isp_schedule: pd.DataFrame,
-    actual_net_demand_mw: Mapping[str, Array],
-    settings: RtbmSettings,
-    flagged: Set[tuple[str, int]] = frozenset(),
+    day: RealTimeDay, settings: RtbmSettings, stop: int | None = None, earlier: pd.DataFrame | None = None
 ) -> RtbmResult:
-    """Clear every quarter-hour in turn.
+    """Clear each period before `stop` in turn. The first periods, whose instructions `earlier` has, are not rerun."""
+    members, periods = day.market.participants, day.market.periods
+    readings = {p.name: None if day.readings is None else day.readings.get(p.name, ()) for p in members}
+    states = [State(p, readings[p.name], settings.scada_max_age_s) for p in members]
+    given = {} if earlier is None else earlier.set_index(["t", "entity"])["dispatch_mw"].to_dict()
+    first = 1 + max((t for t, _ in given), default=-1)
+    clearing, log, plans = Clearing(day, settings), Log(day), list[Plan]()
+    for t in range(periods if stop is None else stop):
+        if t in day.isp:
+            plans = _plans(day, day.isp[t])
+        horizon = range(t, min(t + 1 + settings.look_ahead_periods, periods))
+        outlooks = [state.look_ahead(plan, horizon) for plan, state in zip(plans, states, strict=True)]
+        if t < first:
+            Log(day).add(t, outlooks, Cleared([given[t, p.name] for p in members], [], [], {}, 0.0))
+        else:
+            log.add(t, outlooks, clearing.run(horizon, outlooks))
+    return log.result()
 
-    A run sees the coming period's actual net demand, as the short-term forecast that the operator has by then. For
-    its look-ahead it knows only the day-ahead forecast, and assumes that the present error persists.
-    `flagged` holds each entity and period with an infeasible market schedule: it is dispatched, but sets no price.
-    """
-    by_entity = dict(iter(isp_schedule.sort_values("t").groupby("entity")))
-    plans = {p.name: Plan(p, by_entity[p.name]) for p in day.participants}
-    states = {p.name: State.at_day_start(p) for p in day.participants}
-    dispatch, prices, flows, slacks = [], [], [], []
-    seconds = 0.0
-    for t in range(day.periods):
-        horizon = range(t, min(t + 1 + settings.look_ahead_periods, day.periods))
-        expected_mw = {
-            zone: (forecast_mw[t : horizon.stop] + actual_net_demand_mw[zone][t] - forecast_mw[t]).tolist()
-            for zone, forecast_mw in day.net_demand_mw.items()
-        }
-        cleared = Clearing(horizon, plans, states, expected_mw, day.corridors_mw, settings).solve()
-        seconds += cleared.solver.seconds
-        for name, plan in plans.items():
-            mw, market_mw = cleared.injection_mw[name], plan.market_mw[t]
-            states[name].follow(plan, t, mw)
-            moved_mw = plan.activated_mw(t, mw)
-            as_bid_eur = PERIOD_H * plan.offer(t).cost_eur_per_h(market_mw, market_mw + moved_mw)
-            dispatch.append(
-                (t, name, plan.phase[t], market_mw, mw, max(0.0, moved_mw), max(0.0, -moved_mw), as_bid_eur)
-            )
-        for zone in day.net_demand_mw:
-            area = price_area(zone, cleared.flows)
-            members = [
-                plan
-                for name, plan in plans.items()
-                if plan.participant.entity.zone in area and (name, t) not in flagged
-            ]
-            prices.append((t, zone, *zone_prices(members, cleared.injection_mw, t)))
-        flows += cleared.flows
-        slacks += [(t, *slack) for slack in cleared.slacks]
-    table = pd.DataFrame(dispatch, columns=_DISPATCH_COLUMNS)
-    cost_eur = float(table["as_bid_eur"].sum())
-    return RtbmResult(
-        dispatch=table,
-        prices=pd.DataFrame(prices, columns=["t", "zone", *ZonePrices._fields]),
-        flows=pd.DataFrame(flows, columns=Flow._fields),
-        slacks=pd.DataFrame(slacks, columns=["t", "kind", "subject", "mw"]),
-        solver=SolverReport("optimal", cost_eur, cost_eur, seconds),
-    )
+
+def _plans(day: RealTimeDay, schedule: pd.DataFrame) -> list[Plan]:
+    rows, periods = schedule.sort_values(["entity", "t"]), day.market.periods
+    columns = {name: rows[name].tolist() for name in rows}
+    first = {name: i * periods for i, name in enumerate(columns["entity"][::periods])}
+    return [
+        Plan(p, {name: cells[first[p.name] : first[p.name] + periods] for name, cells in columns.items()}, day)
+        for p in day.market.participants
+    ]

@@ -1,6 +1,7 @@
 """What the manual leaves to the operator."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from zygos_models.errors import check_not_negative
 
@@ -10,9 +11,16 @@ RAMP_MINUTES = 7.5
 
 @dataclass(frozen=True)
 class RtbmSettings:
+    start_from: Literal["scada", "instruction"] | None = None
+    """By default SCADA, on a day that has snapshots."""
+    scada_max_age_s: float = 300.0
     look_ahead_periods: int = 3
+    indivisible_steps: bool = True
+    indivisible_in_look_ahead: bool = True
+    indivisible_after_first_step: bool = True
     balance_penalty: float = 5_000.0
     """€/MWh. The balance gives way first, since aFRR covers what mFRR leaves; a ramp gives way last [5]."""
+    generic_penalty: float = 7_500.0
     energy_penalty: float = 10_000.0
     limit_penalty: float = 20_000.0
     ramp_penalty: float = 40_000.0

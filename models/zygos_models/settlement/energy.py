@@ -31,8 +31,9 @@ class Balancing(NamedTuple):
 def balancing(position: Position, zone: ZonePrices) -> Balancing:
     # Decision E-180/2025, section 3.1: what a flagged entity is moved by is no balancing energy.
     instructed = period_mwh(position.activated_mw)
-    mfrr = _NO_MWH if position.flag else instructed
-    other = instructed if position.flag and position.effect == "other_purpose" else _NO_MWH
+    mfrr = _NO_MWH if position.flag or position.other_purpose else instructed
+    for_other = position.effect == "other_purpose" if position.flag else position.other_purpose
+    other = instructed if for_other else _NO_MWH
     mfrr_price = price(zone.up_price if mfrr > 0 else zone.down_price) if mfrr else None
     # With no clearing price in its direction, as in a start-up when nothing else was activated, it is paid as bid.
     mfrr_eur = cents(mfrr * mfrr_price if mfrr_price is not None else position.as_bid_eur if mfrr else 0.0)
@@ -61,6 +62,7 @@ def _afrr_mwh(position: Position, instructed: Decimal) -> Decimal:
     if position.kind == "load_portfolio" and not declared:
         return _NO_MWH  # There is nothing to measure it from.
     moved = period_mwh(position.meter_mw) - period_mwh(position.afrr_baseline_mw if declared else position.schedule_mw)
+    instructed += _NO_MWH if declared else period_mwh(position.uninstructed_mw)
     return (-moved if position.kind in (*CONSUMING_KINDS, "load_portfolio") else moved) - instructed + 0
 
 

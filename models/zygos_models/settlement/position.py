@@ -19,7 +19,10 @@ class Position:
     baseline_mw: float = math.nan
     activated_mw: float = 0.0
     """The instruction less the schedule, upward positive."""
+    uninstructed_mw: float = 0.0
+    """What an outage has taken of the schedule, as a change of injection."""
     as_bid_eur: float = 0.0
+    other_purpose: str | None = None
     flag: str | None = None
     effect: str | None = None
     under_agc: bool = False

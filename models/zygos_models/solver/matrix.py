@@ -43,7 +43,7 @@ class Matrix:
         bounds = np.array([variable.bounds for variable in form.columns], dtype=float).reshape(-1, 2)
         self.low, self.high = np.nan_to_num(bounds[:, 0], nan=-math.inf), np.nan_to_num(bounds[:, 1], nan=math.inf)
         sense, rhs = np.array([int(row.bound_type) for row in form.rows]), np.asarray(form.rhs, dtype=float)
-        self._row_low, self._row_high = np.where(sense > 0, -math.inf, rhs), np.where(sense < 0, math.inf, rhs)
+        self.row_low, self.row_high = np.where(sense > 0, -math.inf, rhs), np.where(sense < 0, math.inf, rhs)
         self._coefficients = form.A.tocsc()
 
     @cached_property
@@ -78,7 +78,7 @@ class Matrix:
         solver.passModel(
             len(self.variables), len(self._rows), matrix.nnz, int(highspy.MatrixFormat.kColwise),
             int(highspy.ObjSense.kMinimize), self.objective.offset, self.objective.costs, low, high,
-            self._row_low, self._row_high, matrix.indptr, matrix.indices, matrix.data, integer.astype(np.int32),
+            self.row_low, self.row_high, matrix.indptr, matrix.indices, matrix.data, integer.astype(np.int32),
         )  # fmt: skip
         for key, most in self.held.items():
             costs, offset = self.objectives[key]

@@ -33,8 +33,11 @@ def entities_without(tables: Tables, day: date, table: str) -> list[str]:
     return sorted(set(needed) - set(rows["entity"]))
 
 
-def missing_inputs(tables: Tables, day: date, *, allow_modelled: bool) -> list[str]:
-    """A line for each. Everything but the load forecast can be modelled."""
+def missing_inputs(tables: Tables, day: date, *, allow_modelled: bool, period: int | None = None) -> list[str]:
+    """A line for each. Everything but the load forecast can be modelled.
+
+    The run of one `period` needs no meters, and measurements only of the periods before it.
+    """
     zones = zone_series(tables, day)
     missing = [
         f"the load forecast of zone {zone}: {_LOAD_SOURCES}" for zone, s in zones.items() if not s.has("load_forecast")
@@ -42,19 +45,19 @@ def missing_inputs(tables: Tables, day: date, *, allow_modelled: bool) -> list[s
     if allow_modelled:
         return missing
     for series in zones.values():
-        missing += _missing_series(series)
-    for table in ("schedules", "energy_offers", "initial_conditions", "meters"):
+        missing += _missing_series(series, period and period - 1)
+    for table in ("schedules", "energy_offers", "initial_conditions", *["meters"] * (period is None)):
         if names := entities_without(tables, day, table):
             missing.append(f"{table} of {', '.join(names[:8])}{f' and {len(names) - 8} more' * (len(names) > 8)}")
     labelled = {name for name, frame in tables.items() if "origin" in frame and (frame["origin"] == "modelled").any()}
     return missing + [f"{name} other than modelled rows" for name in sorted(labelled)]
 
 
-def _missing_series(series: SystemSeries) -> list[str]:
+def _missing_series(series: SystemSeries, measured: int | None) -> list[str]:
     needed = {
         "the RES forecast": series.res_forecast_mw,
-        "`residual_load_actual` (or measured load, wind and solar)": series.residual_actual_mw,
-        "`net_import_actual`": series.net_import_actual_mw,
+        "`residual_load_actual` (or measured load, wind and solar)": series.residual_actual_mw[:measured],
+        "`net_import_actual`": series.net_import_actual_mw[:measured],
     }
     gaps = {what: np.flatnonzero(pd.isna(mw)) + 1 for what, mw in needed.items()}
     return [

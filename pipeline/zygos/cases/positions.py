@@ -7,15 +7,14 @@ import numpy as np
 import pandas as pd
 
 from zygos.cases.entities import build_entities, records
-from zygos.cases.market import participants
 from zygos.cases.periods import arrays
+from zygos.cases.real_time import outages
 from zygos.cases.system import zone_series
 from zygos.tables.frames import Tables
 from zygos_models import calendar
 from zygos_models.entities import PRODUCTS, RES_UNIT_KINDS
+from zygos_models.outages import PERIOD_MIN
 from zygos_models.settlement.position import Position, ZonePrices
-
-_NEXT_MW = 0.001
 
 
 def positions(tables: Tables, day: date) -> list[Position]:
@@ -29,51 +28,44 @@ def positions(tables: Tables, day: date) -> list[Position]:
     dispatch = tables["rtbm_dispatch"].assign(activated_mw=lambda rows: rows["up_mw"] - rows["down_mw"])
     signals = tables["afrr_signals"]
     declared = signals.groupby(["entity", signals["time"].dt.floor("15min").rename("start")])["baseline_mw"].mean()
+    agc = tables["rtbm_agc"].rename(columns={f"{way}_price": f"afrr_{way}_offer" for way in ("up", "down")})
+    agc = agc.assign(under_agc=True)
+    awards = tables["isp_schedule"].rename(columns={"capacity_eur_per_h": "award_eur_per_h"})
+    awards = awards.assign(award_mw=awards[[f"{product}_mw" for product in PRODUCTS]].sum(axis=1))
     found = periods.merge(entities, how="cross")
     for frame, when, columns in (
         (tables["schedules"].rename(columns={"mw": "schedule_mw"}), "period", ["schedule_mw"]),
         (tables["meters"].rename(columns={"mw": "meter_mw"}), "start", ["meter_mw"]),
         (tables["reference_load"], "period", ["baseline_mw"]),
-        (dispatch, "period", ["activated_mw", "as_bid_eur"]),
+        (dispatch, "period", ["activated_mw", "uninstructed_mw", "as_bid_eur", "other_purpose"]),
         (tables["infeasibility"].rename(columns={"check": "flag"}), "period", ["flag", "effect"]),
+        (agc, "period", ["afrr_up_offer", "afrr_down_offer", "under_agc"]),
+        (awards, "period", ["award_mw", "award_eur_per_h"]),
         (declared.rename("afrr_baseline_mw").reset_index(), "start", ["afrr_baseline_mw"]),
-        (_awards(tables, day), "period", None),
     ):
-        wanted = frame if columns is None else frame[["entity", when, *columns]]
-        found = found.merge(wanted, on=["entity", when], how="left", validate="one_to_one")
+        found = found.merge(frame[["entity", when, *columns]], on=["entity", when], how="left", validate="one_to_one")
+    found = _with_availability(found, tables, day)
     return [Position(**row) for row in records(found[[field.name for field in fields(Position)]])]
 
 
-def _awards(tables: Tables, day: date) -> pd.DataFrame:
-    """The binding ISP's awards as bid, the share of them that was available, and the offers that price aFRR energy."""
-    members = {member.name: member for member in participants(tables, day)}
-    shares = arrays(tables["reserve_availability"], ["entity"], "available_share", calendar.period_count(day))
-    instructed = tables["rtbm_dispatch"][["entity", "period", "dispatch_mw", "phase"]].rename(
-        columns={"phase": "real_phase"}
-    )
-    schedule = tables["isp_schedule"]
-    awarded = schedule[schedule[[f"{product}_mw" for product in PRODUCTS]].sum(axis=1) > 0]
-    rows = []
-    for row in records(awarded.merge(instructed, on=["entity", "period"])):
-        member, t, in_outage = members[row["entity"]], row["period"] - 1, row["real_phase"] == "outage"
-        unit = row["configuration"] if row["configuration"] in member.available_mw else member.scheduled_unit(t)
-        awards_mw = {product: row[f"{product}_mw"] for product in PRODUCTS if row[f"{product}_mw"] > 0}
-        share = shares[member.name][t] if member.name in shares else np.nan
-        offer, mw = member.energy_offers[unit][t], row["dispatch_mw"]
-        rows.append(
-            {
-                "entity": member.name,
-                "period": row["period"],
-                "under_agc": not in_outage and not {"afrr_up", "afrr_down"}.isdisjoint(awards_mw),
-                "afrr_up_offer": offer.price_at(mw, mw + _NEXT_MW),
-                "afrr_down_offer": offer.price_at(mw, mw - _NEXT_MW),
-                "award_mw": sum(awards_mw.values()),
-                "award_eur_per_h": row["capacity_eur_per_h"],
-                "available_share": float(not in_outage) if np.isnan(share) else share,
-            }
-        )
-    names = ["under_agc", "afrr_up_offer", "afrr_down_offer", "award_mw", "award_eur_per_h", "available_share"]
-    return pd.DataFrame(rows, columns=["entity", "period", *names]).astype({"entity": "str", "period": "int64"})
+def _with_availability(found: pd.DataFrame, tables: Tables, day: date) -> pd.DataFrame:
+    """Awards are not available out of the market, nor from a trip on. What a trip takes is not aFRR either."""
+    dispatch = tables["rtbm_dispatch"].set_index(["entity", "period"])
+    phase = dispatch["phase"].reindex(pd.MultiIndex.from_frame(found[["entity", "period"]]))
+    planned = tables["isp_schedule"].set_index(["entity", "period"])["phase"].reindex(phase.index)
+    share = np.where((phase == "on") | (phase == planned), 1.0, 0.0)
+    t, surprised = found["t"].to_numpy(), np.zeros(len(found), dtype=bool)
+    for outage in outages(tables, day):
+        covered = outage.span.shares(t.max() + 1)[t] * (found["entity"] == outage.entity).to_numpy()
+        surprised |= (covered > 0) & (outage.span.known_min > PERIOD_MIN * t)
+        share -= covered * (outage.available_mw == 0)
+    share = share.clip(0)
+    for name, given in arrays(
+        tables["reserve_availability"], ["entity"], "available_share", found["period"].max()
+    ).items():
+        own = (found["entity"] == name).to_numpy()
+        share[own] = np.where(np.isnan(given), share[own], given) if own.any() else []
+    return found.assign(available_share=share, under_agc=found["under_agc"].notna() & ~surprised)
 
 
 def zone_prices(tables: Tables, day: date) -> dict[int, dict[str, ZonePrices]]:

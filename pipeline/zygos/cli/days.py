@@ -37,7 +37,7 @@ def run_days(
             if error := _run_day(url, connection, dag_id, day, conf):
                 failures[day] = error
             else:
-                _print_summary(connection, day)
+                _print_summary(connection, day, "rtbm_dispatch" if "period" in params else "settlement")
     if failures:
         count = f"{len(failures)} of {len(days)} days failed.\n" if len(days) > 1 else ""
         raise ZygosError(count + "\n".join(failures.values()))
@@ -91,7 +91,7 @@ class _Progress:
                 click.echo(f"  {record.step:<15}{record.seconds:6.1f} s  {outcome}".rstrip())
 
 
-def _print_summary(connection: Connection, day: date) -> None:
+def _print_summary(connection: Connection, day: date, example: str) -> None:
     console = Console(highlight=False)
     if not console.is_terminal:
         console.width = 120
@@ -109,4 +109,4 @@ def _print_summary(connection: Connection, day: date) -> None:
         with console.capture() as captured:
             console.print(table)
         click.echo("\n".join(line.rstrip() for line in captured.get().splitlines()))
-    click.echo(f"\nPrint any table with, for example: zygos export settlement --day {day}")
+    click.echo(f"\nPrint any table with, for example: zygos export {example} --day {day}")

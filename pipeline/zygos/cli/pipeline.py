@@ -39,20 +39,19 @@ def demo(day: date, settings_file: Path | None) -> None:
     "--isp",
     "isp_run",
     type=click.Choice(["isp1", "isp2", "isp3", "on_demand", "keep"]),
-    default="isp1",
-    show_default=True,
-    help="The ISP run to publish. isp1 starts the day afresh; keep adds none.",
+    help="The ISP run to publish. isp1 (the default) starts the day afresh; keep (with --period) adds none.",
 )
 @click.option(
     "--from-period", type=click.IntRange(1, 100), help="The first period of isp3 (by default noon) or on_demand."
 )
+@click.option("--period", type=click.IntRange(1, 100), help="Clear only this period of the real-time market.")
 def run(
     day: date,
     to: date | None,
     inputs: tuple[Path, ...],
     more_inputs: tuple[Path, ...],
     settings_file: Path | None,
-    **isp: object,
+    **params: object,
 ) -> None:
     """Run dispatch days on your files, through Airflow. Files are told apart by their content."""
     if to and to < day:
@@ -61,7 +60,9 @@ def run(
 
     folders = [folder.resolve() for folder in inputs + more_inputs]
     days = [day + timedelta(days=n) for n in range(((to or day) - day).days + 1)]
-    run_days("zygos_dispatch_day", days, folders, find_settings(settings_file, folders), **isp)
+    given = {name: value for name, value in params.items() if value is not None}
+    dag_id = "zygos_real_time" if "period" in given else "zygos_dispatch_day"
+    run_days(dag_id, days, folders, find_settings(settings_file, folders), **given)
 
 
 @click.command()

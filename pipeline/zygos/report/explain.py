@@ -84,7 +84,16 @@ class _Trace:
             where = f"{given['source']}, row {given['source_row']}" if "source_row" in given else given["source"]
             yield f"{symbol}: {given['mw']:g} MW × 0.25 h = {self.row[figure]} MWh ({given['origin']}: {where})"
         if dispatch := self._of("rtbm_dispatch"):
-            yield f"RTBM instruction: {dispatch['dispatch_mw']:g} MW of net injection, in phase {dispatch['phase']}"
+            yield f"RTBM base point: {dispatch['dispatch_mw']:g} MW of net injection, in phase {dispatch['phase']}"
+            for step in records(self._rows("rtbm_step")):
+                way = f"{step['direction'].capitalize()}ward"
+                yield f"{way} step {step['step']}: {step['cleared_mw']:g} MW at {step['price']:g} €/MWh"
+            if dispatch["direct_mw"]:
+                yield f"Direct activations add {dispatch['direct_mw']:g} MW over the period"
+            if dispatch["uninstructed_mw"]:
+                yield f"An outage or a test changes MS by {dispatch['uninstructed_mw']:g} MW, uninstructed {ASSUMED}"
+            if "other_purpose" in dispatch:
+                yield f"Its activation is not for balancing: {dispatch['other_purpose']} {ASSUMED}"
         if load := self._of("reference_load"):
             days = f"; days {load['days_used']}" if "days_used" in load else ""
             yield (
@@ -111,10 +120,10 @@ class _Trace:
             yield f"mFRR = instruction − MS = {row['mfrr_mwh']} MWh {RULEBOOK}; the instruction is the RTBM's {ASSUMED}"
             if "mfrr_price" in row:
                 prices = self._rows("rtbm_price")
-                setter = prices.loc[(prices[f"{way}_price"] - float(row["mfrr_price"])).abs().idxmin(), f"{way}_set_by"]
+                zone = prices.loc[(prices[f"{way}_price"] - float(row["mfrr_price"])).abs().idxmin()]
                 yield (
-                    f"Its price is the zone's {RULEBOOK}: "
-                    f"the {'dearest' if way == 'up' else 'cheapest'} step activated {way}ward, {setter}'s {ASSUMED}"
+                    f"Its price is the zone's {RULEBOOK}: the {'dearest' if way == 'up' else 'cheapest'} step "
+                    f"activated {way}ward, {zone[f'{way}_set_by']}'s step {zone[f'{way}_step']} {ASSUMED}"
                 )
                 yield f"Amount = {row['mfrr_mwh']} × {row['mfrr_price']} = {row['mfrr_eur']} €"
             else:

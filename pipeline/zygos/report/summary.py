@@ -9,7 +9,7 @@ from psycopg2.extensions import connection as Connection
 from zygos.cases.entities import in_market
 from zygos.cases.periods import describe
 from zygos.report.steps import solver_outcome
-from zygos.store.records import Record, current_records
+from zygos.store.records import Record, current_records, is_stale
 from zygos.store.runs import StoredTables
 from zygos.tables import INPUT_TABLES
 from zygos.tables.frames import Tables
@@ -25,8 +25,11 @@ Section = tuple[str, list[tuple[str, str]]]
 def summarise(connection: Connection, day: date) -> list[Section]:
     with connection, connection.cursor() as cursor:
         current = current_records(cursor, day)
+    current = {step: record for step, record in current.items() if not is_stale(record, current)}
     tables = StoredTables(connection, [record.id for record in current.values()])
-    results = [*_schedule(tables, day), *_real_time(tables), *_nodal(tables), *_baselines(tables), *_settlement(tables)]
+    results = [*_schedule(tables, day), *_real_time(tables)]
+    if "settlement" in current:
+        results += [*_afrr(tables), *_nodal(tables), *_baselines(tables), *_settlement(tables)]
     sections = [
         (f"Dispatch day {day}, {calendar.period_count(day)} periods", results),
         ("Needs attention", list(_attention(tables, current))),
@@ -75,7 +78,17 @@ def _schedule(tables: Tables, day: date) -> Iterator[tuple[str, str]]:
         )
 
 
+def _afrr(tables: Tables) -> Iterator[tuple[str, str]]:
+    afrr, cycles = tables["afrr_dispatch"], tables["afrr_cycle"]
+    signals = f"{cycles['measured'].mean():.0%} measured" if cycles["measured"].any() else "simulated"
+    ace = f"ACE {(cycles['ace_mw'] ** 2).mean() ** 0.5:.0f} MW RMS, {signals}"
+    yield "aFRR", f"{_gwh(afrr['up_mw'])} GWh up and {_gwh(afrr['down_mw'])} down, modelled; {ace}"
+
+
 def _real_time(tables: Tables) -> Iterator[tuple[str, str]]:
+    dispatch, last = tables["rtbm_dispatch"], tables["rtbm_price"]["period"].max()
+    from_scada = dispatch["started_from"].isin(["scada", "bad_quality", "no_reading"]).any()
+    yield "RTBM", f"{describe(range(1, last + 1))}, from {'SCADA' if from_scada else 'its own instructions'}"
     for way in ("up", "down"):
         yield (
             f"mFRR {way}",

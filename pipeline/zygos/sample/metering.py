@@ -8,18 +8,17 @@ import pandas as pd
 from zygos.cases.market import participants, portfolio_res_mw
 from zygos.cases.missing import entities_without
 from zygos.cases.periods import arrays
+from zygos.cases.real_time import outages
 from zygos.cases.system import zone_series
 from zygos.sample.passive import share_out
 from zygos.sample.shapes import generator, load_shape, wander
 from zygos.tables import INPUT_TABLES
 from zygos.tables.frames import Tables, combine, modelled
 from zygos_models import calendar
+from zygos_models.afrr.settings import CYCLE_S, CYCLES_PER_PERIOD
 from zygos_models.baselines.history import HISTORY_DAYS
-from zygos_models.baselines.quality import CYCLE_S
 from zygos_models.entities import Entity
 from zygos_models.market import Array
-
-_CYCLES_PER_PERIOD = 900 // CYCLE_S
 
 
 def _consumption_mw(entity: Entity, day: date) -> Array:
@@ -34,10 +33,24 @@ def _readings(name: str, day: date, mw: Array) -> pd.DataFrame:
     return pd.DataFrame({"entity": name, "start": calendar.period_starts(day), "mw": mw.round(3) + 0.0})
 
 
+def _output_mw(tables: Tables, day: date) -> dict[str, Array]:
+    """The instruction and the simulated aFRR, less what an outage takes."""
+    periods, instructed, afrr = calendar.period_count(day), tables["rtbm_dispatch"], tables["afrr_dispatch"]
+    output_mw = arrays(
+        instructed.assign(mw=instructed["dispatch_mw"] + instructed["direct_mw"]), ["entity"], "mw", periods
+    )
+    for outage in outages(tables, day):
+        if (mw := output_mw.get(outage.entity)) is not None:
+            mw -= outage.span.shares(periods) * (mw - mw.clip(-outage.available_mw, outage.available_mw))
+    for name, mw in arrays(afrr.assign(mw=afrr["up_mw"] - afrr["down_mw"]), ["entity"], "mw", periods).items():
+        output_mw[name] += np.nan_to_num(mw)
+    return output_mw
+
+
 def meters(tables: Tables, day: date) -> pd.DataFrame:
-    """`tables` includes `rtbm_dispatch`."""
+    """`tables` includes the results of the RTBM and of aFRR."""
     lacking, members = set(entities_without(tables, day, "meters")), participants(tables, day)
-    dispatch = arrays(tables["rtbm_dispatch"], ["entity"], "dispatch_mw", calendar.period_count(day))
+    dispatch = _output_mw(tables, day)
     parts = []
     for entity in (member.entity for member in members if member.name in lacking):
         followed_mw = entity.sign * dispatch[entity.name]
@@ -63,14 +76,16 @@ def meters(tables: Tables, day: date) -> pd.DataFrame:
             net_import_mw=known.net_import_actual_mw,
         )
         parts += [_readings(name, day, mw) for name, mw in passive.items() if name in lacking]
-    return modelled("meters", pd.concat(parts) if parts else [], "the instruction with a seeded error")
+    return modelled(
+        "meters", pd.concat(parts) if parts else [], "the instruction and simulated aFRR, with a seeded error"
+    )
 
 
 def afrr_signals(tables: Tables, day: date) -> pd.DataFrame:
     """For the load and RES portfolios that are registered for aFRR. `tables` includes `rtbm_dispatch`."""
     periods = calendar.period_count(day)
     dispatch = arrays(tables["rtbm_dispatch"], ["entity"], "dispatch_mw", periods)
-    times = pd.date_range(calendar.day_start(day), periods=periods * _CYCLES_PER_PERIOD, freq=f"{CYCLE_S}s")
+    times = pd.date_range(calendar.day_start(day), periods=periods * CYCLES_PER_PERIOD, freq=f"{CYCLE_S}s")
     parts = []
     for member in participants(tables, day):
         entity, capability = member.entity, member.entity.units[0].reserve_mw
@@ -88,8 +103,8 @@ def afrr_signals(tables: Tables, day: date) -> pd.DataFrame:
         frame = {
             "entity": entity.name,
             "time": times,
-            "baseline_mw": np.repeat(planned_mw, _CYCLES_PER_PERIOD).round(3),
-            "scada_mw": (np.repeat(actual_mw, _CYCLES_PER_PERIOD) * (1 + error)).round(3),
+            "baseline_mw": np.repeat(planned_mw, CYCLES_PER_PERIOD).round(3),
+            "scada_mw": (np.repeat(actual_mw, CYCLES_PER_PERIOD) * (1 + error)).round(3),
         }
         parts.append(modelled("afrr_signals", pd.DataFrame(frame), "the schedule with a seeded error"))
     return combine(INPUT_TABLES["afrr_signals"], parts)

@@ -24,6 +24,7 @@ _REACH_BACK = {
     "meters": timedelta(days=HISTORY_DAYS + 3),
     "events": timedelta(days=HISTORY_DAYS + 3),
     "unit_scada": timedelta(hours=1),
+    "scada_snapshots": timedelta(minutes=15),
 }
 
 

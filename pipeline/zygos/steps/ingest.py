@@ -20,7 +20,15 @@ from zygos_models.errors import InputError
 from zygos_models.offer_rules import limits_on
 
 
-def ingest(job: Job, inputs: Sequence[Path], settings_file: Path | None = None, *, demo: bool = False) -> int:
+def ingest(
+    job: Job,
+    inputs: Sequence[Path],
+    settings_file: Path | None = None,
+    *,
+    demo: bool = False,
+    period: int | None = None,
+) -> int:
+    """With `period`, the inputs are those of that period's real-time run, and the day's meters are left out."""
     with step_run(job, "ingest", state="staged") as run:
         settings = Settings.read(settings_file) if settings_file else Settings()
         gathered = gather(inputs, job.day, settings.files)
@@ -41,7 +49,9 @@ def ingest(job: Job, inputs: Sequence[Path], settings_file: Path | None = None, 
             tables |= with_stored_offers(run, tables)
             tables |= choose_offers(tables, job.day, limits_on(job.day, settings.offer_limits))
             tables["initial_conditions"] = with_closing_state(run, tables)
-        if missing := missing_inputs(tables, job.day, allow_modelled=allow_modelled):
+        if period is not None:
+            tables["meters"] = tables["meters"][:0]
+        if missing := missing_inputs(tables, job.day, allow_modelled=allow_modelled, period=period):
             raise InputError(_explain_missing(job.day, missing, gathered, allow_modelled=allow_modelled))
         keep_files(run.connection, (file.document for file in gathered.files))
         run.write(tables)

@@ -7,28 +7,33 @@ import pandas as pd
 from zygos.cases.isp_balance import isp_balance
 from zygos.cases.isp_runs import IspRun, binding_rows
 from zygos.cases.market import market_day
+from zygos.cases.real_time import outages
 from zygos.report.isp import account
 from zygos.store.runs import Job, Run, step_run
 from zygos.tables import TABLES
 from zygos.tables.frames import Tables, by_index, combine, on_periods
 from zygos.tables.isp import PER_RUN
 from zygos_models import calendar
+from zygos_models.breach import require_none
 from zygos_models.entities import PRODUCTS
-from zygos_models.errors import InputError, SolverError
+from zygos_models.errors import InputError
 from zygos_models.isp.audit import audit
 from zygos_models.isp.priority import priorities
 from zygos_models.isp.run import solve_isp
 from zygos_models.isp.state import Progress, rest_of_day
 from zygos_models.market import MarketDay
 from zygos_models.offers import capacity_cost_eur_per_h
+from zygos_models.outages import with_outages
 
 _LONGEST_STATE_H = 24 * 365
 
 
 def isp(job: Job, kind: str = "isp1", from_period: int | None = None) -> int:
-    """With `kind` "keep", no run is added, and the published ones stand under the day's new inputs."""
+    """With `kind` "keep", the published runs stand under the day's new inputs. Only a day with none gets ISP1."""
     with step_run(job, "isp", after=["model_inputs"]) as run:
         market, earlier = market_day(run.read(), job.day), run.read_predecessor()
+        if kind == "keep" and earlier["isp_run"].empty:
+            kind, from_period = "isp1", None
         new = None if kind == "keep" else IspRun.of(kind, job.day, from_period)
         runs = new.published_before(earlier["isp_run"]) if new else earlier["isp_run"]
         published = {name: earlier[f"isp_run_{name}"] for name in PER_RUN}
@@ -61,13 +66,10 @@ def _require_earlier_run(run: Run, market: MarketDay, followed: pd.DataFrame) ->
 def _solve(run: Run, market: MarketDay, new: IspRun, followed: pd.DataFrame) -> tuple[pd.DataFrame, Tables]:
     """The run's row of `isp_run`, and its rows of the other tables."""
     quarters, first, settings = calendar.quarters_per_isp_period(run.day), new.first_period - 1, run.settings.isp
-    horizon = rest_of_day(market, by_index(followed), first).resampled(factor=quarters)
+    known = with_outages(market, outages(run.read(), run.day), first)
+    horizon = rest_of_day(known, by_index(followed), first).resampled(factor=quarters)
     result = solve_isp(horizon, settings)
-    if breaches := audit(horizon, settings, result):
-        lines = "".join(f"\n  - {breach}" for breach in breaches[:10])
-        raise SolverError(
-            f"{new.name} failed its independent check and was not stored, which is a fault in Zygos:{lines}"
-        )
+    require_none(audit(horizon, settings, result), new.name)
     run.solver = report = result.solver
     summary = {"day": run.day, "isp_run": new.name, "first_period": new.first_period, "record": run.id}
     summary |= {"cost_eur": result.cost_eur, "bound_eur": report.bound, "gap": report.gap, "status": report.status}

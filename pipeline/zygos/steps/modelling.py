@@ -11,7 +11,7 @@ def model_inputs(job: Job) -> int:
 
 def model_meters(job: Job) -> int:
     """Meters and 4-second signals, which follow the real-time instructions."""
-    return _model(job, "model_meters", "rtbm", AFTER_DISPATCH)
+    return _model(job, "model_meters", "afrr", AFTER_DISPATCH)
 
 
 def _model(job: Job, step: str, after: str, models: Models) -> int:

@@ -14,7 +14,7 @@ def settlement(job: Job) -> int:
         result = settle(positions(tables, job.day), zone_prices(tables, job.day))
         amounts, uplift = on_periods(result.entities, job.day), on_periods(result.uplift, job.day)
         run.write({"imbalance_price": on_periods(result.prices, job.day), "uplift": uplift})
-        run.write(versioned(amounts, run.read_predecessor(), run.id), history=True)
+        run.write(versioned(amounts, run.read_predecessor(), run.id), passes_on=False)
         for entity, periods in amounts[amounts["imbalance_eur"].isna()].groupby("entity")["period"]:
             run.notes.append(
                 f"{entity}: imbalance not settled in {describe(periods)}, for want of a reference load or a price"

@@ -82,15 +82,14 @@ class Run:
             self._predecessor = current_records(cursor, self.day).get(self.step)
         return StoredTables(self.connection, [self._predecessor.id] if self._predecessor else [])
 
-    def write(self, tables: Mapping[str, pd.DataFrame], *, history: bool = False) -> None:
+    def write(self, tables: Mapping[str, pd.DataFrame], *, passes_on: bool = True) -> None:
         """Nothing reaches the database until the step has ended well.
 
-        Rows that are carried over from an earlier run keep their basis. It passes to this run, unless they are
-        only `history`, on which nothing rests.
+        Rows that have a basis keep it. With `passes_on`, it also becomes the basis of this run and of later ones.
         """
         self._outputs |= tables
         for name, rows in tables.items():
-            if not history and rows.reindex(columns=["origin", "basis"]).eq(MODELLED).any(axis=None):
+            if passes_on and rows.reindex(columns=["origin", "basis"]).eq(MODELLED).any(axis=None):
                 self._modelled.add(name)
 
     def publish(self, state: str = "current") -> None:

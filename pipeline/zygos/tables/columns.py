@@ -18,7 +18,7 @@ ZONE = Column("zone", "text", "Bidding zone", required=True)
 PHASE = Column(
     "phase",
     "text",
-    "`off`, `sync`, `soak`, `on`, `transition`, `desync`, `trial`, `commissioning` or `outage`",
+    "`off`, `sync`, `soak`, `on`, `transition`, `desync`, `trial` or `commissioning`",
     required=True,
 )
 FROM_TO = (

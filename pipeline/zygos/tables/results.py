@@ -1,7 +1,8 @@
 """The tables that the steps write. Power is net injection unless a column says otherwise; times are UTC."""
 
-from zygos.tables.columns import DAY, ENTITY, FLOW, FROM_TO, PHASE, ZONE, of_type, per_period
+from zygos.tables.columns import DAY, ENTITY, of_type, per_period
 from zygos.tables.isp import ISP_TABLES
+from zygos.tables.real_time import REAL_TIME_TABLES
 from zygos.tables.settlement import SETTLEMENT_TABLES
 from zygos.tables.spec import Column, Table
 
@@ -30,43 +31,7 @@ _TABLES = (
         ),
         "feasibility",
     ),
-    per_period(
-        "rtbm_dispatch",
-        "rtbm",
-        "The real-time market's instructions.",
-        (ENTITY,),
-        PHASE,
-        *of_type(
-            "number",
-            market_schedule_mw="Market schedule",
-            dispatch_mw="Base point",
-            up_mw="Upward activation",
-            down_mw="Downward activation",
-            as_bid_eur="The activation at the entity's own offer prices",
-        ),
-    ),
-    per_period(
-        "rtbm_price",
-        "rtbm",
-        "Marginal mFRR prices in €/MWh. A price is blank where nothing was activated in its direction.",
-        (ZONE,),
-        Column("up_price", "number", "The dearest upward step activated"),
-        Column("up_set_by", "text", "Whose step it is"),
-        Column("down_price", "number", "The cheapest downward step activated"),
-        Column("down_set_by", "text", "Whose step it is"),
-        *of_type("number", voaa_up="Lowest usable upward offer", voaa_down="Highest usable downward offer"),
-    ),
-    per_period("rtbm_flow", "rtbm", "Real-time flows between zones.", FROM_TO, *FLOW),
-    per_period(
-        "rtbm_slack",
-        "rtbm",
-        "Each real-time constraint that gave way.",
-        (
-            Column("subject", "text", "The zone or the entity", required=True),
-            Column("kind", "text", "Which constraint", required=True),
-        ),
-        *of_type("number", mw="By how much"),
-    ),
+    *REAL_TIME_TABLES,
     per_period(
         "dlmp",
         "dlmp",

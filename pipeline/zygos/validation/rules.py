@@ -12,6 +12,7 @@ from zygos.cases.market import initial_states
 from zygos.cases.periods import describe
 from zygos.cases.system import quarter_range, zone_series
 from zygos.tables.frames import Tables
+from zygos.validation import real_time
 from zygos.validation.checks import Rule
 from zygos.validation.sentences import sentences, where
 from zygos_models import calendar
@@ -23,6 +24,7 @@ _SIGNED_SERIES = (
     "net_import_schedule",
     "net_import_actual",
     "residual_load_actual",
+    "residual_load_short_term",
     "day_ahead_price",
     "afrr_up_price",
     "afrr_down_price",
@@ -202,6 +204,25 @@ BLOCKING: dict[str, tuple[Rule, ...]] = {
     "capacity_offers": (period_in_day,),
     "offer_replacements": (offer_has_fallback,),
     "corridors": (period_in_day, known_zone),
+    "real_time_offers": (period_in_day, real_time.dispatchable),
+    "scada_snapshots": (by_plant, real_time.dispatchable),
+    "outages": (ends_after_start, by_plant, real_time.dispatchable),
+    "operator_orders": (
+        ends_after_start,
+        by_plant,
+        real_time.dispatchable,
+        real_time.schedule_has_output,
+        real_time.orders_agree,
+    ),
+    "direct_activations": (by_plant, real_time.dispatchable),
+    "generic_constraints": (
+        on_quarter_hours,
+        ends_after_start,
+        by_plant,
+        real_time.dispatchable,
+        real_time.one_constraint,
+    ),
+    "afrr_modes": (ends_after_start, real_time.manual_mode_has_output, real_time.modes_agree),
     "unit_scada": (ends_after_start,),
     "meters": (on_quarter_hours, by_plant, every_period),
     "events": (ends_after_start,),

@@ -3,7 +3,7 @@
 It shares the input classes with the Pyomo model, and no logic. Import rules keep it from reaching that model.
 """
 
-from zygos_models.isp.audit.breach import Breach
+from zygos_models.breach import Breach
 from zygos_models.isp.audit.check import audit
 
 __all__ = ["Breach", "audit"]

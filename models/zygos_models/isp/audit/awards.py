@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
+from zygos_models.breach import TOLERANCE, Breach
 from zygos_models.entities import Unit
-from zygos_models.isp.audit.breach import TOLERANCE, Breach, Row
 from zygos_models.isp.audit.output import limits_mw
+from zygos_models.isp.audit.row import Row
 from zygos_models.isp.settings import IspSettings
 from zygos_models.market import Participant
 

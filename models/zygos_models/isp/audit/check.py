@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from zygos_models.breach import Breach
 from zygos_models.entities import PRODUCTS
 from zygos_models.isp.audit.awards import award_breaches
-from zygos_models.isp.audit.breach import Breach, Row
 from zygos_models.isp.audit.cost import cost_breaches
 from zygos_models.isp.audit.output import output_breaches
+from zygos_models.isp.audit.row import Row
 from zygos_models.isp.audit.runs import run_breaches
 from zygos_models.isp.audit.system import system_breaches
 from zygos_models.isp.results import AWARD_COLUMNS, IspResult

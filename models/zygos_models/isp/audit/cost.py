@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from zygos_models.isp.audit.breach import Breach, Row
+from zygos_models.breach import Breach
+from zygos_models.isp.audit.row import Row
 from zygos_models.isp.results import IspResult
 from zygos_models.isp.settings import IspSettings
 from zygos_models.market import MarketDay, Participant

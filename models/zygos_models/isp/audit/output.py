@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
+from zygos_models.breach import TOLERANCE, Breach
 from zygos_models.initial import running_unit
-from zygos_models.isp.audit.breach import TOLERANCE, Breach, Row
+from zygos_models.isp.audit.row import Row
 from zygos_models.market import Participant
 
 

@@ -4,9 +4,10 @@ import math
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
+from zygos_models.breach import TOLERANCE, Breach
 from zygos_models.entities import THERMAL_STATES, Unit
 from zygos_models.initial import running_unit
-from zygos_models.isp.audit.breach import TOLERANCE, Breach, Row
+from zygos_models.isp.audit.row import Row
 from zygos_models.market import Participant
 
 _STARTING = ("sync", "soak")

@@ -3,7 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
-from zygos_models.isp.audit.breach import TOLERANCE, Breach, Row
+from zygos_models.breach import TOLERANCE, Breach
+from zygos_models.isp.audit.row import Row
 from zygos_models.isp.results import IspResult
 from zygos_models.isp.settings import SMALLEST_AFRR_AWARD_MW, IspSettings
 from zygos_models.market import SYSTEM, MarketDay, Participant

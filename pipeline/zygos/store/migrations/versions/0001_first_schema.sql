@@ -325,6 +325,122 @@ CREATE TABLE zygos_input.reserve_availability (
 );
 CREATE INDEX ON zygos_input.reserve_availability (run_id);
 
+CREATE TABLE zygos_input.real_time_offers (
+    run_id bigint NOT NULL,
+    day date,
+    period integer,
+    entity text,
+    market text,
+    direction text,
+    from_mw double precision,
+    to_mw double precision,
+    price_eur_per_mwh double precision,
+    min_mw double precision,
+    submitted timestamptz,
+    origin text NOT NULL,
+    source text NOT NULL,
+    source_row integer
+);
+CREATE INDEX ON zygos_input.real_time_offers (run_id);
+
+CREATE TABLE zygos_input.scada_snapshots (
+    run_id bigint NOT NULL,
+    entity text,
+    time timestamptz,
+    output_mw double precision,
+    quality text,
+    online boolean,
+    under_agc boolean,
+    min_mw double precision,
+    max_mw double precision,
+    ramp_up_mw_per_min double precision,
+    ramp_down_mw_per_min double precision,
+    energy_mwh double precision,
+    stored_mwh double precision,
+    origin text NOT NULL,
+    source text NOT NULL,
+    source_row integer
+);
+CREATE INDEX ON zygos_input.scada_snapshots (run_id);
+
+CREATE TABLE zygos_input.outages (
+    run_id bigint NOT NULL,
+    entity text,
+    start timestamptz,
+    "end" timestamptz,
+    available_mw double precision,
+    announced timestamptz,
+    origin text NOT NULL,
+    source text NOT NULL,
+    source_row integer
+);
+CREATE INDEX ON zygos_input.outages (run_id);
+
+CREATE TABLE zygos_input.operator_orders (
+    run_id bigint NOT NULL,
+    entity text,
+    start timestamptz,
+    "end" timestamptz,
+    instruction text,
+    mw double precision,
+    announced timestamptz,
+    origin text NOT NULL,
+    source text NOT NULL,
+    source_row integer
+);
+CREATE INDEX ON zygos_input.operator_orders (run_id);
+
+CREATE TABLE zygos_input.direct_activations (
+    run_id bigint NOT NULL,
+    entity text,
+    time timestamptz,
+    change_mw double precision,
+    origin text NOT NULL,
+    source text NOT NULL,
+    source_row integer
+);
+CREATE INDEX ON zygos_input.direct_activations (run_id);
+
+CREATE TABLE zygos_input.generic_constraints (
+    run_id bigint NOT NULL,
+    name text,
+    start timestamptz,
+    "end" timestamptz,
+    entity text,
+    weight double precision,
+    sense text,
+    measure text,
+    bound double precision,
+    announced timestamptz,
+    origin text NOT NULL,
+    source text NOT NULL,
+    source_row integer
+);
+CREATE INDEX ON zygos_input.generic_constraints (run_id);
+
+CREATE TABLE zygos_input.afrr_modes (
+    run_id bigint NOT NULL,
+    start timestamptz,
+    "end" timestamptz,
+    mode text,
+    mw double precision,
+    origin text NOT NULL,
+    source text NOT NULL,
+    source_row integer
+);
+CREATE INDEX ON zygos_input.afrr_modes (run_id);
+
+CREATE TABLE zygos_input.area_signals (
+    run_id bigint NOT NULL,
+    time timestamptz,
+    tie_deviation_mw double precision,
+    frequency_hz double precision,
+    origin text NOT NULL,
+    source text NOT NULL,
+    source_row integer
+);
+CREATE INDEX ON zygos_input.area_signals (run_id);
+
 CREATE TABLE zygos_input.unit_scada (
     run_id bigint NOT NULL,
     entity text,
@@ -592,16 +708,37 @@ CREATE TABLE zygos.rtbm_dispatch (
     period integer NOT NULL,
     start timestamptz NOT NULL,
     entity text NOT NULL,
+    configuration text,
     phase text NOT NULL,
+    started_from text,
+    start_mw double precision,
     market_schedule_mw double precision,
     dispatch_mw double precision,
+    direct_mw double precision,
+    uninstructed_mw double precision,
     up_mw double precision,
     down_mw double precision,
     as_bid_eur double precision,
+    other_purpose text,
     basis text NOT NULL,
     PRIMARY KEY (day, period, entity)
 );
 CREATE INDEX ON zygos.rtbm_dispatch (run_id);
+
+CREATE TABLE zygos.rtbm_step (
+    run_id bigint NOT NULL REFERENCES zygos.run,
+    day date NOT NULL,
+    period integer NOT NULL,
+    start timestamptz NOT NULL,
+    entity text NOT NULL,
+    direction text NOT NULL,
+    step integer NOT NULL,
+    cleared_mw double precision,
+    price double precision,
+    basis text NOT NULL,
+    PRIMARY KEY (day, period, entity, direction, step)
+);
+CREATE INDEX ON zygos.rtbm_step (run_id);
 
 CREATE TABLE zygos.rtbm_price (
     run_id bigint NOT NULL REFERENCES zygos.run,
@@ -611,8 +748,10 @@ CREATE TABLE zygos.rtbm_price (
     zone text NOT NULL,
     up_price double precision,
     up_set_by text,
+    up_step integer,
     down_price double precision,
     down_set_by text,
+    down_step integer,
     voaa_up double precision,
     voaa_down double precision,
     basis text NOT NULL,
@@ -646,6 +785,84 @@ CREATE TABLE zygos.rtbm_slack (
     PRIMARY KEY (day, period, subject, kind)
 );
 CREATE INDEX ON zygos.rtbm_slack (run_id);
+
+CREATE TABLE zygos.rtbm_agc (
+    run_id bigint NOT NULL REFERENCES zygos.run,
+    day date NOT NULL,
+    period integer NOT NULL,
+    start timestamptz NOT NULL,
+    entity text NOT NULL,
+    up_mw double precision,
+    down_mw double precision,
+    ramp_up_mw_per_min double precision,
+    ramp_down_mw_per_min double precision,
+    up_price double precision,
+    down_price double precision,
+    basis text NOT NULL,
+    PRIMARY KEY (day, period, entity)
+);
+CREATE INDEX ON zygos.rtbm_agc (run_id);
+
+CREATE TABLE zygos.rtbm_offer_replacement (
+    run_id bigint NOT NULL REFERENCES zygos.run,
+    day date NOT NULL,
+    entity text NOT NULL,
+    market text NOT NULL,
+    direction text NOT NULL,
+    first_period integer NOT NULL,
+    last_period integer,
+    reason text,
+    replaced_by text,
+    basis text NOT NULL,
+    PRIMARY KEY (day, entity, market, direction, first_period)
+);
+CREATE INDEX ON zygos.rtbm_offer_replacement (run_id);
+
+CREATE TABLE zygos.afrr_cycle (
+    run_id bigint NOT NULL REFERENCES zygos.run,
+    day date NOT NULL,
+    time timestamptz NOT NULL,
+    mode text,
+    measured boolean,
+    tie_deviation_mw double precision,
+    frequency_hz double precision,
+    ace_mw double precision,
+    need_mw double precision,
+    afrr_mw double precision,
+    basis text NOT NULL,
+    PRIMARY KEY (day, time)
+);
+CREATE INDEX ON zygos.afrr_cycle (run_id);
+
+CREATE TABLE zygos.afrr_dispatch (
+    run_id bigint NOT NULL REFERENCES zygos.run,
+    day date NOT NULL,
+    period integer NOT NULL,
+    start timestamptz NOT NULL,
+    entity text NOT NULL,
+    tracking_mw double precision,
+    regulation_mw double precision,
+    up_mw double precision,
+    down_mw double precision,
+    lost_mw double precision,
+    basis text NOT NULL,
+    PRIMARY KEY (day, period, entity)
+);
+CREATE INDEX ON zygos.afrr_dispatch (run_id);
+
+CREATE TABLE zygos.afrr_set_point (
+    run_id bigint NOT NULL REFERENCES zygos.run,
+    day date NOT NULL,
+    time timestamptz NOT NULL,
+    entity text NOT NULL,
+    base_mw double precision,
+    tracking_mw double precision,
+    regulation_mw double precision,
+    set_point_mw double precision,
+    basis text NOT NULL,
+    PRIMARY KEY (day, time, entity)
+);
+CREATE INDEX ON zygos.afrr_set_point (run_id);
 
 CREATE TABLE zygos.dlmp (
     run_id bigint NOT NULL REFERENCES zygos.run,

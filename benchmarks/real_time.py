@@ -1,0 +1,51 @@
+"""The RTBM, aFRR and settlement of a stored day, each beside the time that HiGHS takes for the day's runs.
+
+Run, after `zygos demo` or `zygos run` of that day: .venv/bin/python benchmarks/real_time.py DAY
+"""
+
+import sys
+import time
+from collections.abc import Callable
+from datetime import date
+from typing import Any
+
+from zygos.cases.afrr import afrr_day
+from zygos.cases.positions import positions, zone_prices
+from zygos.cases.real_time import real_time_day
+from zygos.runtime.postgres import database
+from zygos.settings import Settings
+from zygos.store.database import connect
+from zygos.store.records import current_records
+from zygos.store.runs import StoredTables
+from zygos_models.afrr.simulation import simulate
+from zygos_models.rtbm.audit import audit
+from zygos_models.rtbm.rolling import run_rtbm
+from zygos_models.settlement.amounts import settle
+
+
+def timed(job: Callable[[], Any]) -> tuple[Any, float]:
+    began = time.perf_counter()
+    return job(), time.perf_counter() - began
+
+
+def main(day: date) -> None:
+    with database() as url, connect(url) as connection:
+        with connection, connection.cursor() as cursor:
+            records = current_records(cursor, day)
+        tables = dict(StoredTables(connection, [record.id for record in records.values()]))
+    settings = Settings.parse(records["rtbm"].settings)
+    case, _ = real_time_day(tables, day, settings)
+    result, rtbm_s = timed(lambda: run_rtbm(case, settings.rtbm))
+    print(f"{len(case.market.participants)} entities, {case.market.periods} runs")
+    print(f"RTBM        {rtbm_s:5.2f} s, {1 - result.solver_s / rtbm_s:.0%} of it outside HiGHS")
+    for name, job in {
+        "its audit": lambda: audit(case, settings.rtbm, result),
+        "aFRR": lambda: simulate(afrr_day(tables, day), settings.afrr).by_period(),
+        "settlement": lambda: settle(positions(tables, day), zone_prices(tables, day)),
+    }.items():
+        seconds = timed(job)[1]
+        print(f"{name:<11} {seconds:5.2f} s, {seconds / result.solver_s:.2f} × HiGHS")
+
+
+if __name__ == "__main__":
+    main(date.fromisoformat(sys.argv[1]))

@@ -1,0 +1,26 @@
+"""The reference site's inputs for a day of some published files, without a database."""
+
+from datetime import date
+from pathlib import Path
+
+import pandas as pd
+
+from zygos.sample.complete import BEFORE_DISPATCH, Models, modelled_rows
+from zygos.sample.site import with_reference_site
+from zygos.settings import FileOptions
+from zygos.sources.gather import gather
+from zygos.sources.mapping import map_published
+from zygos.tables import INPUT_TABLES
+from zygos.tables.frames import combine
+
+
+def complete(tables: dict[str, pd.DataFrame], models: Models, day: date) -> None:
+    for name, rows in modelled_rows(models, tables, day).items():
+        tables[name] = combine(INPUT_TABLES[name], [tables[name], rows])
+
+
+def reference_tables(folder: Path, day: date) -> dict[str, pd.DataFrame]:
+    found = gather([folder], day, FileOptions())
+    tables = map_published(found.files, with_reference_site(found.tables), day, found.notes)
+    complete(tables, BEFORE_DISPATCH, day)
+    return tables

@@ -1,0 +1,45 @@
+"""What the controller works with over a day, cycle by cycle. Power is net injection."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from zygos_models.afrr.settings import CYCLE_S, CYCLES_PER_PERIOD
+from zygos_models.market import Array
+from zygos_models.outages import Outage
+from zygos_models.rtbm.case import DirectActivation
+from zygos_models.rtbm.settings import RAMP_MINUTES
+
+_RAMP = np.minimum((np.arange(CYCLES_PER_PERIOD) + 1) * CYCLE_S / (60 * RAMP_MINUTES), 1.0)
+
+
+def ramped(per_period: Array, before: Array | None = None) -> Array:
+    """Each period's value, reached in the first 7.5 minutes from `before`: by default the period before's."""
+    before = np.concatenate((per_period[:1], per_period[:-1])) if before is None else before
+    ramp = _RAMP.reshape(-1, *[1] * (per_period.ndim - 1))
+    cycles = before[:, None] + (per_period - before)[:, None] * ramp
+    return cycles.reshape(len(per_period) * CYCLES_PER_PERIOD, *per_period.shape[1:])
+
+
+def cycle_at(minutes: float, cycles: int) -> int:
+    """The first cycle that starts then or later."""
+    return int(np.clip(np.ceil(minutes * 60 / CYCLE_S), 0, cycles))
+
+
+@dataclass(frozen=True)
+class AfrrDay:
+    dispatch: pd.DataFrame
+    agc: pd.DataFrame
+    """As the RTBM gave them."""
+    net_demand_mw: Array
+    """What the entities have to meet in each cycle."""
+    outages: Sequence[Outage] = ()
+    direct: Sequence[DirectActivation] = ()
+    modes: Sequence[tuple[float, float, str, float]] = ()
+    """From and until which minute, the mode, and the MW of a manual one. Otherwise the mode is normal."""
+    measured: Mapping[int, tuple[float, float]] = field(default_factory=dict)
+    """By cycle: the deviation on the ties in MW, and the frequency in Hz."""
+    measured_mw: Mapping[str, Array] = field(default_factory=dict)
+    """By entity: its aFRR in each cycle, as measured. NaN where it is not."""

@@ -1,0 +1,84 @@
+"""Whether an entity is in the market in a period, or else which fixed profile it follows (section 3.2.9).
+
+While it keeps in step with the ISP it follows the ISP's profiles. An outage, an order or a late stop puts it on
+start-up and shut-down profiles of its own, until both agree again that it is on, or off.
+"""
+
+import math
+from typing import NamedTuple
+
+from zygos_models.calendar import PERIOD_H
+from zygos_models.market import Participant
+from zygos_models.outages import PERIOD_MIN
+from zygos_models.rtbm.case import Order
+from zygos_models.rtbm.plan import Plan, Terms
+
+_STARTING = ("sync", "soak", "on")
+_STOPPED = ("off", "desync")
+_NOISE_MW = 1e-4
+
+
+class Course(NamedTuple):
+    """An entity in one period. This is what one run hands to the next."""
+
+    phase: str
+    mw: float
+    """Net injection. In phase `on`, the clearing decides it."""
+    in_step: bool = True
+    pending: tuple[tuple[str, float], ...] = ()
+    """The rest of its own profile."""
+    off_h: float = 0.0
+
+    @classmethod
+    def at_day_start(cls, participant: Participant) -> "Course":
+        states = participant.initial.values()
+        if output_mw := sum(state.output_mw for state in states):
+            return cls("on", participant.entity.sign * output_mw)
+        return cls("off", 0.0, off_h=min(state.hours_in_state for state in states))
+
+
+def advance(plan: Plan, before: Course, t: int, now_min: float, terms: Terms, *, tripped: bool = False) -> Course:
+    """The course in period `t`. `before.mw` is the output at the period's start."""
+    planned, orders = plan.phase[t], plan.orders(t, now_min)
+    if planned == "on" == before.phase and terms.available and not (orders or tripped):
+        return Course("on", before.mw)
+    if planned == "off" == before.phase and not (orders or before.mw):
+        return Course("off", 0.0, True, (), before.off_h + PERIOD_H)
+    phase, mw, in_step, pending, _ = _intended(plan, before, t, orders)
+    needs_minimum = phase == "on" or (phase in _STARTING and not in_step)
+    short = plan.left_mw(t, now_min) < abs(mw) - _NOISE_MW
+    if plan.participant.fixed:
+        mw = 0.0 if tripped else math.copysign(min(abs(mw), plan.outage_mw(t, now_min)), mw)
+    elif phase != "off" and (tripped or (not terms.available if needs_minimum else short)):
+        phase, mw, in_step, pending = "outage", 0.0, False, ()
+    in_step |= phase == planned and phase in ("on", "off")
+    return Course(phase, mw, in_step, pending, 0.0 if mw or phase == "on" else before.off_h + PERIOD_H)
+
+
+def _intended(plan: Plan, before: Course, t: int, orders: dict[str, Order]) -> Course:
+    planned, unit, sign = plan.phase[t], plan.unit[t], plan.sign
+    if "schedule" in orders and not plan.participant.fixed:
+        return Course("manual", sign * orders["schedule"].mw + 0.0, False)
+    if plan.participant.fixed:
+        return Course(planned, plan.isp_mw[t])
+    wanted = "stop" not in orders and ("start" in orders or planned not in _STOPPED)
+    follows_isp = before.in_step and wanted == (planned not in _STOPPED)
+    output_mw, descent_mw = sign * before.mw, unit.descent_mw(PERIOD_H)
+    ramp_mw = PERIOD_MIN * unit.ramp_down_mw_per_min
+    # Without a descent, a unit stops from its minimum or from one period's ramp, as in the ISP.
+    if not wanted and output_mw > (unit.pmin_mw + ramp_mw if descent_mw else max(unit.pmin_mw, ramp_mw)) + _NOISE_MW:
+        return Course("stopping", sign * max(output_mw - ramp_mw, unit.pmin_mw), False)
+    if follows_isp:
+        return Course(planned, plan.isp_mw[t])
+    running = before.phase in ("on", "transition", "stopping") or (output_mw > 0 and output_mw >= unit.pmin_mw - 0.1)
+    if before.pending and (wanted or before.pending[0][0] not in _STARTING):
+        profile = before.pending
+    elif not wanted:
+        highest_mw = math.inf if running and before.phase != "desync" else output_mw - _NOISE_MW
+        profile = (*(("desync", sign * mw) for mw in descent_mw if mw <= highest_mw and output_mw > 0), ("off", 0.0))
+    elif running and before.phase != "desync":
+        profile = (("transition", plan.isp_mw[t]) if planned == "transition" else ("on", before.mw),)
+    else:
+        start_mw = unit.start(unit.thermal_state(before.off_h)).output_mw(PERIOD_H)
+        profile = (*(("soak" if mw else "sync", sign * mw + 0.0) for mw in start_mw), ("on", before.mw))
+    return Course(*profile[0], False, profile[1:])

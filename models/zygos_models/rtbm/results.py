@@ -1,0 +1,54 @@
+"""What the runs give. Each frame has the period index `t`; power is net injection."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import pandas as pd
+
+
+class Instruction(NamedTuple):
+    t: int
+    entity: str
+    configuration: str
+    phase: str
+    started_from: str
+    start_mw: float
+    market_schedule_mw: float
+    dispatch_mw: float
+    direct_mw: float
+    uninstructed_mw: float
+    up_mw: float
+    down_mw: float
+    as_bid_eur: float
+    other_purpose: str | None
+
+
+class ClearedStep(NamedTuple):
+    t: int
+    entity: str
+    direction: str
+    step: int
+    cleared_mw: float
+    price: float
+
+
+class AgcTerms(NamedTuple):
+    t: int
+    entity: str
+    up_mw: float
+    down_mw: float
+    ramp_up_mw_per_min: float
+    ramp_down_mw_per_min: float
+    up_price: float
+    down_price: float
+
+
+@dataclass(frozen=True)
+class RtbmResult:
+    dispatch: pd.DataFrame
+    steps: pd.DataFrame
+    agc: pd.DataFrame
+    prices: pd.DataFrame
+    flows: pd.DataFrame
+    slacks: pd.DataFrame
+    solver_s: float = 0.0

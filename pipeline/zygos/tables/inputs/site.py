@@ -1,0 +1,113 @@
+"""The tables that describe a site, whatever the day."""
+
+from zygos.tables.inputs.columns import (
+    ENTITY,
+    OPERATION,
+    amount,
+    mw,
+    share,
+)
+from zygos.tables.spec import Column, Table
+from zygos_models.baselines.loads import CHOOSABLE_METHODS
+from zygos_models.entities import DEFAULT_ZONE, KINDS, PRODUCTS, THERMAL_STATES
+
+FUELS = ("lignite", "gas", "oil", "water")
+
+_ENTITIES = Table(
+    "entities",
+    "Who takes part, with declared characteristics. A multi-shaft plant has a row per configuration.",
+    ("entity",),
+    (
+        Column("entity", "text", "Name", required=True),
+        Column("kind", "text", "What it is", required=True, choices=KINDS),
+        Column("provider", "text", "The party that is settled for it", default="the entity itself"),
+        Column("zone", "text", "Bidding zone", default=DEFAULT_ZONE),
+        Column("bus", "text", "Where it connects", refers_to=("buses.bus",)),
+        Column("plant", "text", "The multi-shaft or dual-fuel plant of which this row is a configuration or a fuel"),
+        Column("alternative_fuel", "boolean", "This row is a dual-fuel `plant` on its second fuel", default="false"),
+        Column("contracted", "boolean", "Called only when the ISP cannot be met without it", default="false"),
+        OPERATION,
+        Column("pumps_for", "text", "For `pumping`: the generating side", refers_to=("entities.entity",)),
+        Column("fuel", "text", "Fuel", choices=FUELS),
+        Column("commissioned", "date", "First day in the market", default="always"),
+        Column("decommissioned", "date", "First day out of the market", default="never"),
+        mw("pmax_mw", "Maximum net power; for a load portfolio, the largest reduction"),
+        mw("pmin_mw", "Technical minimum", "0"),
+        amount("ramp_up_mw_per_min", "Ramp rate up", "unlimited"),
+        amount("ramp_down_mw_per_min", "Ramp rate down", "unlimited"),
+        amount("min_up_h", "Minimum up time", "0"),
+        amount("min_down_h", "Minimum down time", "0"),
+        amount("max_up_h", "Maximum up time per activation", "unlimited"),
+        Column("max_activations", "integer", "Maximum activations a day", default="unlimited", low=0),
+        amount("hot_to_warm_h", "Off time from which the unit is warm", "never"),
+        amount("hot_to_cold_h", "Off time from which it is cold", "never"),
+        amount("desync_h", "Length of the descent from `pmin_mw` to 0", "0"),
+        *(
+            column
+            for state in THERMAL_STATES
+            for column in (
+                amount(f"sync_{state}_h", f"Time at 0 MW in a {state} start", "0"),
+                Column(f"soak_{state}_mw", "numbers", f"Quarter-hour steps of a {state} start, ending at `pmin_mw`"),
+            )
+        ),
+        *(mw(f"{product}_mw", f"Registered capability for `{product}`", "0") for product in PRODUCTS),
+        mw("agc_min_mw", "Minimum under AGC", "`pmin_mw`"),
+        mw("agc_max_mw", "Maximum under AGC", "`pmax_mw`"),
+        amount("agc_ramp_mw_per_min", "Ramp rate under AGC", "the unit's ramp rates"),
+        amount("storage_mwh", "Usable storage"),
+        mw("charge_mw", "A battery's largest charging power", "`pmax_mw`"),
+        Column("efficiency", "number", "Round trip of a battery; electrical for a thermal unit", False, "1", 0.05, 1),
+        amount("no_load_cost_eur_per_h", "Cost of being committed, in the nodal model", "0"),
+        amount("start_cost_eur", "Cost of a start, in the nodal model", "0"),
+        Column(
+            "baseline_method", "text", "A load portfolio's choice", default="`high_x_of_y`", choices=CHOOSABLE_METHODS
+        ),
+        Column("history_from", "date", "Registration, or last change of members", default="the first meter reading"),
+        share("system_share", "Its share of the system's load or renewables; used only to model its inputs"),
+    ),
+)
+
+SITE_TABLES = (
+    _ENTITIES,
+    Table(
+        "transitions",
+        "The changes of configuration that a multi-shaft plant can make.",
+        ("from_entity", "to_entity"),
+        (
+            Column("from_entity", "text", "Configuration left", required=True, refers_to=("entities.entity",)),
+            Column("to_entity", "text", "Configuration entered", required=True, refers_to=("entities.entity",)),
+            *(amount(f"{state}_h", f"Length if the target is {state}", required=True) for state in THERMAL_STATES),
+        ),
+    ),
+    Table(
+        "aliases",
+        "The names that IPTO's files use. Rows with one entity add up; a name with several is split equally.",
+        ("alias", "entity"),
+        (Column("alias", "text", "Name in the file", required=True), ENTITY),
+    ),
+    Table(
+        "buses",
+        "The grid's buses. Each share is a weight: the system's quantity is spread pro rata.",
+        ("bus",),
+        (
+            Column("bus", "text", "Name", required=True),
+            Column("level", "text", "Network", required=True, choices=("transmission", "distribution")),
+            amount("load_share", "Weight for load and losses", "0"),
+            amount("res_share", "Weight for renewables that make no offers", "0"),
+            amount("import_share", "Weight for net imports", "0"),
+            amount("ordc_share", "Weight for the reserve demand curve", "0"),
+        ),
+    ),
+    Table(
+        "lines",
+        "The grid's lines. Reserve must be deliverable on every line that touches a distribution bus.",
+        ("line",),
+        (
+            Column("line", "text", "Name", required=True),
+            Column("from_bus", "text", "One end", required=True, refers_to=("buses.bus",)),
+            Column("to_bus", "text", "The other end", required=True, refers_to=("buses.bus",)),
+            Column("reactance_pu", "number", "Series reactance, on a common base", required=True),
+            mw("limit_mw", "Rating", "unlimited"),
+        ),
+    ),
+)
