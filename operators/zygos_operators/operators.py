@@ -172,7 +172,7 @@ class ModelMetersOperator(_StepOperator):
 
 
 class ReferenceLoadOperator(_StepOperator):
-    """Computes each load portfolio's reference load for the day's events."""
+    """Computes the reference loads of load portfolios and renewables for the day's events."""
 
     _step = "zygos.steps.baselines:reference_load"
 
@@ -181,6 +181,12 @@ class QfOperator(_StepOperator):
     """Computes the daily quality factor of each declared aFRR baseline."""
 
     _step = "zygos.steps.baselines:qf"
+
+
+class QfStandingOperator(_StepOperator):
+    """Stores the weekly quality factors of the week of `day`, and each portfolio's right to provide aFRR after it."""
+
+    _step = "zygos.steps.baselines:qf_standing"
 
 
 class DlmpOperator(_StepOperator):

@@ -1,15 +1,15 @@
 """A site's settings: `settings.toml`, every key of which is optional."""
 
-import codecs
 import tomllib
 from datetime import date
 from pathlib import Path
-from typing import Any, Literal, Self
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+from typing import Any, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
+from pydantic import Field, ValidationError
 
+from zygos.file_options import FileOptions, Section
 from zygos_models.afrr.settings import AfrrSettings
+from zygos_models.baselines.settings import QfSettings
 from zygos_models.calendar import HolidayCalendar
 from zygos_models.dlmp.settings import DlmpSettings
 from zygos_models.errors import InputError
@@ -19,30 +19,7 @@ from zygos_models.offer_rules import PriceLimits
 from zygos_models.rtbm.settings import RtbmSettings
 
 
-class _Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
-
-
-class FileOptions(_Section):
-    """What settles an ambiguous file. Unset, such a file is refused with the name of the option."""
-
-    timezone: str | None = None
-    date_order: Literal["day_first", "month_first"] | None = None
-    decimal_mark: Literal[".", ","] | None = None
-    encoding: str | None = None
-
-    @field_validator("timezone", "encoding")
-    @classmethod
-    def _known(cls, name: str | None, field: Any) -> str | None:
-        try:
-            if name is not None:
-                (ZoneInfo if field.field_name == "timezone" else codecs.lookup)(name)
-        except (ZoneInfoNotFoundError, LookupError, OSError) as error:
-            raise ValueError(f"{name!r} is no known {field.field_name}") from error
-        return name
-
-
-class Settings(_Section):
+class Settings(Section):
     allow_modelled: bool | None = None
     """By default true for the reference site, and false for a site with its own `entities` table."""
     holidays: dict[date, bool] = Field(default_factory=dict)
@@ -52,6 +29,7 @@ class Settings(_Section):
     feasibility: FeasibilitySettings = FeasibilitySettings()
     rtbm: RtbmSettings = RtbmSettings()
     afrr: AfrrSettings = AfrrSettings()
+    qf: QfSettings = QfSettings()
     dlmp: DlmpSettings = DlmpSettings()
 
     @property

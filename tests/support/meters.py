@@ -4,6 +4,9 @@ from datetime import date, timedelta
 
 import pandas as pd
 
+from zygos.cases.baselines import BaselineCase
+from zygos.tables import INPUT_TABLES
+from zygos.tables.frames import conform
 from zygos_models import calendar
 
 
@@ -19,7 +22,22 @@ def readings(first, last, mw):
 
 
 def events(*rows, entity="p"):
-    """Each row is (local start, minutes, kind)."""
-    found = [(entity, at(start), at(start) + timedelta(minutes=minutes), kind) for start, minutes, kind in rows]
+    """Each row is (local start, minutes, kind), and may end with another entity."""
+    found = [
+        ([entity, *other][-1], at(start), at(start) + timedelta(minutes=minutes), kind)
+        for start, minutes, kind, *other in rows
+    ]
     frame = pd.DataFrame(found, columns=["entity", "start", "end", "kind"])
     return frame.astype(dict.fromkeys(["start", "end"], "datetime64[us, UTC]"))
+
+
+def case(entities, meters, instructions, holidays=None, **others):
+    """`entities` are rows as dicts, and `meters` readings by entity."""
+    given = {
+        "entities": entities,
+        "meters": pd.concat([rows.assign(entity=name) for name, rows in meters.items()]),
+        "events": instructions,
+        **others,
+    }
+    tables = {name: conform(table, pd.DataFrame(given.get(name))) for name, table in INPUT_TABLES.items()}
+    return BaselineCase(tables, calendar.HolidayCalendar(holidays or {}))

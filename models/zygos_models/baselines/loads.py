@@ -1,22 +1,21 @@
 """The reference load of a load portfolio (section 3)."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from datetime import date
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import date, timedelta
 from itertools import count, groupby, islice
 from statistics import fmean
 
-import pandas as pd
-
-from zygos_models.baselines.events import Event, merged_events
-from zygos_models.baselines.history import History, PastDay
-from zygos_models.baselines.quarters import Meter, day_of, quarters_in, start_of
+from zygos_models.baselines.events import Event, Instruction, merged_events
+from zygos_models.baselines.history import History, Selection
+from zygos_models.baselines.quarters import Meter, day_of, start_of
+from zygos_models.baselines.result import Baseline, NotComputableError
 from zygos_models.calendar import HolidayCalendar
 
 CHOOSABLE_METHODS = ("high_x_of_y", "meter_before_after")
-COLUMNS = ["entity", "start", "method", "baseline_mw", "meter_mw", "adjustment_mw", "days_used", "reason"]
 _THREE_HOURS = 12
+_NOTICE_WORKING_DAYS = 15
 
 
 @dataclass(frozen=True)
@@ -25,122 +24,128 @@ class LoadPortfolio:
     method: str = "high_x_of_y"
     history_from: date | None = None
     """Registration, or the last change of members. By default the day of the first reading."""
+    member_changes: Sequence[date] = ()
+    requests: Sequence[tuple[date, str]] = ()
+    """When it asked for which method."""
+
+    def since(self, day: date, meter: Meter) -> date:
+        """The first day of the history that an event on `day` has."""
+        first = self.history_from or (day_of(meter.span.start) if meter.span else day)
+        return max([first, *(changed for changed in self.member_changes if changed <= day)])
+
+    def choice(self, day: date, calendar: HolidayCalendar) -> tuple[str, str]:
+        for requested, method in sorted(self.requests, reverse=True):
+            if (begins := takes_effect(requested, calendar)) <= day:
+                return method, f"the provider's choice from {begins}, asked for on {requested}"
+        return self.method, "the provider's choice"
 
 
-@dataclass(frozen=True)
-class _Baseline:
-    mw: Sequence[float]
+def takes_effect(requested: date, calendar: HolidayCalendar) -> date:
+    """Section 3.1.1: the first of the first month that is still 15 working days away."""
+    working_days = 0
+    for day in (requested + timedelta(days=n) for n in count(1)):
+        if day.day == 1 and working_days >= _NOTICE_WORKING_DAYS:
+            break
+        working_days += calendar.is_working_day(day)
+    return day
+
+
+@dataclass
+class Estimate:
+    mw: list[float]
     adjustment_mw: float = math.nan
-    days: Sequence[date] = ()
-
-
-class _NotComputableError(Exception):
-    pass
+    selections: list[Selection] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
 
 def load_baselines(
     portfolio: LoadPortfolio,
-    readings: pd.DataFrame,
-    instructions: pd.DataFrame,
+    meter: Meter,
+    instructions: Sequence[Instruction],
     calendar: HolidayCalendar,
-    day: date | None = None,
-) -> pd.DataFrame:
-    """A row for each period of each event, or for those in `day`. An event without a result says why."""
-    meter = Meter(readings)
-    history = History(meter, instructions, portfolio.history_from or meter.first_day or date.max, calendar)
-    rows = []
-    for event in merged_events(instructions, ("mfrr", "market")):
-        wanted = quarters_in(day) if day else event.quarters
-        if event.quarters.start >= wanted.stop or event.quarters.stop <= wanted.start:
-            continue
-        method, reason = _choose_method(portfolio, event, history)
+    wanted: range | None = None,
+) -> Iterator[Baseline]:
+    """Each period of each event that reaches into the `wanted` quarters. An event without a result says why."""
+    history = History(meter, instructions, calendar)
+    for event in (each for each in merged_events(instructions, ("mfrr", "market")) if each.reaches(wanted)):
+        since = portfolio.since(day_of(event.quarters.start), meter)
+        (method, why), status = _choose_method(portfolio, event, since, calendar), "computed"
         try:
-            baseline = _METHODS[method](event, history)
-        except _NotComputableError as error:
-            baseline, reason = _Baseline([math.nan] * len(event.quarters)), f"{reason}; not computed: {error}"
-        days = " ".join(used.isoformat() for used in baseline.days)
-        rows += [
-            (
-                portfolio.name,
-                start_of(quarter),
-                method,
-                round(mw, 6),
-                meter.mw(quarter),
-                baseline.adjustment_mw,
-                days,
-                reason,
-            )
-            for quarter, mw in zip(event.quarters, baseline.mw, strict=True)
-            if quarter in wanted
-        ]
-    return pd.DataFrame(rows, columns=COLUMNS)
+            found = METHODS[method](event.quarters, history, since)
+        except NotComputableError as error:
+            found, status = Estimate([math.nan] * len(event.quarters), notes=[str(error)]), error.status
+        used = dict.fromkeys(past.day for each in found.selections for past in each.chosen)
+        rejected = {day: cause for each in found.selections for day, cause in each.rejected.items() if day not in used}
+        reason = "; ".join([why, *(each.fallback for each in found.selections if each.fallback), *found.notes])
+        days_used = " ".join(map(str, used)) or None
+        days_rejected = "; ".join(f"{day} {rejected[day]}" for day in sorted(rejected, reverse=True)) or None
+        for quarter, mw in zip(event.quarters, found.mw, strict=True):
+            figures = round(mw, 6), status, meter.mw(quarter), reason, found.adjustment_mw
+            yield Baseline(portfolio.name, quarter, method, *figures, math.nan, days_used, days_rejected)
 
 
-def _choose_method(portfolio: LoadPortfolio, event: Event, history: History) -> tuple[str, str]:
+def _choose_method(portfolio: LoadPortfolio, event: Event, since: date, calendar: HolidayCalendar) -> tuple[str, str]:
     """Sections 3.1.1 and 3.2.1."""
-    days = (day_of(event.quarters.start) - history.since).days
+    day = day_of(event.quarters.start)
     if "market" in event.kinds:
-        if days < 7:
-            return "metered", "market schedule, with under 7 days of history"
+        if (day - since).days < 7:
+            return "metered", f"a market schedule, with under 7 days of history since {since}"
         return "mid_x_of_y", "the event includes a market schedule"
-    if days < 15:
-        return "meter_before_after", "under 15 days of history"
+    if (day - since).days < 15:
+        return "meter_before_after", f"under 15 days of history since {since}"
     if len(event.quarters) > _THREE_HOURS:
         return "high_x_of_y", "the event is longer than 3 hours"
-    return portfolio.method, "the provider's choice"
+    return portfolio.choice(day, calendar)
 
 
-def _reading(history: History, quarter: int) -> float:
-    mw = history.meter.mw(quarter)
-    if math.isnan(mw):
-        raise _NotComputableError(f"no meter reading for {start_of(quarter):%Y-%m-%dT%H:%M:%SZ}")
-    return mw
+def _metered(quarters: range, history: History, since: date) -> Estimate:
+    return Estimate([history.meter.reading(q, awaited=q >= history.meter.span.stop) for q in quarters])
 
 
-def _metered(event: Event, history: History) -> _Baseline:
-    return _Baseline([_reading(history, quarter) for quarter in event.quarters])
-
-
-def _meter_before(event: Event, history: History) -> _Baseline:
+def _meter_before(quarters: range, history: History, since: date) -> Estimate:
     """Section 3.1.2.1. Despite its name, the method takes only the reading before."""
-    return _Baseline([_reading(history, event.quarters.start - 1)] * len(event.quarters))
+    return Estimate([history.meter.reading(quarters.start - 1)] * len(quarters))
 
 
-def _mean_of_days(quarters: Sequence[int], choose: Callable[[Sequence[int]], list[PastDay]]) -> _Baseline:
+def _mean_of_days(quarters: Sequence[int], choose: Callable[[Sequence[int]], Selection]) -> Estimate:
     """Periods on different days are ranked apart, each over its own day's type and history."""
-    mw: list[float] = []
-    days: list[date] = []
+    estimate = Estimate([])
     for day, group in groupby(quarters, day_of):
-        chosen = choose(list(group))
-        if not chosen:
-            raise _NotComputableError(f"too few days like {day} have readings")
-        mw += [fmean(readings) for readings in zip(*(past.mw for past in chosen), strict=True)]
-        days += [past.day for past in chosen]
-    return _Baseline(mw, days=list(dict.fromkeys(days)))
+        selection = choose(list(group))
+        if not selection.chosen:
+            causes = "; ".join(f"{past} {cause}" for past, cause in list(selection.rejected.items())[:5])
+            raise NotComputableError(f"too few earlier days of the type of {day}" + f" ({causes})" * bool(causes))
+        estimate.mw += [fmean(readings) for readings in zip(*(past.mw for past in selection.chosen), strict=True)]
+        estimate.selections.append(selection)
+    return estimate
 
 
-def _mid_x_of_y(event: Event, history: History) -> _Baseline:
-    return _mean_of_days(event.quarters, history.mid_days)
+def _mid_x_of_y(quarters: range, history: History, since: date) -> Estimate:
+    return _mean_of_days(quarters, lambda part: history.mid_days(part, since))
 
 
-def _high_x_of_y(event: Event, history: History) -> _Baseline:
+def _high_x_of_y(quarters: range, history: History, since: date) -> Estimate:
     """Section 3.1.2.2: the mean of the highest days, shifted by how the last three quiet hours differed from theirs."""
-    first_day = day_of(event.quarters.start)
-    quiet = (quarter for quarter in count(event.quarters.start - 1, -1) if quarter not in history.event_quarters)
+    quiet = (quarter for quarter in count(quarters.start - 1, -1) if quarter not in history.event_quarters)
     window = sorted(islice(quiet, _THREE_HOURS))
     # On the event's own day, the window is compared with the days that are ranked over the event.
-    today = [quarter for quarter in window if day_of(quarter) == first_day]
-    both = _mean_of_days([*today, *event.quarters], lambda quarters: history.high_days(quarters, unranked=today))
-    day_before = _mean_of_days(window[: len(window) - len(today)], history.high_days)
-    expected_mw = fmean([*day_before.mw, *both.mw[: len(today)]])
-    adjustment_mw = fmean(_reading(history, quarter) for quarter in window) - expected_mw
-    adjusted_mw = [max(mw + adjustment_mw, 0.0) for mw in both.mw[len(today) :]]
-    return _Baseline(adjusted_mw, round(adjustment_mw, 6) + 0.0, both.days)
+    today = [quarter for quarter in window if day_of(quarter) == day_of(quarters.start)]
+    both = _mean_of_days([*today, *quarters], lambda part: history.high_days(part, since, unranked=today))
+    before = _mean_of_days(window[: len(window) - len(today)], lambda part: history.high_days(part, since))
+    metered_mw, expected_mw = fmean(map(history.meter.reading, window)), fmean([*before.mw, *both.mw[: len(today)]])
+    note = (
+        f"adjusted by {metered_mw:g} MW metered less {expected_mw:g} expected, "
+        f"in 12 periods without an event from {start_of(window[0]):%Y-%m-%dT%H:%MZ}"
+    )
+    if earlier := [str(past.day) for selection in before.selections for past in selection.chosen]:
+        note += f", those before midnight expected from {' '.join(earlier)}"
+    adjusted_mw = [max(mw + metered_mw - expected_mw, 0.0) for mw in both.mw[len(today) :]]
+    return Estimate(adjusted_mw, round(metered_mw - expected_mw, 6) + 0.0, both.selections, [note])
 
 
-_METHODS: dict[str, Callable[[Event, History], _Baseline]] = {
-    "metered": _metered,
+METHODS: dict[str, Callable[[range, History, date], Estimate]] = {
+    "high_x_of_y": _high_x_of_y,
     "meter_before_after": _meter_before,
     "mid_x_of_y": _mid_x_of_y,
-    "high_x_of_y": _high_x_of_y,
+    "metered": _metered,
 }

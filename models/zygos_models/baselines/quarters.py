@@ -1,13 +1,15 @@
 """Meter readings by quarter-hour. A quarter is numbered from the Unix epoch, so that clock changes need no care."""
 
 import math
+from collections.abc import Sequence
 from datetime import UTC, date, datetime
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 import pandas as pd
 
 from zygos_models import calendar
+from zygos_models.baselines.result import NotComputableError
 
 _QUARTER_S = 900
 
@@ -50,13 +52,26 @@ def same_time_on(day: date, quarter: int) -> int | None:
 class Meter:
     """One entity's readings in MW."""
 
-    def __init__(self, readings: pd.DataFrame) -> None:
-        self._mw = dict(zip(quarters_of(readings["start"]), readings["mw"].tolist(), strict=True))
+    def __init__(self, quarters: Sequence[int] = (), mw: Sequence[float] = ()) -> None:
+        self._mw = dict(zip(quarters, mw, strict=True))
 
     def mw(self, quarter: int | None) -> float:
         """NaN where there is no reading."""
-        return math.nan if quarter is None else self._mw.get(quarter, math.nan)
+        return self._mw.get(quarter, math.nan)  # type: ignore[arg-type]
 
-    @property
-    def first_day(self) -> date | None:
-        return day_of(min(self._mw)) if self._mw else None
+    def reading(self, quarter: int, *, awaited: bool = False) -> float:
+        if math.isnan(mw := self.mw(quarter)):
+            raise NotComputableError(f"no meter reading for {start_of(quarter):%Y-%m-%dT%H:%M:%SZ}", pending=awaited)
+        return mw
+
+    @cached_property
+    def span(self) -> range:
+        """From the first reading to the last."""
+        return range(min(self._mw), max(self._mw) + 1) if self._mw else range(0)
+
+
+def meters_by_entity(readings: pd.DataFrame) -> dict[str, Meter]:
+    quarters, mw = np.array(quarters_of(readings["start"])), readings["mw"].to_numpy(float)
+    return {
+        name: Meter(quarters[at].tolist(), mw[at].tolist()) for name, at in readings.groupby("entity").indices.items()
+    }

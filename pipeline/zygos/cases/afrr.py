@@ -43,6 +43,7 @@ def _measured_mw(tables: Tables, day: date, dispatch: pd.DataFrame) -> dict[str,
     """What SCADA shows beyond the declared baseline and the mFRR instruction."""
     signals, entities = tables["afrr_signals"], build_entities(tables, day)
     signals = signals[(signals["origin"] == SUPPLIED) & signals["entity"].isin(tables["rtbm_agc"]["entity"])]
+    signals = signals[signals["quality"] != "bad"]
     measured = {}
     for name, rows in signals.groupby("entity"):
         own, cycles = dispatch[dispatch["entity"] == name].sort_values("t"), _cycles(rows["time"], day)

@@ -5,7 +5,7 @@ import sys
 
 import click
 
-from zygos.cli import files, money, pipeline
+from zygos.cli import baselines, files, money, pipeline
 from zygos_models.errors import ZygosError
 
 
@@ -21,12 +21,15 @@ def zygos() -> None:
 for command in (
     pipeline.demo,
     pipeline.run,
+    pipeline.weekly,
     pipeline.export,
     pipeline.notice,
     money.explain,
     money.statement,
     files.read,
     files.feasibility,
+    baselines.baseline,
+    baselines.qf,
     files.commit,
 ):
     zygos.add_command(command)

@@ -11,6 +11,8 @@ from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
+from zygos.cli.options import warn
+from zygos.report.export import export
 from zygos.report.steps import solver_outcome
 from zygos.report.summary import summarise
 from zygos.runtime.airflow import run_dag
@@ -19,6 +21,8 @@ from zygos.runtime.postgres import database
 from zygos.settings import Settings
 from zygos.store.database import connect
 from zygos.store.records import Record, select_records
+from zygos.tables.spec import MODELLED
+from zygos_models.calendar import monday_of
 from zygos_models.errors import ZygosError
 
 
@@ -41,6 +45,21 @@ def run_days(
     if failures:
         count = f"{len(failures)} of {len(days)} days failed.\n" if len(days) > 1 else ""
         raise ZygosError(count + "\n".join(failures.values()))
+
+
+def run_week(day: date) -> None:
+    monday = monday_of(day)
+    with database() as url, connect(url) as connection:
+        if error := _run_day(url, connection, "zygos_weekly", monday, {}):
+            raise ZygosError(error)
+        rows, _ = export(connection, "qf_weekly", monday)
+    for row in rows.itertuples():
+        qf = f"QF {row.qf:.3f} over {row.days} days" if row.days else "no QF"
+        standing = f"{row.standing}, {row.failed_of_last_six} failed of the last six" + " (modelled)" * (
+            row.basis == MODELLED
+        )
+        click.echo(f"{row.entity}: {qf}, {row.outcome}; {standing}")
+    warn(f"{row.entity}: {row.warning}" for row in rows.dropna(subset="warning").itertuples())
 
 
 def _run_day(url: str, connection: Connection, dag_id: str, day: date, conf: dict[str, object]) -> str | None:

@@ -24,7 +24,7 @@ def read(file: Path, **options: Any) -> None:
     from zygos.sources.document import Document
     from zygos.sources.files import read_file
 
-    document = Document.open(file, load_settings(file, **options).files)
+    document = Document.open(file, load_settings([file], **options).files)
     source = read_file(document)
     warn(document.notes)
     if not source.recognised:
@@ -52,7 +52,7 @@ def feasibility(folder: Path, output: str | None, **options: Any) -> None:
     from zygos.offline.feasibility import ScheduleFolder
     from zygos.report.feasibility import flag_table, violation_table
 
-    schedules, for_people = ScheduleFolder(folder, load_settings(folder, **options)), sys.stdout.isatty()
+    schedules, for_people = ScheduleFolder(folder, load_settings([folder], **options)), sys.stdout.isatty()
     if output == "notices":
         click.echo("\n\n".join(schedules.notices()), nl=False)
     elif output == "repair":
@@ -87,7 +87,7 @@ def feasibility(folder: Path, output: str | None, **options: Any) -> None:
 def commit(case: Path, gap: float, time_limit: float, threads: int) -> None:
     """Solve a pglib-uc unit commitment case, and print the result as JSON."""
     began = time.perf_counter()
-    from zygos.settings import FileOptions
+    from zygos.file_options import FileOptions
     from zygos.sources.document import Document
     from zygos.sources.pglib import read_pglib
     from zygos_models.pglib import solve_commitment

@@ -51,6 +51,11 @@ def file_options(command: Callable[..., Any]) -> Callable[..., Any]:
             "--date-order", type=click.Choice(["day_first", "month_first"]), help="Settles dates like 03/04/2026."
         ),
         click.option("--timezone", help="The zone of times without a UTC offset, e.g. Europe/Athens."),
+        click.option(
+            "--repeated-hour",
+            type=click.Choice(["in_order", "first", "second"]),
+            help="Settles local times in the hour that October repeats.",
+        ),
         settings_option,
     ):
         command = option(command)
@@ -64,10 +69,10 @@ def find_settings(given: Path | None, folders: Iterable[Path]) -> Path | None:
     return given.resolve() if given else next(iter(found), None)
 
 
-def load_settings(place: Path, settings_file: Path | None, **flags: str | None) -> Settings:
+def load_settings(places: Iterable[Path], settings_file: Path | None, **flags: str | None) -> Settings:
     from zygos.settings import Settings
 
-    path = find_settings(settings_file, [place])
+    path = find_settings(settings_file, places)
     values = (Settings.read(path) if path else Settings()).model_dump(mode="json")
     values["files"] |= {name: value for name, value in flags.items() if value}
     return Settings.parse(values, "options")

@@ -66,6 +66,15 @@ def run(
 
 
 @click.command()
+@day_option("--week", required=True, help="Any day of the week, Monday to Sunday.")
+def weekly(week: date) -> None:
+    """Store a week's aFRR quality factors and each portfolio's standing, through Airflow."""
+    from zygos.cli.days import run_week
+
+    run_week(week)
+
+
+@click.command()
 @click.argument("table")
 @day_option(required=True)
 def export(table: str, day: date) -> None:

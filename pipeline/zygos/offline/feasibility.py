@@ -25,7 +25,7 @@ class ScheduleFolder:
     def __init__(self, folder: Path, settings: Settings) -> None:
         self._settings = settings
         self.notes: list[str] = []
-        tables = read_folder(folder, settings.files, ("entities", "schedules"), _OPTIONAL, self.notes)
+        tables = read_folder([folder], settings.files, ("entities", "schedules"), _OPTIONAL, self.notes)
         self._modelled = any((rows["origin"] == "modelled").any() for rows in tables.values())
         self._days: dict[date, Tables] = by_day(
             tables, sorted(set(tables["schedules"]["day"].dropna())) or [date(2000, 1, 1)]

@@ -1,28 +1,33 @@
 """Reading and validating the tables in a case folder."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 from pathlib import Path
 
 import pandas as pd
 
-from zygos.settings import FileOptions
+from zygos.file_options import FileOptions
 from zygos.sources.document import Document
 from zygos.sources.files import find_files, read_file
 from zygos.tables import INPUT_TABLES
 from zygos.tables.frames import Tables, combine
-from zygos.validation.checks import describe_findings
+from zygos.validation.checks import Finding, describe_findings
 from zygos.validation.plain import plain_engine
 from zygos.validation.validate import validate
 from zygos_models.errors import InputError
 
 
 def read_folder(
-    folder: Path, options: FileOptions, needed: Collection[str], optional: Collection[str], notes: list[str]
+    folders: Sequence[Path],
+    options: FileOptions,
+    needed: Collection[str],
+    optional: Collection[str],
+    notes: list[str],
+    skip: Collection[Path] = (),
 ) -> dict[str, pd.DataFrame]:
     """Every input table; those that the job has no use for are left empty."""
     parts: dict[str, list[pd.DataFrame]] = {name: [] for name in INPUT_TABLES}
-    for path, name in find_files([folder]):
+    for path, name in (found for found in find_files(folders) if found[0] not in skip):
         file = read_file(Document.open(path, options, name))
         used = [(table.name, rows) for table, rows in file.tables if table.name in (*needed, *optional)]
         for table_name, rows in used:
@@ -35,7 +40,7 @@ def read_folder(
         columns = [
             f"{name} ({', '.join(c.name for c in INPUT_TABLES[name].columns if c.required)})" for name in missing
         ]
-        raise InputError(f"{folder} has no rows of {' or '.join(columns)}")
+        raise InputError(f"{', '.join(map(str, folders))} has no rows of {' or '.join(columns)}")
     return tables
 
 
@@ -49,8 +54,12 @@ def by_day(tables: Tables, days: Iterable[date]) -> dict[date, Tables]:
             for name, rows in tables.items()
         }
         findings += validate(daily[day], day, plain_engine)
+    require_valid(findings)
+    return daily
+
+
+def require_valid(findings: Iterable[Finding]) -> None:
     if blocking := [finding for finding in dict.fromkeys(findings) if finding.blocks]:
         raise InputError(
             "the tables failed validation:" + "".join(f"\n  - {line}" for line in describe_findings(blocking))
         )
-    return daily

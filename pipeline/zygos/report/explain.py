@@ -98,7 +98,7 @@ class _Trace:
             days = f"; days {load['days_used']}" if "days_used" in load else ""
             yield (
                 f"BL, reference load: {self.row.get('baseline_mwh', 'no')} MWh by {load['method']} "
-                f"({load['reason']}{days}) [RAAEY decision E-21/2026, section 3]"
+                f"({load['reason']}{days}) [RAAEY decision E-21/2026, sections 3 and 4]"
             )
         elif "baseline_mwh" in self.row:
             yield (

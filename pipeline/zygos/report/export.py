@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import asdict
-from datetime import date
+from datetime import date, timedelta
 
 import pandas as pd
 from psycopg2.extensions import connection as Connection
@@ -11,6 +11,8 @@ from psycopg2.extensions import cursor as Cursor
 from zygos.store.bulk import copy_out
 from zygos.store.records import current_records, is_stale, select_records
 from zygos.tables import TABLES
+from zygos.tables.baselines import WEEKLY_STEP
+from zygos_models.calendar import monday_of
 from zygos_models.errors import InputError
 
 EXPORTS = (*TABLES, "run", "finding")
@@ -24,13 +26,19 @@ def export(connection: Connection, name: str, day: date) -> tuple[pd.DataFrame, 
         cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
         if name in ("run", "finding"):
             return (_runs if name == "run" else _findings)(cursor, day), []
-        table, current = TABLES[name], current_records(cursor, day)
+        table = TABLES[name]
+        day = monday_of(day) if table.step == WEEKLY_STEP else day
+        current = current_records(cursor, day)
         record = current.get(table.step or "ingest")
         if record is None:
             raise _nothing_stored(cursor, name, day)
         stale = f"an earlier step has been run again since {record.step}, so these rows are out of date"
         fresh = [other.id for other in current.values() if not is_stale(other, current)]
-        return copy_out(cursor, table, [record.id] if table.step else fresh), [stale] * is_stale(record, current)
+        outdated = is_stale(record, current)
+        if table.step == WEEKLY_STEP:
+            rerun = "step = 'qf' AND state = 'current' AND day < %s AND finished > %s"
+            outdated = bool(select_records(cursor, rerun, day + timedelta(days=7), record.started))
+        return copy_out(cursor, table, [record.id] if table.step else fresh), [stale] * outdated
 
 
 def _nothing_stored(cursor: Cursor, name: str, day: date) -> InputError:

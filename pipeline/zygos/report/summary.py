@@ -12,6 +12,7 @@ from zygos.report.steps import solver_outcome
 from zygos.store.records import Record, current_records, is_stale
 from zygos.store.runs import StoredTables
 from zygos.tables import INPUT_TABLES
+from zygos.tables.baselines import WEEKLY_STEP
 from zygos.tables.frames import Tables
 from zygos.tables.spec import CARRIED_OVER, MODELLED
 from zygos_models import calendar
@@ -25,7 +26,9 @@ Section = tuple[str, list[tuple[str, str]]]
 def summarise(connection: Connection, day: date) -> list[Section]:
     with connection, connection.cursor() as cursor:
         current = current_records(cursor, day)
-    current = {step: record for step, record in current.items() if not is_stale(record, current)}
+    current = {
+        step: record for step, record in current.items() if step != WEEKLY_STEP and not is_stale(record, current)
+    }
     tables = StoredTables(connection, [record.id for record in current.values()])
     results = [*_schedule(tables, day), *_real_time(tables)]
     if "settlement" in current:
@@ -106,7 +109,7 @@ def _nodal(tables: Tables) -> Iterator[tuple[str, str]]:
 def _baselines(tables: Tables) -> Iterator[tuple[str, str]]:
     loads, quality = tables["reference_load"], tables["qf_daily"].dropna(subset="qf")
     methods = ", ".join(sorted(set(loads["method"])))
-    events = f"{len(loads)} event periods of {loads['entity'].nunique()} portfolios ({methods})"
+    events = f"{len(loads)} event periods of {loads['entity'].nunique()} entities ({methods})"
     yield "Reference load", events if len(loads) else "no events"
     yield (
         "QF",

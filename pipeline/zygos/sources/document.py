@@ -7,14 +7,17 @@ import io
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
+import pyarrow as pa
+import pyarrow.csv
+import pyarrow.parquet
 from python_calamine import CalamineError, CalamineWorkbook
 
-from zygos.settings import FileOptions
+from zygos.file_options import FileOptions
 from zygos_models.errors import InputError
 
 HEADER_ROWS = 30
@@ -38,6 +41,8 @@ class Sheet:
     rows: Callable[[], Iterator[Row]]
     delimiter: str | None = None
     """None for a workbook's sheet, whose cells are already numbers and dates."""
+    columns: Callable[[int, int], pa.Table | None] = lambda header_row, width: None
+    """All rows below a header at once, as text; None unless they are one to a line and of this width."""
 
     def head(self) -> list[Row]:
         return list(islice(self.rows(), HEADER_ROWS))
@@ -50,6 +55,11 @@ class Document:
     options: FileOptions = field(default_factory=FileOptions)
     notes: list[str] = field(default_factory=list)
     """What the user should know about how the file was read."""
+    skipped_rows: int = 0
+    """For a header with a later part of its file: the rows between the two."""
+
+    def __post_init__(self) -> None:
+        self.options = self.options.for_file(self.name)
 
     @classmethod
     def open(cls, path: Path, options: FileOptions, name: str | None = None) -> "Document":
@@ -59,7 +69,7 @@ class Document:
             raise InputError(f"{path}: {error.strerror}") from None
 
     def error(self, cause: str, row: int | None = None) -> InputError:
-        return InputError(f"{self.name}{'' if row is None else f', row {row}'}: {cause}")
+        return InputError(f"{self.name}{'' if row is None else f', row {row + self.skipped_rows}'}: {cause}")
 
     @cached_property
     def sha256(self) -> str:
@@ -71,8 +81,12 @@ class Document:
         listed = b"xl/workbook" in self.content or b"W\x00o\x00r\x00k\x00b\x00o\x00o\x00k" in self.content
         return self.content.startswith(_WORKBOOK_SIGNATURES) and (named or listed)
 
+    @property
+    def is_parquet(self) -> bool:
+        return self.content.startswith(b"PAR1")
+
     @cached_property
-    def _encoding(self) -> str | None:
+    def encoding(self) -> str | None:
         for mark, encoding in _BYTE_ORDER_MARKS:
             if self.content.startswith(mark):
                 return encoding
@@ -87,13 +101,13 @@ class Document:
     @cached_property
     def text(self) -> str:
         """Empty for a file that is not text."""
-        if self._encoding is None or self.content.startswith((*_WORKBOOK_SIGNATURES, b"%PDF")):
+        if self.encoding is None or self.content.startswith((*_WORKBOOK_SIGNATURES, b"%PDF", b"PAR1")):
             return ""
         try:
-            text = self.content.decode(self._encoding)
+            text = self.content.decode(self.encoding)
         except UnicodeDecodeError as error:
-            if self._encoding != "utf-8" or self.options.encoding:
-                raise self.error(f"not valid {self._encoding}", self.content.count(b"\n", 0, error.start) + 1) from None
+            if self.encoding != "utf-8" or self.options.encoding:
+                raise self.error(f"not valid {self.encoding}", self.content.count(b"\n", 0, error.start) + 1) from None
             self.notes.append(f"{self.name}: not UTF-8, so read as Windows-1253 (Greek); `encoding` selects another")
             text = self.content.decode("cp1253", errors="replace")
         return text.rstrip("\x1a\x00")
@@ -107,14 +121,17 @@ class Document:
         """A workbook's sheets, or a text file's rows under the delimiter that splits its first lines best."""
         if self.is_workbook:
             return self._workbook_sheets()
+        if self.is_parquet:
+            return [self._parquet_sheet()]
         if not self.text or self.is_xml:
             return []
         lines = [line for line in re.split(r"\r\n|\r|\n", self.text[:20_000]) if line.strip()][:HEADER_ROWS]
         delimiter = max(_DELIMITERS, key=lambda d: max((_names_in(line, d) for line in lines), default=0))
-        return [Sheet("", lambda: self._text_rows(delimiter), delimiter)]
+        return [Sheet("", lambda: self._text_rows(delimiter), delimiter, partial(self._text_columns, delimiter))]
 
     def _text_rows(self, delimiter: str) -> Iterator[Row]:
-        reader = csv.reader(io.StringIO(self.text, newline=None), delimiter=delimiter, skipinitialspace=True)
+        lines = (line[0].rstrip("\r\n") + "\n" for line in re.finditer(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+", self.text))
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
         try:
             for cells in reader:
                 # Saved through a spreadsheet that did not split it, a whole line arrives quoted as one cell.
@@ -122,6 +139,32 @@ class Document:
                 yield reader.line_num, next(csv.reader(cells, delimiter=delimiter)) if whole else cells
         except csv.Error as error:
             raise self.error(f"not readable as CSV: {error}", reader.line_num) from None
+
+    def _text_columns(self, delimiter: str, header_row: int, width: int) -> pa.Table | None:
+        *above, body = self.text.encode().rstrip().split(b"\n", header_row)
+        if len(above) < header_row or b"\r" in b"\n".join(above).replace(b"\r\n", b"").rstrip(b"\r") or b' "' in body:
+            return None
+        names = [str(i) for i in range(width)]
+        try:
+            table = pyarrow.csv.read_csv(
+                pa.BufferReader(body),
+                pyarrow.csv.ReadOptions(column_names=names, use_threads=False),
+                pyarrow.csv.ParseOptions(delimiter=delimiter),
+                pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+            )
+        except pa.ArrowInvalid:
+            return None
+        return table if len(table) == body.count(b"\n") + 1 else None
+
+    def _parquet_sheet(self) -> Sheet:
+        """Its names count as row 1."""
+        try:
+            table = pyarrow.parquet.read_table(pa.BufferReader(self.content))
+            columns = [_as_text(column) for column in table.columns]
+        except (pa.ArrowException, OSError) as error:
+            raise self.error(f"the Parquet file is damaged, or has nested columns ({error})") from None
+        text = pa.table(columns, names=[str(i) for i in range(len(columns))])
+        return Sheet("", _numbered([table.column_names]), None, lambda header_row, width: text)
 
     def _workbook_sheets(self) -> list[Sheet]:
         try:
@@ -132,6 +175,12 @@ class Document:
         except (CalamineError, OSError) as error:
             raise self.error(f"the workbook is damaged ({error})") from None
         return [Sheet(name, _numbered(rows)) for name, rows in cells.items()]
+
+
+def _as_text(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    if pa.types.is_timestamp(column.type):
+        column = column.cast(pa.timestamp("us", column.type.tz and "UTC"), safe=False)
+    return column.cast(pa.string()).fill_null("")
 
 
 def _names_in(line: str, delimiter: str) -> int:

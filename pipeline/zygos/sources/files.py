@@ -15,7 +15,7 @@ from zygos.sources.user_tables import read_user_tables
 from zygos.tables import Table
 from zygos_models.errors import InputError
 
-_DATA_SUFFIXES = (".csv", ".tsv", ".xml", ".xls", ".xlsx")
+_DATA_SUFFIXES = (".csv", ".tsv", ".xml", ".xls", ".xlsx", ".parquet")
 _OTHER_SUFFIXES = (".md", ".toml", ".py", ".pdf", ".png", ".jpg", ".log", ".html", ".json", ".bak", ".tmp", ".part")
 
 
@@ -47,9 +47,9 @@ def find_files(places: Sequence[Path]) -> Iterator[tuple[Path, str]]:
 
 def read_file(document: Document) -> SourceFile:
     named_as_data = document.name.lower().endswith(_DATA_SUFFIXES)
-    if named_as_data and not (document.is_workbook or document.text.strip()):
+    if named_as_data and not (document.is_workbook or document.is_parquet or document.text.strip()):
         raise document.error("the file is damaged" if document.content.strip() else "the file is empty")
-    for reader in (read_ipto, read_entsoe_xml, read_entsoe_web):
+    for reader in () if document.options.map_for(document.name) else (read_ipto, read_entsoe_xml, read_entsoe_web):
         if (published := reader(document)) is not None:
             return SourceFile(document, published)
     return SourceFile(document, tables=read_user_tables(document))

@@ -40,6 +40,10 @@ def parse_times(document: Document, name: str, cells: pd.Series) -> pd.Series:
     return pd.to_datetime(cells.map(placed), utc=True)
 
 
+def has_offset(cells: pd.Series) -> pd.Series:
+    return cells.str.contains(r":\d\d[^+-]*[+-]\d|z$|utc$|gmt$", case=False)
+
+
 def _row(cells: pd.Series, text: str) -> int:
     return int(cells.index[cells == text][0])
 
@@ -50,9 +54,14 @@ def _in_utc(document: Document, name: str, cells: pd.Series, text: str, stamp: d
             cause = f"{name} is {text!r}, with no UTC offset; add one, or set `timezone`, e.g. to UTC or Europe/Athens"
             raise document.error(cause, _row(cells, text))
         stamp = stamp.replace(tzinfo=ZoneInfo(document.options.timezone))
-        if stamp.utcoffset() != stamp.replace(fold=1).utcoffset():
-            cause = f"{name} is {text!r}, which the clock change in {stamp.tzinfo} skips or repeats; add its UTC offset"
+        first, second = (stamp.replace(fold=fold).astimezone(UTC) for fold in (0, 1))
+        if first > second:
+            cause = f"{name} is {text!r}, which the clock change in {stamp.tzinfo} skips; check `timezone`"
             raise document.error(cause, _row(cells, text))
+        if first < second and not document.options.repeated_hour:
+            cause = f"{name} is {text!r}, which the clock change in {stamp.tzinfo} repeats; add its UTC offset"
+            raise document.error(f"{cause}, or set `repeated_hour` to in_order, first or second", _row(cells, text))
+        return second if document.options.repeated_hour == "second" else first
     return stamp.astimezone(UTC)
 
 

@@ -2,62 +2,40 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
-from pathlib import PurePath
-from typing import Any
+from fractions import Fraction
 
 import pandas as pd
 
-from zygos.sources.document import Document, Sheet, column_name, label
+from zygos.sources.cells import read_cells
+from zygos.sources.document import Document, Sheet
+from zygos.sources.layouts import Layout, find_layout
 from zygos.sources.numbers import decimal_mark, parse_numbers, tidy, with_decimal_points
+from zygos.sources.stamps import placed
 from zygos.sources.times import parse_dates, parse_times
-from zygos.tables import INPUT_TABLES, Column, Table
+from zygos.tables import Column, Table
 from zygos.tables.frames import conform
-from zygos.tables.spec import MODELLED, PROVENANCE, SUPPLIED
+from zygos.tables.spec import MODELLED, SUPPLIED
+from zygos.tables.units import factor
 
 _TRUTH = {"true": True, "yes": True, "1": True, "ναι": True, "false": False, "no": False, "0": False, "όχι": False}
-# What Zygos's own commands add, so that their output can come back in.
-_CARRIED = {column.name for column in PROVENANCE} | {"unit", "area", "submitted_mw", "change_mw", "status"}
 
 
 def read_user_tables(document: Document) -> list[tuple[Table, pd.DataFrame]]:
     """Each recognised sheet, typed, with every row's provenance. Values are checked later, by validation."""
     found = []
     for sheet in document.sheets:
-        if (header := _find_header(document, sheet)) and not header[0].derived:
-            found.append((header[0], _read_sheet(document, sheet, *header)))
+        if (layout := find_layout(document, sheet)) and not layout.table.derived:
+            found.append((layout.table, _read_sheet(document, sheet, layout)))
     return found
 
 
-def _fits(table: Table, names: set[str]) -> bool:
-    return table.required <= names and (not table.marked_by or not names.isdisjoint(table.marked_by))
-
-
-def _find_header(document: Document, sheet: Sheet) -> tuple[Table, int, list[str]] | None:
-    headers = [(number, [column_name(cell) for cell in cells]) for number, cells in sheet.head()]
-    # A file that is named after a table is never taken for another, nor passed over, when a column is missing.
-    named = INPUT_TABLES.get(column_name(sheet.name)) or INPUT_TABLES.get(column_name(PurePath(document.name).stem))
-    for number, names in headers:
-        fitting = [table for table in ([named] if named else INPUT_TABLES.values()) if _fits(table, set(names))]
-        if fitting:
-            return max(fitting, key=lambda table: len(set(table.names) & set(names))), number, names
-    if named and (sheet is document.sheets[0] or column_name(sheet.name) == named.name):
-        number, names = max(headers, key=lambda header: len(set(named.names) & set(header[1])), default=(1, []))
-        missing = ", ".join(sorted(named.required - set(names))) or " or ".join(named.marked_by)
-        raise document.error(f"the {named.name} table has no column {missing}", number)
-    return None
-
-
-def _read_sheet(document: Document, sheet: Sheet, table: Table, header_row: int, names: list[str]) -> pd.DataFrame:
-    for name in table.names:
-        if names.count(name) > 1:
-            raise document.error(f"there are two columns named {name}", header_row)
-    if unknown := [name for name in names if name and name not in table.names and name not in _CARRIED]:
-        document.notes.append(f"{document.name}: the {table.name} table has no use for {', '.join(unknown)}")
-    cells = _cells(document, sheet, header_row, names)
+def _read_sheet(document: Document, sheet: Sheet, layout: Layout) -> pd.DataFrame:
+    table = layout.table
+    cells = read_cells(document, sheet, layout.header_row, layout.names).assign(**layout.values)
     present = [column for column in table.columns if column.name in cells]
     # Each spelling is read once, at the first row that has it.
-    distinct = {column.name: cells[column.name].drop_duplicates() for column in present}
+    codes = {column.name: cells[column.name].factorize()[0] for column in present}
+    distinct = {name: cells[name][~pd.Index(numbers).duplicated()] for name, numbers in codes.items()}
     numeric = {c.name: tidy(distinct[c.name]) for c in present if c.type in ("number", "integer")}
     if sheet.delimiter is None:
         numeric, mark = {name: with_decimal_points(document, text) for name, text in numeric.items()}, "."
@@ -65,47 +43,37 @@ def _read_sheet(document: Document, sheet: Sheet, table: Table, header_row: int,
         mark = decimal_mark(document, list(numeric.values()), sheet.delimiter)
     frame = pd.DataFrame(index=cells.index)
     for column in present:
-        spellings = distinct[column.name]
-        if column.name in numeric:
-            values = _numbers(document, column, numeric[column.name], mark)
+        name, size = column.name, layout.factors.get(column.name, Fraction(1))
+        if name in numeric:
+            values = _scaled(_numbers(document, column, numeric[name], mark), size)
+        elif column.type == "numbers":
+            values = _lists(document, column, distinct[name], size)
         else:
-            values = (_lists if column.type == "numbers" else _typed)(document, column, spellings)
-        frame[column.name] = values.iloc[pd.Index(spellings).get_indexer(cells[column.name])].set_axis(cells.index)
+            values = _typed(document, column, distinct[name])
+        frame[name] = values.iloc[codes[name]].set_axis(cells.index)
+    for name in (column.name for column in present if column.type == "time"):
+        series = cells[[c.name for c in present if c.name in table.key and c.type != "time"]]
+        frame[name] = placed(document, layout, frame[name], cells[name], series)
+    if "unit" in cells and "value" in frame:
+        frame["value"] = _in_own_unit(document, layout, frame["value"], cells["unit"])
     # An export of modelled rows stays modelled when it is read back.
     origin = cells["origin"].str.lower().where(lambda o: o == MODELLED, SUPPLIED) if "origin" in cells else SUPPLIED
     source = f"{document.name} [{sheet.name}]" if len(document.sheets) > 1 else document.name
-    return conform(table, frame.assign(origin=origin, source=source, source_row=cells.index))
+    return conform(table, frame.assign(origin=origin, source=source, source_row=cells.index + document.skipped_rows))
 
 
-def _cells(document: Document, sheet: Sheet, header_row: int, names: list[str]) -> pd.DataFrame:
-    """The non-blank rows below the header as stripped text, indexed by row number."""
-    width = max(i for i, name in enumerate(names) if name) + 1
-    hint = "; a decimal comma needs quotes or semicolons" if sheet.delimiter == "," else ""
-    lengths: dict[bool, int] = {}
-    numbers: list[int] = []
-    rows: list[Sequence[Any]] = []
-    for number, raw in sheet.rows():
-        row = raw if sheet.delimiter else [label(cell) for cell in raw]
-        if number <= header_row or not "".join(row).strip():
-            continue
-        # Where other rows are not, a row that is too long has been split, and its values have slipped a column.
-        lengths.setdefault(len(row) > len(names) and sheet.delimiter == ",", number)
-        if len(lengths) > 1:
-            raise document.error(f"it has more cells than the header's {len(names)}{hint}", lengths[True])
-        if len(row) != width:
-            if "".join(row[width:]).strip():
-                raise document.error(f"it has more cells than the header's {width}{hint}", number)
-            row = [*row, *[""] * width][:width]
-        numbers.append(number)
-        rows.append(row)
-    columns = zip(*rows, strict=True) if rows else [()] * width
-    return pd.DataFrame(
-        {
-            name: pd.Series(column, index=numbers, dtype="str").str.strip(" \t\u00a0\u200b\ufeff")
-            for name, column in zip(names, columns, strict=False)
-            if name
-        }
-    )
+def _scaled(numbers: pd.Series, size: Fraction) -> pd.Series:
+    """Rounded, so that 146,100 kW are the very number that 146.1 MW are."""
+    return numbers if size == 1 else (numbers * size.numerator / size.denominator).round(9)
+
+
+def _in_own_unit(document: Document, layout: Layout, values: pd.Series, units: pd.Series) -> pd.Series:
+    for unit in units[~units.str.lower().isin(["", "eur/mwh", "€/mwh"])].unique():
+        size, rows = factor(layout.table, "value", unit), units == unit
+        if size is None:
+            raise document.error(f"unit is {unit!r}; give mean power in MW or kW, and prices in EUR/MWh", rows.idxmax())
+        values = values.mask(rows, _scaled(values, size))
+    return values
 
 
 def _numbers(document: Document, column: Column, cells: pd.Series, mark: str) -> pd.Series:
@@ -116,11 +84,15 @@ def _numbers(document: Document, column: Column, cells: pd.Series, mark: str) ->
     return numbers
 
 
-def _lists(document: Document, column: Column, cells: pd.Series) -> pd.Series:
+def _lists(document: Document, column: Column, cells: pd.Series, size: Fraction) -> pd.Series:
     """A spreadsheet rewrites its numbers' decimal mark, but leaves lists, which are text to it, as they were typed."""
     items = tidy(cells.str.split(r"[\s;]+", regex=True).explode().astype("str"))
     steps = parse_numbers(document, column.name, items, "," if items.str.contains(",").any() else ".").dropna()
-    return steps.map(repr).astype("str").groupby(level=0).agg(" ".join).reindex(cells.index)
+    return _scaled(steps, size).map(repr).astype("str").groupby(level=0).agg(" ".join).reindex(cells.index)
+
+
+def tidy_text(text: str) -> str:
+    return unicodedata.normalize("NFC", " ".join(text.split()))
 
 
 def _typed(document: Document, column: Column, cells: pd.Series) -> pd.Series:
@@ -128,9 +100,9 @@ def _typed(document: Document, column: Column, cells: pd.Series) -> pd.Series:
         return parse_dates(document, column.name, cells)
     if column.type == "time":
         return parse_times(document, column.name, cells)
-    tidied = {text: unicodedata.normalize("NFC", " ".join(text.split())) for text in cells.unique().tolist() if text}
+    tidied = {text: tidy_text(text) for text in cells.unique().tolist() if text}
     if column.choices or column.type == "boolean":
-        tidied = {text: re.sub("[ -]", "_", tidy_text.lower()) for text, tidy_text in tidied.items()}
+        tidied = {text: re.sub("[ -]", "_", name.lower()) for text, name in tidied.items()}
     for text, meant in tidied.items():
         if "\x00" in text or (column.type == "boolean" and meant not in _TRUTH):
             wanted = "true or false" if column.type == "boolean" else "text"

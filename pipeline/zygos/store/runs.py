@@ -14,7 +14,7 @@ from psycopg2.extensions import cursor as Cursor
 from psycopg2.extras import Json
 
 from zygos.settings import Settings
-from zygos.store.bulk import copy_in, copy_out, identifier
+from zygos.store.bulk import add_partition, copy_in, copy_out, identifier
 from zygos.store.database import connect
 from zygos.store.records import Record, code_version, current_records, is_stale, select_records
 from zygos.tables import INPUT_TABLES, RESULT_TABLES, TABLES
@@ -94,6 +94,9 @@ class Run:
 
     def publish(self, state: str = "current") -> None:
         basis = MODELLED if self._modelled else SUPPLIED
+        for name, rows in self._outputs.items():
+            if TABLES[name].partitioned and len(rows):
+                add_partition(self.connection, TABLES[name], self.day)
         with self.connection, self.connection.cursor() as cursor:
             cursor.execute("SELECT pg_advisory_xact_lock(hashtext('zygos day'), %s)", (self.day.toordinal(),))
             self._check_upstream(cursor)
@@ -106,6 +109,7 @@ class Run:
                         TABLES[name],
                         rows.assign(basis=rows["basis"].fillna(basis) if "basis" in rows else basis),
                         self.id,
+                        self.day,
                     )
             self._record(cursor, state)
             self._drop_unused_inputs(cursor)

@@ -2,6 +2,7 @@
 
 from zygos.tables.columns import DAY, ENTITY, FLOW, FROM_TO, PHASE, ZONE, of_type, per_period
 from zygos.tables.spec import Column, Table
+from zygos_models.afrr.settings import CYCLE_S, RENEWAL_S
 
 _DIRECTION = Column("direction", "text", "`up` or `down`", required=True)
 _TIME = Column("time", "time", "Start of the cycle", required=True)
@@ -115,6 +116,7 @@ REAL_TIME_TABLES = (
             ),
         ),
         "afrr",
+        step_s=CYCLE_S,
     ),
     per_period(
         "afrr_dispatch",
@@ -142,5 +144,6 @@ REAL_TIME_TABLES = (
             Column("set_point_mw", "number", "Set-point"),
         ),
         "afrr",
+        step_s=RENEWAL_S,
     ),
 )

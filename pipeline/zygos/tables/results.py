@@ -1,5 +1,6 @@
 """The tables that the steps write. Power is net injection unless a column says otherwise; times are UTC."""
 
+from zygos.tables.baselines import BASELINE_TABLES
 from zygos.tables.columns import DAY, ENTITY, of_type, per_period
 from zygos.tables.isp import ISP_TABLES
 from zygos.tables.real_time import REAL_TIME_TABLES
@@ -54,33 +55,7 @@ _TABLES = (
         (Column("line", "text", "Line", required=True),),
         *of_type("number", flow_mw="From `from_bus` to `to_bus`", limit_mw="Rating"),
     ),
-    per_period(
-        "reference_load",
-        "reference_load",
-        "What a load portfolio would have consumed, for each period of an event.",
-        (ENTITY,),
-        Column("method", "text", "Method used", required=True),
-        *of_type(
-            "number",
-            baseline_mw="Reference load; blank if it cannot be computed",
-            meter_mw="Metered consumption",
-            adjustment_mw="The adjustment of `high_x_of_y`",
-        ),
-        *of_type("text", days_used="The history days averaged", reason="Why this method, or why there is no result"),
-    ),
-    Table(
-        "qf_daily",
-        "The daily quality factor of each declared aFRR baseline.",
-        ("day", "entity"),
-        (
-            ENTITY,
-            DAY,
-            Column("samples", "integer", "4-second cycles used", required=True),
-            Column("qf", "number", "Quality factor; blank with no usable cycle"),
-            *of_type("integer", instructed="Cycles left out for an instruction", missing="Cycles that lack a value"),
-        ),
-        "qf",
-    ),
+    *BASELINE_TABLES,
     *SETTLEMENT_TABLES,
 )
 

@@ -47,6 +47,15 @@ class Table:
     """Optional columns, one of which a file must have to be taken for this table."""
     derived: bool = False
     """An input table that no file can supply."""
+    step_s: int | None = None
+    """How long each row lasts, where that is fixed."""
+    repeats: bool = False
+    """Rows with the same key are counted, not refused."""
+
+    @property
+    def partitioned(self) -> bool:
+        """4-second data is stored by month."""
+        return self.step_s is not None and self.step_s < 60
 
     @property
     def stored_columns(self) -> tuple[Column, ...]:

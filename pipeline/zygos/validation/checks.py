@@ -42,15 +42,19 @@ class Finding:
 
 def with_key(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
     """`rows` with a number per key. Unlike a uniqueness check on the columns, this finds repeats with a blank part."""
+    if table.repeats:
+        return rows
     return rows.assign(key=rows.groupby(list(table.key), dropna=False, sort=False).ngroup())
 
 
-def catalogue_checks(table: Table, tables: Tables) -> list[Check]:
+def catalogue_checks(table: Table, tables: Tables | None) -> list[Check]:
+    """Without `tables`, references are not checked."""
     checks = [check for column in table.columns for check in _column_checks(column, tables)]
-    return [*checks, Check("unique_key", "unique", "key", f"another row has the same {', '.join(table.key)}")]
+    unique = Check("unique_key", "unique", "key", f"another row has the same {', '.join(table.key)}")
+    return checks if table.repeats else [*checks, unique]
 
 
-def _column_checks(column: Column, tables: Tables) -> Iterator[Check]:
+def _column_checks(column: Column, tables: Tables | None) -> Iterator[Check]:
     name = column.name
     if column.required:
         yield Check(f"{name}_present", "not_null", name, f"{name} is blank")
@@ -62,7 +66,7 @@ def _column_checks(column: Column, tables: Tables) -> Iterator[Check]:
     if column.choices:
         cause = f"{name} is {{}}, but must be one of {', '.join(column.choices)}"
         yield Check(f"{name}_choice", "in_set", name, cause, allowed=column.choices)
-    if column.refers_to:
+    if column.refers_to and tables is not None:
         targets = [reference.split(".") for reference in column.refers_to]
         known = sorted({value for table, field in targets for value in tables[table][field].dropna()})
         if known or targets[0][0] != "buses":  # Without a grid, buses are not needed.

@@ -16,7 +16,7 @@ from zygos.validation import real_time
 from zygos.validation.checks import Rule
 from zygos.validation.sentences import sentences, where
 from zygos_models import calendar
-from zygos_models.entities import DEFAULT_ZONE
+from zygos_models.entities import DEFAULT_ZONE, RES_UNIT_KINDS
 from zygos_models.errors import InputError
 from zygos_models.initial import carry_over
 
@@ -31,6 +31,7 @@ _SIGNED_SERIES = (
     "commissioning",
 )
 _FAR_ABOVE = 1.25
+_RES_PORTFOLIOS = ("res_portfolio", "controllable_res_portfolio", "other_res")
 
 
 def characteristics(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
@@ -47,6 +48,16 @@ def characteristics(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
             named = [index for index, row in group.items() if str(error).startswith(f"{row['entity']}:")]
             problems[(named or list(group))[0]] = str(error)
     return sentences(problems)
+
+
+def renewable_units(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
+    units, kinds = rows["kind"].isin(RES_UNIT_KINDS), rows["portfolio"].map(rows.set_index("entity")["kind"])
+    misplaced = rows["portfolio"].notna() & (~units | ~kinds.fillna("other_res").isin(_RES_PORTFOLIOS))
+    lacking = where(rows[units & ~(rows["installed_mw"] > 0)], "{entity}: a {kind} unit needs an installed_mw above 0")
+    wrong = where(
+        rows[misplaced], "{entity} is put in {portfolio}, but only renewable units are, in portfolios of them"
+    )
+    return lacking.combine_first(wrong)
 
 
 def connected_to_grid(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
@@ -78,6 +89,10 @@ def ends_after_start(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series
     return where(rows[rows["end"] <= rows["start"]], "end is not after start")
 
 
+def within_a_year(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
+    return where(rows[rows["end"] - rows["start"] > pd.Timedelta(days=366)], "it lasts for over a year; check its end")
+
+
 def physical_sign(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
     no_load = rows["series"].isin(["load_forecast", "load_actual"]) & (rows["value"] == 0) & rows["zone"].isna()
     wrong = ~rows["series"].isin(_SIGNED_SERIES) & (rows["value"] < 0) | no_load
@@ -106,7 +121,9 @@ def every_period(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
     """An entity with any schedule or meter reading in the day needs one for every period."""
     count = calendar.period_count(day)
     periods = rows["period"] if "period" in rows else (rows["start"] - calendar.day_start(day)) // calendar.PERIOD + 1
-    periods = periods[periods.between(1, count)]
+    # A renewable unit's readings serve only its baselines, each of which says what it lacks.
+    units = tables["entities"].loc[tables["entities"]["kind"].isin(RES_UNIT_KINDS), "entity"]
+    periods = periods[periods.between(1, count) & ~rows["entity"].isin(units)]
     problems = {}
     counts = periods.groupby(rows["entity"]).nunique()
     for entity in counts.index[counts < count]:
@@ -190,7 +207,7 @@ def offer_replaced(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
 
 
 BLOCKING: dict[str, tuple[Rule, ...]] = {
-    "entities": (characteristics, connected_to_grid),
+    "entities": (characteristics, renewable_units, connected_to_grid),
     "buses": (one_network,),
     "system": (on_quarter_hours, ends_after_start, physical_sign, series_complete),
     "requirements": (period_in_day, known_zone),
@@ -225,6 +242,7 @@ BLOCKING: dict[str, tuple[Rule, ...]] = {
     "afrr_modes": (ends_after_start, real_time.manual_mode_has_output, real_time.modes_agree),
     "unit_scada": (ends_after_start,),
     "meters": (on_quarter_hours, by_plant, every_period),
-    "events": (ends_after_start,),
+    "events": (ends_after_start, within_a_year),
+    "limit_factors": (ends_after_start,),
 }
 WARNING: dict[str, tuple[Rule, ...]] = {"declarations": (in_the_market,), "offer_replacements": (offer_replaced,)}

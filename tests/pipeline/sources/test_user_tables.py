@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.support.published import read, workbook
+from zygos.settings import Settings
 from zygos_models.errors import InputError
 
 CLEAN = "day,period,entity,mw\n2026-04-29,1,ΜΕΛΙΤΗ,1234.5\n"
@@ -26,12 +27,16 @@ def rows(content, name="any.csv", **options):
         CLEAN.encode("cp1253"),
         "Schedules, April\n\n Day ;PERIOD;Entity;MW\r\n;;;\r\n29/04/2026;1; ΜΕΛΙΤΗ ;1.234,5\r\n",
         'mw\tentity\tperiod\tday\n"1,234.5"\tΜΕΛΙΤΗ\t1.0\t29.4.2026',
+        CLEAN.replace(",mw", ",kW").replace("1234.5", "1234500"),
+        CLEAN.replace(",mw", ",kWh").replace("1234.5", "308625"),
+        CLEAN.replace(",mw", ",MWh").replace("1234.5", "308.625"),
+        pd.DataFrame({"day": [date(2026, 4, 29)], "period": 1, "entity": "ΜΕΛΙΤΗ", "mw": 1234.5}).to_parquet(),
         workbook(
             Notes=[["hello"]],
             April=[["Title"], ["day", "period", "entity", "mw"], [date(2026, 4, 29), 1, "ΜΕΛΙΤΗ", 1234.5]],
         ),
     ],
-    ids=["clean", "bom", "utf-16", "windows-1253", "greek spreadsheet", "tabs", "xlsx"],
+    ids=["clean", "bom", "utf-16", "windows-1253", "greek spreadsheet", "tabs", "kW", "kWh", "MWh", "parquet", "xlsx"],
 )
 def test_every_spelling_gives_the_clean_file_s_rows(content):
     assert rows(content) == [[date(2026, 4, 29), 1, "ΜΕΛΙΤΗ", 1234.5]]
@@ -65,8 +70,8 @@ def test_an_ambiguous_value_is_refused_with_the_option_that_settles_it(content, 
         (CLEAN + "2026-02-30,2,A,1\n", "row 3: day is '2026-02-30'"),
         (CLEAN + "2026-04-29,2.5,A,1\n", "row 3: period is '2.5'"),
         (CLEAN + "2026-04-29,2,A,1e999\n", "row 3: mw is '1e999'"),
-        (CLEAN.replace(",mw", ",kw"), "row 1: the schedules table has no column mw"),
-        (CLEAN.replace(",mw", ",mw,MW"), "row 1: there are two columns named mw"),
+        (CLEAN.replace(",mw", ",power"), "row 1: the schedules table has no column mw"),
+        (CLEAN.replace(",mw", ",mw,kW"), "row 1: there are two columns for mw"),
     ],
 )
 def test_a_bad_table_is_named_with_its_row_and_cause(content, message):
@@ -74,9 +79,20 @@ def test_a_bad_table_is_named_with_its_row_and_cause(content, message):
         rows(content, "schedules.csv")
 
 
-def test_a_local_time_in_the_repeated_hour_needs_its_offset():
-    with pytest.raises(InputError, match="skips or repeats"):
-        rows(METER.format("2025-10-26 03:15"), timezone="Europe/Athens")
+def test_a_local_time_in_the_repeated_hour_needs_its_offset_or_an_option():
+    def hours(content, choice):
+        return [start.hour for _, start, _ in rows(content, timezone="Europe/Athens", repeated_hour=choice)]
+
+    once = METER.format("2025-10-26 03:15")
+    twice = once + "B,2025-10-26 03:15,1\nA,2025-10-26 03:15,1\nB,2025-10-26 03:15,1\nB,2025-10-26 04:15,1\n"
+    assert (hours(once, "first"), hours(once, "second"), hours(twice, "in_order")) == ([0], [1], [0, 0, 1, 1, 2])
+    for content, choice, message in (
+        (once, None, "repeats; add its UTC offset, or set `repeated_hour`"),
+        (once, "in_order", "does not have twice"),
+        (METER.format("2026-03-29 03:15"), "first", "skips"),
+    ):
+        with pytest.raises(InputError, match=f"row 2: .*{message}"):
+            hours(content, choice)
     assert rows(METER.format("2025-10-26 03:15+02"))[0][1] == pd.Timestamp("2025-10-26T01:15Z")
 
 
@@ -113,3 +129,43 @@ def test_any_cells_give_a_table_or_our_own_error(cells):
         assert str(error).startswith("any.csv")
     else:
         assert len(found) <= 1
+
+
+EXPORT = "Site 7\ndate,Usage,mw\n30/01/2018 23:45,25,9\n30/01/2018 00:00,50,9\n31/01/2018 00:15,75,9\n"
+MAP = {
+    "file": "SITE*.csv", "table": "meters", "columns": {"start": "date", "mw": "Usage"}, "values": {"entity": "A"},
+    "units": {"mw": "kWh"}, "stamps": "end", "timezone": "UTC",
+}  # fmt: skip
+
+
+def test_a_map_gives_columns_units_zone_and_end_stamps():
+    starts = pd.date_range("2018-01-30T23:30Z", periods=3, freq="15min")
+    assert rows(EXPORT, "in/site7.csv", map=[MAP]) == [
+        ["A", start, mw] for start, mw in zip(starts, (0.1, 0.2, 0.3), strict=True)
+    ]
+    with pytest.raises(InputError, match=r"site7\.csv, row 2: files\.map names the column 'Usage'"):
+        rows(EXPORT.replace("Usage", "Use"), "site7.csv", map=[MAP])
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"table": "meter"}, "no table 'meter'"),
+        ({"units": {"mw": "kVA"}}, "cannot be given in kVA"),
+        ({"values": {"name": "A"}}, "no column name"),
+    ],
+)
+def test_a_wrong_map_is_refused(change, message):
+    with pytest.raises(InputError, match=message):
+        Settings.parse({"files": {"map": [MAP | change]}})
+
+
+def test_other_units_convert_in_every_kind_of_column():
+    offers = "day,entity,direction,from_kw,to_kw,price_eur_per_kwh\n2026-04-29,A,up,0,1500,0.0855\n"
+    assert rows(offers)[0][4:7] == [0, 1.5, 85.5]
+    ((_, entities),) = read("e.csv", "entity,kind,storage_kwh,soak_hot_kw\nA,thermal,500,100 200\n").tables
+    assert entities.loc[0, ["storage_mwh", "soak_hot_mw"]].tolist() == [0.5, "0.1 0.2"]
+    system = "series,start,end,value,unit\nload_actual,2026-04-29T00:00Z,2026-04-29T01:00Z,5000,{}\n"
+    assert rows(system.format("kW"))[0][-1] == 5
+    with pytest.raises(InputError, match="row 2: unit is 'MWh'"):
+        rows(system.format("MWh"))

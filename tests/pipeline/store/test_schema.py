@@ -23,7 +23,9 @@ def test_the_migrations_build_the_catalogue_s_tables(database_url):
         "SELECT table_name, column_name, data_type FROM information_schema.columns WHERE table_schema IN ('zygos', 'zygos_input')",
     )
     built = {column for column in columns if column[0] in TABLES and column[1] != "run_id"}
-    assert built == {(table.name, c.name, SQL_TYPES[c.type]) for table in TABLES.values() for c in table.stored_columns}
+    assert built == {
+        (table.name, c.name, SQL_TYPES[c.type]) for table in TABLES.values() for c in table.stored_columns
+    } | {(table.name, "day", "date") for table in TABLES.values() if table.partitioned}
 
 
 def test_first_connections_can_race(database_url):
@@ -53,7 +55,7 @@ def test_values_come_back_exactly(database_url):
     )
     with connect(database_url) as connection, connection.cursor() as cursor:
         for table in (TABLES["settlement"], TABLES["rtbm_dispatch"]):
-            copy_in(cursor, table, pd.DataFrame(rows), run_id)
+            copy_in(cursor, table, pd.DataFrame(rows), run_id, rows["day"])
             assert copy_out(cursor, table, [run_id]).to_csv() == conform(table, pd.DataFrame(rows)).to_csv()
 
 

@@ -121,6 +121,7 @@ DAY_TABLES = (
         "Final market schedules, in the entity's own direction.",
         ("day", "period", "entity"),
         (DAY, PERIOD, ENTITY, mw("mw", "Schedule; only a battery's can be negative", required=True, signed=True)),
+        step_s=900,
     ),
     Table(
         "energy_offers",

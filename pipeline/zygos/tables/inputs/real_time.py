@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from zygos.tables.inputs.columns import ANY_PERIOD, DAY, END, ENTITY, START, SUBMITTED, UNIT, amount, mw
 from zygos.tables.spec import Column, Table
-from zygos_models.afrr.settings import MODES
+from zygos_models.afrr.settings import CYCLE_S, MODES
 from zygos_models.rtbm.case import MARKETS, MEASURES, ORDER_KINDS, SENSES
 
 _OPEN_END = replace(END, required=False, default="until further notice")
@@ -110,5 +110,6 @@ REAL_TIME_TABLES = (
             mw("tie_deviation_mw", "Export over the AC ties, less its schedule", required=True, signed=True),
             Column("frequency_hz", "number", "Frequency", required=True, low=45, high=55),
         ),
+        step_s=CYCLE_S,
     ),
 )

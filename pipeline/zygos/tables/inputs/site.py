@@ -54,7 +54,7 @@ _ENTITIES = Table(
         mw("agc_min_mw", "Minimum under AGC", "`pmin_mw`"),
         mw("agc_max_mw", "Maximum under AGC", "`pmax_mw`"),
         amount("agc_ramp_mw_per_min", "Ramp rate under AGC", "the unit's ramp rates"),
-        amount("storage_mwh", "Usable storage"),
+        amount("storage_mwh", "Usable storage, of a battery or built into a renewable unit"),
         mw("charge_mw", "A battery's largest charging power", "`pmax_mw`"),
         Column("efficiency", "number", "Round trip of a battery; electrical for a thermal unit", False, "1", 0.05, 1),
         amount("no_load_cost_eur_per_h", "Cost of being committed, in the nodal model", "0"),
@@ -62,6 +62,9 @@ _ENTITIES = Table(
         Column(
             "baseline_method", "text", "A load portfolio's choice", default="`high_x_of_y`", choices=CHOOSABLE_METHODS
         ),
+        mw("installed_mw", "A renewable unit's installed power"),
+        share("limit_factor", "The share of it that may be injected (law 4951/2022, article 10)", "1"),
+        Column("portfolio", "text", "The portfolio of which a renewable unit is a member"),
         Column("history_from", "date", "Registration, or last change of members", default="the first meter reading"),
         share("system_share", "Its share of the system's load or renewables; used only to model its inputs"),
     ),

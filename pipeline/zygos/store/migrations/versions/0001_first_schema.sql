@@ -89,6 +89,9 @@ CREATE TABLE zygos_input.entities (
     no_load_cost_eur_per_h double precision,
     start_cost_eur double precision,
     baseline_method text,
+    installed_mw double precision,
+    limit_factor double precision,
+    portfolio text,
     history_from date,
     system_share double precision,
     origin text NOT NULL,
@@ -437,8 +440,9 @@ CREATE TABLE zygos_input.area_signals (
     frequency_hz double precision,
     origin text NOT NULL,
     source text NOT NULL,
-    source_row integer
-);
+    source_row integer,
+    day date NOT NULL
+) PARTITION BY RANGE (day);
 CREATE INDEX ON zygos_input.area_signals (run_id);
 
 CREATE TABLE zygos_input.unit_scada (
@@ -476,17 +480,54 @@ CREATE TABLE zygos_input.events (
 );
 CREATE INDEX ON zygos_input.events (run_id);
 
+CREATE TABLE zygos_input.limit_factors (
+    run_id bigint NOT NULL,
+    entity text,
+    start timestamptz,
+    "end" timestamptz,
+    limit_factor double precision,
+    origin text NOT NULL,
+    source text NOT NULL,
+    source_row integer
+);
+CREATE INDEX ON zygos_input.limit_factors (run_id);
+
+CREATE TABLE zygos_input.portfolio_changes (
+    run_id bigint NOT NULL,
+    entity text,
+    date date,
+    change text,
+    origin text NOT NULL,
+    source text NOT NULL,
+    source_row integer
+);
+CREATE INDEX ON zygos_input.portfolio_changes (run_id);
+
 CREATE TABLE zygos_input.afrr_signals (
     run_id bigint NOT NULL,
     entity text,
     time timestamptz,
     baseline_mw double precision,
     scada_mw double precision,
+    quality text,
+    received timestamptz,
+    origin text NOT NULL,
+    source text NOT NULL,
+    source_row integer,
+    day date NOT NULL
+) PARTITION BY RANGE (day);
+CREATE INDEX ON zygos_input.afrr_signals (run_id);
+
+CREATE TABLE zygos_input.afrr_tests (
+    run_id bigint NOT NULL,
+    day date,
+    entity text,
+    test text,
     origin text NOT NULL,
     source text NOT NULL,
     source_row integer
 );
-CREATE INDEX ON zygos_input.afrr_signals (run_id);
+CREATE INDEX ON zygos_input.afrr_tests (run_id);
 
 -- Results: the current run of each day and step.
 CREATE TABLE zygos.isp_run (
@@ -819,7 +860,7 @@ CREATE TABLE zygos.rtbm_offer_replacement (
 CREATE INDEX ON zygos.rtbm_offer_replacement (run_id);
 
 CREATE TABLE zygos.afrr_cycle (
-    run_id bigint NOT NULL REFERENCES zygos.run,
+    run_id bigint NOT NULL,
     day date NOT NULL,
     time timestamptz NOT NULL,
     mode text,
@@ -831,7 +872,7 @@ CREATE TABLE zygos.afrr_cycle (
     afrr_mw double precision,
     basis text NOT NULL,
     PRIMARY KEY (day, time)
-);
+) PARTITION BY RANGE (day);
 CREATE INDEX ON zygos.afrr_cycle (run_id);
 
 CREATE TABLE zygos.afrr_dispatch (
@@ -851,7 +892,7 @@ CREATE TABLE zygos.afrr_dispatch (
 CREATE INDEX ON zygos.afrr_dispatch (run_id);
 
 CREATE TABLE zygos.afrr_set_point (
-    run_id bigint NOT NULL REFERENCES zygos.run,
+    run_id bigint NOT NULL,
     day date NOT NULL,
     time timestamptz NOT NULL,
     entity text NOT NULL,
@@ -861,7 +902,7 @@ CREATE TABLE zygos.afrr_set_point (
     set_point_mw double precision,
     basis text NOT NULL,
     PRIMARY KEY (day, time, entity)
-);
+) PARTITION BY RANGE (day);
 CREATE INDEX ON zygos.afrr_set_point (run_id);
 
 CREATE TABLE zygos.dlmp (
@@ -902,10 +943,13 @@ CREATE TABLE zygos.reference_load (
     entity text NOT NULL,
     method text NOT NULL,
     baseline_mw double precision,
+    status text NOT NULL,
     meter_mw double precision,
     adjustment_mw double precision,
-    days_used text,
+    adjustment_factor double precision,
     reason text,
+    days_used text,
+    days_rejected text,
     basis text NOT NULL,
     PRIMARY KEY (day, period, entity)
 );
@@ -919,10 +963,44 @@ CREATE TABLE zygos.qf_daily (
     qf double precision,
     instructed integer,
     missing integer,
+    late integer,
+    bad_quality integer,
+    duplicates integer,
+    lowest_baseline_mw double precision,
     basis text NOT NULL,
     PRIMARY KEY (day, entity)
 );
 CREATE INDEX ON zygos.qf_daily (run_id);
+
+CREATE TABLE zygos.qf_test (
+    run_id bigint NOT NULL REFERENCES zygos.run,
+    entity text NOT NULL,
+    day date NOT NULL,
+    test text,
+    qf double precision,
+    outcome text,
+    reason text,
+    basis text NOT NULL,
+    PRIMARY KEY (day, entity)
+);
+CREATE INDEX ON zygos.qf_test (run_id);
+
+CREATE TABLE zygos.qf_weekly (
+    run_id bigint NOT NULL REFERENCES zygos.run,
+    entity text NOT NULL,
+    day date NOT NULL,
+    days integer,
+    qf double precision,
+    outcome text,
+    standing text,
+    failed_of_last_six integer,
+    withdrawn_on date,
+    earliest_retest date,
+    warning text,
+    basis text NOT NULL,
+    PRIMARY KEY (day, entity)
+);
+CREATE INDEX ON zygos.qf_weekly (run_id);
 
 CREATE TABLE zygos.settlement (
     run_id bigint NOT NULL REFERENCES zygos.run,

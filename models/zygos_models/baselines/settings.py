@@ -1,0 +1,13 @@
+"""What the decision leaves open."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class QfSettings:
+    test_coverage: float = 0.99
+    """The share of its uninstructed cycles that an initial test needs to count as 24 hours long."""
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.test_coverage <= 1:
+            raise ValueError("test_coverage must lie between 0 and 1")
