@@ -102,11 +102,11 @@ class Participant:
             initial={primary.name: state},
         )
 
-    def resampled(self, first: int = 0, factor: int = 1) -> "Participant":
+    def resampled(self, first: int = 0, factor: int = 1, stop: int | None = None) -> "Participant":
         """From period `first` on, in periods `factor` times as long, with the tighter of each limit."""
 
         def grouped(mw: Array, reduce: Callable[..., Array]) -> Array:
-            return _grouped(mw, first, factor, reduce)
+            return _grouped(mw[:stop], first, factor, reduce)
 
         return replace(
             self,
@@ -115,8 +115,8 @@ class Participant:
             available_min_mw={unit: grouped(mw, np.max) for unit, mw in self.available_min_mw.items()},
             mandatory_mw=grouped(self.mandatory_mw, np.max),
             fixed=self.fixed and replace(self.fixed, mw=grouped(self.fixed.mw, np.mean)),
-            energy_offers={unit: offers[first::factor] for unit, offers in self.energy_offers.items()},
-            capacity_offers={key: offers[first::factor] for key, offers in self.capacity_offers.items()},
+            energy_offers={unit: offers[first:stop:factor] for unit, offers in self.energy_offers.items()},
+            capacity_offers={key: offers[first:stop:factor] for key, offers in self.capacity_offers.items()},
         )
 
 

@@ -1,9 +1,12 @@
 """What the nodal model is solved for."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
 
 from zygos_models.dlmp.network import Network
+from zygos_models.dlmp.ordc import Ordc
 from zygos_models.market import Array, Participant
 
 
@@ -11,9 +14,20 @@ from zygos_models.market import Array, Participant
 class DlmpCase:
     network: Network
     participants: tuple[Participant, ...]
+    """Their upward offers are their marginal costs."""
     demand_mw: Mapping[str, Array]
-    """Per bus, net of imports."""
-    res_mw: Mapping[str, Array]
+    """Per bus, net of imports and fixed injections."""
+    res_mw: Mapping[str, Array] = field(default_factory=dict)
     """Per bus, the output of renewables that make no offers. It can be spilled for free."""
-    ordc_shares: Mapping[str, float]
+    ordc_shares: Mapping[str, float] = field(default_factory=dict)
     """The part of the reserve demand curve that sits at each bus."""
+    curves: Sequence[Ordc] = ()
+    """By period. Without them, the curve of the settings holds throughout."""
+
+    @property
+    def periods(self) -> int:
+        return len(next(iter(self.demand_mw.values())))
+
+    def demand_by_bus(self) -> Array:
+        """Buses by periods."""
+        return np.array([self.demand_mw.get(bus, np.zeros(self.periods)) for bus in self.network.buses], dtype=float)

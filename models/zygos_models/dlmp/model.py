@@ -1,120 +1,140 @@
-"""The nodal unit commitment, priced from the duals of its LP with the commitment fixed."""
+"""The nodal unit commitment without its line limits, which `limits` adds as they are found to matter."""
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 import pyomo.environ as pyo
+from scipy import sparse
 
 from zygos_models.calendar import PERIOD_H
 from zygos_models.commitment import Dispatch, Fleet, Rules
 from zygos_models.dlmp.case import DlmpCase
-from zygos_models.dlmp.flows import Flows
-from zygos_models.dlmp.settings import DlmpSettings
+from zygos_models.dlmp.settings import ENERGY, DlmpSettings
 from zygos_models.errors import InputError
 from zygos_models.market import without_contracted
-from zygos_models.solver import Expr, Problem, SolverOptions, SolverReport, new_variable, total, value
+from zygos_models.solver import Expr, new_variable, total
 
 RESERVE_MINUTES = 7.5
 
 
-@dataclass(frozen=True)
-class DlmpResult:
-    prices: pd.DataFrame
-    """`t`, `bus`, `energy_price`, `reserve_price`, and the bus's quantities."""
-    flows: pd.DataFrame
-    solver: SolverReport
+class NodalModel:
+    """For energy and each reserve, `net` has a variable for each bus with something to decide, in each period.
 
+    A transmission bus's variable includes those of its feeders. So a feeder costs the transmission lines' rows nothing.
+    """
 
-def solve_dlmp(case: DlmpCase, settings: DlmpSettings) -> DlmpResult:
-    return _NodalModel(case, settings).solve()
-
-
-class _NodalModel:
     def __init__(self, case: DlmpCase, settings: DlmpSettings) -> None:
-        self._case, self._settings = case, settings
-        network = case.network
-        self._periods = range(len(next(iter(case.demand_mw.values()))))
+        self.case, self.settings, network = case, settings, case.network
         self.model = model = pyo.ConcreteModel()
         # With no market schedule, the upward offers are the marginal costs of all output.
         unscheduled = [replace(p, schedule_mw=np.zeros(p.periods)) for p in without_contracted(case.participants)]
-        self._fleet = Fleet(model, unscheduled, Rules(PERIOD_H))
-        self._at_bus: dict[str, list[Dispatch]] = defaultdict(list)
-        for dispatch in self._fleet.dispatches.values():
-            entity = dispatch.participant.entity
-            if entity.bus is None or entity.bus not in network.index:
-                raise InputError(f"{entity.name} needs a bus of the grid, not {entity.bus or 'none'}")
-            self._at_bus[entity.bus].append(dispatch)
-        watched = [
-            k for k, line in enumerate(network.lines) if network.is_distribution(line) and math.isfinite(line.limit_mw)
-        ]
-        factors = network.transfer_factors(watched)
-        model.period = pyo.Block(self._periods)
-        self._flows = [Flows(model.period[t], network, factors) for t in self._periods]
-        model.quantity_mw = pyo.VarList()
-        model.reserve_room, model.energy_balance, model.reserve_balance = (pyo.ConstraintList() for _ in range(3))
-        self._blocks = settings.ordc.segments()
+        if lost := [p.entity for p in unscheduled if p.entity.bus not in network.index]:
+            raise InputError(f"{lost[0].name} needs a bus of the grid, not {lost[0].bus or 'none'}")
+        self.fleet = Fleet(model, unscheduled, Rules(PERIOD_H))
+        self.products, self._periods = (ENERGY, *settings.reserves), range(case.periods)
+        self.bus_of = {p.name: network.index[str(p.entity.bus)] for p in unscheduled}
+        self.given: dict[str, dict[str, list[Expr]]] = {product: {} for product in self.products}
+        """By product and entity."""
+        self.bought: dict[str, dict[int, list[Expr]]] = {direction: {} for direction in settings.reserves}
+        """By reserve and bus."""
         self._costs: list[Expr] = []
-        self._quantities = [self._add_bus(bus, t) for t in self._periods for bus in network.buses]
-        units_eur = self._fleet.energy_cost_eur() + self._fleet.commitment_cost_eur()
+        self._terms: dict[str, dict[int, list[list[Expr]]]] = {product: defaultdict(list) for product in self.products}
+        model.quantity_mw = pyo.VarList()
+        self._entities()
+        self._renewables()
+        self._demand_curves()
+        self.buses: dict[str, list[int]] = {}
+        self.net: dict[str, list[list[Expr]]] = {}
+        self.bus_rows: dict[str, list[list[Expr]]] = {}
+        self.balance: dict[str, list[Expr]] = {}
+        model.bus, model.balance = pyo.ConstraintList(), pyo.ConstraintList()
+        for product in self.products:
+            self._balances(product)
+        units_eur = self.fleet.energy_cost_eur() + self.fleet.commitment_cost_eur()
         model.cost = pyo.Objective(expr=units_eur + PERIOD_H * total(self._costs))
 
-    def _add_bus(self, bus: str, t: int) -> tuple[Expr, ...]:
-        model, case, voll = self.model, self._case, self._settings.ordc.voll
-        demand_mw = float(case.demand_mw[bus][t]) if bus in case.demand_mw else 0.0
-        res_mw = new_variable(model.quantity_mw, float(case.res_mw[bus][t]) if bus in case.res_mw else 0.0)
-        shed_mw, surplus_mw = new_variable(model.quantity_mw), new_variable(model.quantity_mw)
-        self._costs.append(voll * (shed_mw + surplus_mw))
-        generation_mw = total(dispatch.injection_mw(t) for dispatch in self._at_bus[bus]) + res_mw
-        unserved_mw = shed_mw - surplus_mw
-        model.energy_balance.add(generation_mw + unserved_mw - self._flows[t].energy_out_mw(bus) == demand_mw)
+    def spreading(self, product: str) -> sparse.csc_array:
+        """Turns the variables of a product into each bus's own net injection."""
+        buses, connections = self.buses[product], self.case.network.connections
+        entries = [(bus, i, 1.0) for i, bus in enumerate(buses)]
+        entries += [(connections[bus], i, -1.0) for i, bus in enumerate(buses) if bus in connections]
+        rows, columns, signs = zip(*entries, strict=True)
+        return sparse.csc_array((signs, (rows, columns)), shape=(len(self.case.network.buses), len(buses)))
 
-        reserve_mw = total(mw for dispatch in self._at_bus[bus] for mw in self._reserves(dispatch, t))
-        share = case.ordc_shares.get(bus, 0.0)
-        bought = [new_variable(model.quantity_mw, share * block.width_mw) for block in self._blocks] if share else []
-        # Counting the value of what is not bought keeps the objective positive, so that a relative gap has meaning.
-        self._costs += [
-            block.price * (share * block.width_mw - mw) for block, mw in zip(self._blocks, bought, strict=False)
-        ]
-        # Reserve that cannot leave its bus may stay unused, so its price never falls below zero.
-        unused_mw = new_variable(model.quantity_mw)
-        model.reserve_balance.add(reserve_mw - total(bought) - unused_mw - self._flows[t].reserve_out_mw(bus) == 0)
-        return demand_mw, generation_mw, reserve_mw - unused_mw, unserved_mw
+    def _entities(self) -> None:
+        for name, dispatch in self.fleet.dispatches.items():
+            self.given[ENERGY][name] = [dispatch.injection_mw(t) for t in self._periods]
+            dispatch.block.reserve_mw, dispatch.block.reserve_room = pyo.VarList(), pyo.ConstraintList()
+            for direction in self.settings.reserves:
+                if any(held := [self._reserves(dispatch, t, direction) for t in self._periods]):
+                    self.given[direction][name] = [total(mw) for mw in held]
+        for product, by_entity in self.given.items():
+            for name, mw in by_entity.items():
+                self._terms[product][self.bus_of[name]].append(mw)
 
-    def _reserves(self, dispatch: Dispatch, t: int) -> list[Expr]:
-        """Only fast units give reserve: those registered for upward aFRR or mFRR."""
-        entity, reserves = dispatch.participant.entity, []
+    def _reserves(self, dispatch: Dispatch, t: int, direction: str) -> list[Expr]:
+        """Only fast units give reserve: those registered for aFRR or mFRR in that direction."""
+        entity, block, up, reserves = dispatch.participant.entity, dispatch.block, direction == "up", []
         for name, span in dispatch.ranges[t].items():
             unit = entity.unit(name)
-            if not (unit.reserve_mw.get("afrr_up") or unit.reserve_mw.get("mfrr_up")):
+            if not (unit.reserve_mw.get(f"afrr_{direction}") or unit.reserve_mw.get(f"mfrr_{direction}")):
                 continue
-            rate = unit.ramp_up_mw_per_min if entity.sign > 0 else unit.ramp_down_mw_per_min
+            rate = unit.ramp_up_mw_per_min if up == (entity.sign > 0) else unit.ramp_down_mw_per_min
             reach_mw = min(RESERVE_MINUTES * rate, span.high_mw - span.low_mw)
-            reserve_mw = new_variable(self.model.quantity_mw, reach_mw)
-            self.model.reserve_room.add(reserve_mw <= dispatch.room_mw(name, t, up=True))
-            for gate in (span.free, self._fleet.enabled(entity.name, t)):
+            reserve_mw = new_variable(block.reserve_mw, reach_mw)
+            block.reserve_room.add(reserve_mw <= dispatch.room_mw(name, t, up=up))
+            for gate in (span.free if reach_mw < span.high_mw - span.low_mw else 1, self.fleet.enabled(entity.name, t)):
                 if not isinstance(gate, int):
-                    self.model.reserve_room.add(reserve_mw <= reach_mw * gate)
-            if dispatch.stored_mwh:
-                self.model.reserve_room.add(PERIOD_H * reserve_mw <= dispatch.stored_mwh[t])
+                    block.reserve_room.add(reserve_mw <= reach_mw * gate)
+            if entity.storage:
+                stored_mwh = dispatch.stored_mwh[t]
+                block.reserve_room.add(
+                    PERIOD_H * reserve_mw <= (stored_mwh if up else entity.storage.capacity_mwh - stored_mwh)
+                )
             reserves.append(reserve_mw)
         return reserves
 
-    def solve(self) -> DlmpResult:
-        problem = Problem(self.model, self._fleet.timelines())
-        report = problem.solve(SolverOptions(self._settings.gap, self._settings.time_limit_s))
-        duals = problem.prices([*self.model.energy_balance.values(), *self.model.reserve_balance.values()])
-        energy_price, reserve_price = (np.array(duals) / PERIOD_H).round(6).reshape(2, -1) + 0.0
-        network = self._case.network
-        prices = pd.DataFrame([(t, bus) for t in self._periods for bus in network.buses], columns=["t", "bus"])
-        prices["energy_price"], prices["reserve_price"] = energy_price, reserve_price
-        quantities = [[value(mw) for mw in row] for row in self._quantities]
-        prices[["demand_mw", "generation_mw", "reserve_mw", "unserved_mw"]] = quantities
-        flows = [
-            (t, line.name, value(mw), line.limit_mw if math.isfinite(line.limit_mw) else math.nan)
-            for t in self._periods
-            for line, mw in zip(network.lines, self._flows[t].energy_mw, strict=True)
+    def _renewables(self) -> None:
+        for bus, most_mw in self.case.res_mw.items():
+            if most_mw.any():
+                output_mw = [new_variable(self.model.quantity_mw, mw) for mw in most_mw.tolist()]
+                self._terms[ENERGY][self.case.network.index[bus]].append(output_mw)
+
+    def _demand_curves(self) -> None:
+        curves = self.case.curves or [self.settings.ordc] * len(self._periods)
+        for direction, bought in self.bought.items():
+            blocks = {curve: curve.segments(direction) for curve in set(curves)}
+            for bus, share in (
+                (self.case.network.index[bus], share) for bus, share in self.case.ordc_shares.items() if share
+            ):
+                bought[bus] = []
+                for curve in curves:
+                    sizes = [(share * width_mw, price) for width_mw, price in blocks[curve]]
+                    taken = [new_variable(self.model.quantity_mw, width_mw) for width_mw, _ in sizes]
+                    # Counting what is not bought keeps the objective positive, so that a relative gap has meaning.
+                    self._costs += [price * (width_mw - mw) for (width_mw, price), mw in zip(sizes, taken, strict=True)]
+                    bought[bus].append(total(taken))
+                self._terms[direction][bus].append([-mw for mw in bought[bus]])
+
+    def _balances(self, product: str) -> None:
+        model, terms, connections = self.model, self._terms[product], self.case.network.connections
+        buses = self.buses[product] = sorted(
+            {0, *terms, *(connections[bus] for bus in (0, *terms) if bus in connections)}
+        )
+        net = self.net[product] = [
+            [new_variable(model.quantity_mw, low=-math.inf) for _ in self._periods] for _ in buses
         ]
-        return DlmpResult(prices, pd.DataFrame(flows, columns=["t", "line", "flow_mw", "limit_mw"]), report)
+        for bus, mw in zip(buses, net, strict=True):
+            if bus in connections:
+                terms[connections[bus]].append(mw)
+        self.bus_rows[product] = [
+            [model.bus.add(mw[t] - total(term[t] for term in terms[bus]) == 0) for t in self._periods]
+            for bus, mw in zip(buses, net, strict=True)
+        ]
+        demand_mw = self.case.demand_by_bus().sum(axis=0) * (product == ENERGY)
+        outermost = [mw for bus, mw in zip(buses, net, strict=True) if bus not in connections]
+        self.balance[product] = [
+            model.balance.add(total(mw[t] for mw in outermost) == demand_mw[t]) for t in self._periods
+        ]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from copy import copy
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -44,7 +45,7 @@ class Matrix:
         self.low, self.high = np.nan_to_num(bounds[:, 0], nan=-math.inf), np.nan_to_num(bounds[:, 1], nan=math.inf)
         sense, rhs = np.array([int(row.bound_type) for row in form.rows]), np.asarray(form.rhs, dtype=float)
         self.row_low, self.row_high = np.where(sense > 0, -math.inf, rhs), np.where(sense < 0, math.inf, rhs)
-        self._coefficients = form.A.tocsc()
+        self.coefficients = form.A.tocsc()
 
     @cached_property
     def _column_of(self) -> dict[int, int]:
@@ -54,9 +55,20 @@ class Matrix:
         """Of those that are in the matrix."""
         return np.array([self._column_of[id(v)] for v in variables if id(v) in self._column_of], dtype=np.int32)
 
+    @cached_property
+    def _row_of(self) -> dict[int, int]:
+        return {id(row.constraint): i for i, row in enumerate(self._rows)}
+
     def rows(self, constraints: Iterable[Any]) -> list[int]:
-        row_of = {id(row.constraint): i for i, row in enumerate(self._rows)}
-        return [row_of[id(constraint)] for constraint in constraints]
+        return [self._row_of[id(constraint)] for constraint in constraints]
+
+    def part(self, rows: Indices, columns: Indices, costs: Array) -> "Matrix":
+        """Some rows and columns as a problem of their own. `costs` has an entry for every column of the whole."""
+        part = copy(self)
+        part.coefficients, part.objective = self.coefficients[:, columns][rows], Linear(costs[columns], 0.0)
+        part.low, part.high, part.integer = self.low[columns], self.high[columns], self.integer[columns]
+        part.row_low, part.row_high = self.row_low[rows], self.row_high[rows]
+        return part
 
     def highs(
         self,
@@ -74,9 +86,9 @@ class Matrix:
         solver = highspy.Highs()
         for name, setting in {"output_flag": False, "threads": 1, **options}.items():
             solver.setOptionValue(name, setting)
-        matrix, integer = self._coefficients, self.integer & (not relaxed)
+        matrix, integer = self.coefficients, self.integer & (not relaxed)
         solver.passModel(
-            len(self.variables), len(self._rows), matrix.nnz, int(highspy.MatrixFormat.kColwise),
+            len(self.low), len(self.row_low), matrix.nnz, int(highspy.MatrixFormat.kColwise),
             int(highspy.ObjSense.kMinimize), self.objective.offset, self.objective.costs, low, high,
             self.row_low, self.row_high, matrix.indptr, matrix.indices, matrix.data, integer.astype(np.int32),
         )  # fmt: skip
@@ -91,6 +103,6 @@ class Matrix:
     def load(self, solution: Array) -> None:
         """Write values back into the model's variables."""
         for variable, solved in zip(
-            self.variables, np.where(self.integer, solution.round(), solution).tolist(), strict=True
+            self.variables, np.where(self.integer, solution.round(), solution).tolist(), strict=False
         ):
             variable.set_value(solved, skip_validation=True)

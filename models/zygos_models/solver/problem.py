@@ -89,12 +89,6 @@ class Problem:
         if solver.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
             self._keep(np.array(solver.getSolution().col_value))
 
-    def prices(self, constraints: Sequence[Any]) -> list[float]:
-        """Fix the integer decisions as solved, solve the LP that remains, and return the constraints' duals."""
-        solution = self._solve_with_decisions_fixed(self._matrix.objective).getSolution()
-        self._keep(np.array(solution.col_value))
-        return np.array(solution.row_dual)[self._matrix.rows(constraints)].tolist()
-
     def _solve_with_decisions_fixed(self, objective: Linear) -> Any:
         self._matrix.objective = objective
         held = self._matrix.held

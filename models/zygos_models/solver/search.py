@@ -84,8 +84,13 @@ class Search:
         relaxation = self._solve(relaxed=True)
         if relaxation.getModelStatus() != _Status.kOptimal:
             return
-        self._bound = relaxation.getInfo().objective_function_value
-        relaxed = np.array(relaxation.getSolution().col_value)
+        self.near(
+            timelines, np.array(relaxation.getSolution().col_value), relaxation.getInfo().objective_function_value
+        )
+
+    def near(self, timelines: Sequence[Indices], relaxed: Array, bound: float) -> None:
+        """Look for a solution that agrees with a solved relaxation wherever that has decided."""
+        self._bound = bound
         options: dict[str, Any] = {
             "mip_max_nodes": _NODES_PER_NEIGHBOURHOOD,
             "mip_heuristic_run_feasibility_jump": False,

@@ -5,7 +5,7 @@ import sys
 
 import click
 
-from zygos.cli import baselines, files, money, pipeline
+from zygos.cli import baselines, files, money, nodal, pipeline
 from zygos_models.errors import ZygosError
 
 
@@ -30,6 +30,9 @@ for command in (
     files.feasibility,
     baselines.baseline,
     baselines.qf,
+    nodal.prices,
+    nodal.study,
+    nodal.ordc,
     files.commit,
 ):
     zygos.add_command(command)

@@ -23,6 +23,7 @@ def read(file: Path, **options: Any) -> None:
     """
     from zygos.sources.document import Document
     from zygos.sources.files import read_file
+    from zygos.tables import INPUT_TABLES
 
     document = Document.open(file, load_settings([file], **options).files)
     source = read_file(document)
@@ -31,7 +32,7 @@ def read(file: Path, **options: Any) -> None:
         raise InputError(f"{file}: not one of the IPTO workbooks, ENTSO-E files or tables that Zygos reads")
     if source.published:
         show(source.published.series.drop(columns="source_row"))
-    for table, rows in source.tables:
+    for table, rows in [*source.tables, *((INPUT_TABLES[name], rows) for name, rows in source.grid.items())]:
         incomplete = rows.loc[rows[list(table.required)].isna().any(axis=1), "source_row"]
         warn(f"{file}, row {row}: a required cell is blank, which validation will refuse" for row in incomplete[:5])
         show(rows[[name for name in table.names if name in table.required or rows[name].notna().any()]])

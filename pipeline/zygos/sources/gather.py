@@ -39,19 +39,36 @@ class Gathered:
     """The days for which the published files hold a load forecast."""
 
 
-def gather(places: Sequence[Path], day: date, options: FileOptions) -> Gathered:
-    gathered = Gathered()
-    parts: dict[str, list[pd.DataFrame]] = {name: [] for name in INPUT_TABLES}
-    seen, unrecognised, other_days = set(), [], set()
+def read_all(
+    places: Sequence[Path], options: FileOptions, day: date | None = None, notes: list[str] | None = None
+) -> list[SourceFile]:
+    """Each distinct file once. A broken one is an error, unless its name shows that it is not for `day`."""
+    files: dict[str, SourceFile] = {}
     for path, name in find_files(places):
         document = Document.open(path, options, name)
-        if document.sha256 in seen:
-            continue
-        seen.add(document.sha256)
-        file = _read(document, day, gathered.notes)
-        if file is None:
-            continue
-        used = False
+        try:
+            files[document.sha256] = files.get(document.sha256) or read_file(document)
+        except InputError as error:
+            if day is None or notes is None or not _for_another_day(name, day):
+                raise
+            notes.append(f"{error} (not needed for {day})")
+    return list(files.values())
+
+
+def gather(places: Sequence[Path], day: date, options: FileOptions) -> Gathered:
+    notes: list[str] = []
+    gathered = for_dispatch_day(read_all(places, options, day, notes), day)
+    gathered.notes += notes
+    return gathered
+
+
+def for_dispatch_day(files: Sequence[SourceFile], day: date) -> Gathered:
+    gathered = Gathered()
+    parts: dict[str, list[pd.DataFrame]] = {name: [] for name in INPUT_TABLES}
+    unrecognised, other_days = [], set()
+    for file in files:
+        document, name = file.document, file.document.name
+        used = bool(file.grid)
         for table, frame in file.tables:
             parts[table.name].append(_rows_for(table.name, frame, day))
             used |= len(parts[table.name][-1]) > 0
@@ -76,17 +93,6 @@ def gather(places: Sequence[Path], day: date, options: FileOptions) -> Gathered:
 def _for_another_day(name: str, day: date) -> bool:
     """By its name. The next day's SCADA workbook holds this day's last hour."""
     return day_in_name(name) not in (None, day, day + timedelta(days=1))
-
-
-def _read(document: Document, day: date, notes: list[str]) -> SourceFile | None:
-    """A broken file stops the day, unless its name shows that it is for another."""
-    try:
-        return read_file(document)
-    except InputError as error:
-        if not _for_another_day(document.name, day):
-            raise
-        notes.append(f"{error} (not needed for {day})")
-        return None
 
 
 def _rows_for(name: str, frame: pd.DataFrame, day: date) -> pd.DataFrame:

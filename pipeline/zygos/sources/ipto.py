@@ -60,7 +60,7 @@ def _day(document: Document, inside: date | None) -> date:
     raise document.error("neither its content nor its name says which day it is for")
 
 
-def _number(document: Document, cell: Any, row: int, what: str) -> float:
+def cell_number(document: Document, cell: Any, row: int, what: str) -> float:
     """NaN for a blank cell."""
     text = label(cell).lower()
     if text in MISSING:
@@ -89,7 +89,8 @@ def _requirements(document: Document, sheet: Sheet) -> Iterator[Record]:
             continue
         if series := _requirement_series(section, first, second, direction):
             values = [
-                _number(document, cells[i], number, f"{first or second}, period {n}") for n, i in enumerate(columns, 1)
+                cell_number(document, cells[i], number, f"{first or second}, period {n}")
+                for n, i in enumerate(columns, 1)
             ]
             row, before = sums.get(series, (number, [0.0] * len(values)))
             if len(before) != len(values):
@@ -128,7 +129,7 @@ def _availabilities(document: Document, sheet: Sheet, title: str) -> Iterator[Re
         if "Unit Name" in labels and estimate is not None:
             columns = labels.index("Unit Name"), estimate
         elif columns and (unit := labels[columns[0]]):
-            mw = _number(document, cells[columns[1]], number, f"the availability of {unit}")
+            mw = cell_number(document, cells[columns[1]], number, f"the availability of {unit}")
             yield f"availability/{unit}", calendar.day_start(day), calendar.day_end(day), mw, "MW", GREECE, number
     if columns is None:
         raise document.error("it has no header with 'Unit Name' and 'for <day>'")
@@ -161,5 +162,5 @@ def _scada(document: Document, sheet: Sheet, title: str) -> Iterator[Record]:
 
 def _scada_hours(document: Document, cells: Sequence[Any], hours: int, row: int, name: str) -> list[float]:
     """There are always 24 columns: a short day pads the last, and a long day's 25th hour shows only in the sum."""
-    *values, total = (_number(document, cell, row, f"{name}, hour {n}") for n, cell in enumerate(cells, 1))
+    *values, total = (cell_number(document, cell, row, f"{name}, hour {n}") for n, cell in enumerate(cells, 1))
     return [*values, total - sum(values)][:hours]

@@ -9,6 +9,7 @@ from zygos.cases.periods import spans
 from zygos.sample.site import is_own_site, with_reference_site
 from zygos.sample.system import demo_load
 from zygos.settings import Settings
+from zygos.sources.feeders import whole_grid
 from zygos.sources.gather import Gathered, gather
 from zygos.sources.mapping import map_published
 from zygos.sources.offers import choose_offers
@@ -40,6 +41,8 @@ def ingest(
         if not (own_site or allow_modelled):
             raise InputError("no entities table was found, and allow_modelled = false rules out the reference site")
 
+        if own_site:
+            gathered.tables |= whole_grid(gathered.tables, gathered.files, run.notes, generators=False)
         site = gathered.tables if own_site else with_reference_site(gathered.tables)
         tables = map_published(gathered.files, site, job.day, run.notes)
         if demo:

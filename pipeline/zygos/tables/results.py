@@ -3,6 +3,7 @@
 from zygos.tables.baselines import BASELINE_TABLES
 from zygos.tables.columns import DAY, ENTITY, of_type, per_period
 from zygos.tables.isp import ISP_TABLES
+from zygos.tables.nodal import NODAL_TABLES
 from zygos.tables.real_time import REAL_TIME_TABLES
 from zygos.tables.settlement import SETTLEMENT_TABLES
 from zygos.tables.spec import Column, Table
@@ -33,28 +34,7 @@ _TABLES = (
         "feasibility",
     ),
     *REAL_TIME_TABLES,
-    per_period(
-        "dlmp",
-        "dlmp",
-        "Nodal prices.",
-        (Column("bus", "text", "Bus", required=True),),
-        *of_type(
-            "number",
-            energy_price="€/MWh",
-            reserve_price="€ per MW and hour",
-            demand_mw="Load less net imports",
-            generation_mw="Entities' net injection and renewables",
-            reserve_mw="Upward reserve sold",
-            unserved_mw="Load shed, less forced surplus",
-        ),
-    ),
-    per_period(
-        "dlmp_flow",
-        "dlmp",
-        "Energy flows behind the nodal prices.",
-        (Column("line", "text", "Line", required=True),),
-        *of_type("number", flow_mw="From `from_bus` to `to_bus`", limit_mw="Rating"),
-    ),
+    *NODAL_TABLES,
     *BASELINE_TABLES,
     *SETTLEMENT_TABLES,
 )

@@ -25,6 +25,7 @@ _SIGNED_SERIES = (
     "net_import_actual",
     "residual_load_actual",
     "residual_load_short_term",
+    "system_imbalance",
     "day_ahead_price",
     "afrr_up_price",
     "afrr_down_price",
@@ -65,13 +66,30 @@ def connected_to_grid(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Serie
     return where(rows[lacking], "{entity} has no bus, though there is a grid")
 
 
+def sound_lines(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
+    rows = rows[~rows["open"].fillna(False)]
+    loops = where(rows[rows["from_bus"] == rows["to_bus"]], "line {line} starts and ends at bus {from_bus}")
+    return loops.combine_first(
+        where(rows[rows["reactance_pu"] == 0], "line {line} has zero reactance; merge its two buses")
+    )
+
+
 def one_network(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
     try:
         network(tables)
     except InputError as error:
-        named = [index for index, name in rows["bus"].items() if f" {name}" in str(error)]
-        return sentences({(named or rows.index)[0]: str(error)})
+        named = rows.index[rows["bus"] == str(error).partition("connects ")[2].split(", ")[0].partition(" to bus ")[0]]
+        return sentences({[*named, *rows.index][0]: str(error)})
     return sentences({})
+
+
+def cost_steps(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
+    problems = {}
+    for index, ends_mw, prices in rows.filter(like="cost_steps").fillna("").itertuples():
+        ends, costs = ([float(each) for each in text.split()] for text in (ends_mw, prices))
+        if len(ends) != len(costs) or ends != sorted(set(ends)):
+            problems[index] = "cost_steps_mw must rise, and have as many figures as cost_steps_eur_per_mwh"
+    return sentences(problems)
 
 
 def period_in_day(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
@@ -207,7 +225,8 @@ def offer_replaced(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
 
 
 BLOCKING: dict[str, tuple[Rule, ...]] = {
-    "entities": (characteristics, renewable_units, connected_to_grid),
+    "entities": (characteristics, renewable_units, cost_steps, connected_to_grid),
+    "lines": (sound_lines,),
     "buses": (one_network,),
     "system": (on_quarter_hours, ends_after_start, physical_sign, series_complete),
     "requirements": (period_in_day, known_zone),

@@ -45,7 +45,8 @@ def validate(
             rules = [
                 (rule, blocks)
                 for rule, blocks in rules
-                if first == (rule.__name__ in ("characteristics", "period_in_day")) and (only is None or rule in only)
+                if first == (rule.__name__ in ("characteristics", "period_in_day", "sound_lines"))
+                and (only is None or rule in only)
             ]
             problems = {rule.__name__: rule(rows, tables, day).reindex(rows.index) for rule, _ in rules}
             checks = [Check(rule.__name__, "null", rule.__name__, "{}", blocks) for rule, blocks in rules]

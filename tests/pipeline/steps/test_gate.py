@@ -29,7 +29,7 @@ def url(new_database):
         ),
         ("entities", ("GAS,thermal", "GAS,nuclear"), "row 3: kind is 'nuclear', but must be one of thermal"),
         ("entities", ("ALPHA,NORTH", "ALPHA,WEST"), "row 2: bus is 'WEST', which is not in the buses table"),
-        ("lines", ("S-F,SOUTH,FEEDER,0.5,40\n", ""), "buses.csv, row 4: no line connects FEEDER"),
+        ("lines", ("S-F,SOUTH,FEEDER,0.5,40\n", ""), "buses.csv, row 4: there is an island: no line connects FEEDER"),
         ("system", ("Z,300", "Z,-300"), "row 2: load_forecast is -300 MW"),
         ("system", ("Z,300", "Z,300000"), "row 2: value is 300000, but must be from"),
         ("system", ("29T22:00:00Z,300", "29T21:00:00Z,300"), "row 2: load_forecast has no value for periods 93–96"),

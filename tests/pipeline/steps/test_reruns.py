@@ -24,7 +24,9 @@ def job(database_url, tmp_path):
 
 def snapshot(job):
     """Everything but the settlement's history, which only grows."""
-    names = [name for name in TABLES if not name.startswith("settlement_")]
+    names = [
+        name for name, table in TABLES.items() if not name.startswith("settlement_") and table.step != "qf_standing"
+    ]
     return {name: stored(job, name).drop(columns=["version", "record"], errors="ignore").to_csv() for name in names}
 
 

@@ -34,6 +34,7 @@ SERIES = {
     "solar_actual": "Measured solar",
     "residual_load_actual": "Measured load less all renewables; takes precedence over the three above",
     "net_import_actual": "Measured imports less exports",
+    "system_imbalance": "Net upward balancing power, for `zygos ordc`",
     "day_ahead_price": "€/MWh; prices the losses, and scales modelled offers",
     "afrr_up_price": "€/MWh; a cross-border price, which replaces the mFRR price in pricing aFRR energy",
     "afrr_down_price": "The same, downward",

@@ -9,6 +9,7 @@ from zygos.tables.inputs.columns import (
 )
 from zygos.tables.spec import Column, Table
 from zygos_models.baselines.loads import CHOOSABLE_METHODS
+from zygos_models.dlmp.ordc import BLOCKS_A_DAY, SEASONS
 from zygos_models.entities import DEFAULT_ZONE, KINDS, PRODUCTS, THERMAL_STATES
 
 FUELS = ("lignite", "gas", "oil", "water")
@@ -57,6 +58,19 @@ _ENTITIES = Table(
         amount("storage_mwh", "Usable storage, of a battery or built into a renewable unit"),
         mw("charge_mw", "A battery's largest charging power", "`pmax_mw`"),
         Column("efficiency", "number", "Round trip of a battery; electrical for a thermal unit", False, "1", 0.05, 1),
+        Column(
+            "marginal_cost_eur_per_mwh",
+            "number",
+            "In the nodal model, at 0 MW",
+            False,
+            "its upward offers",
+            -99_999,
+            99_999,
+        ),
+        amount("cost_slope", "What each MW of output adds to that: twice a quadratic cost's coefficient", "0"),
+        Column("cost_steps_mw", "numbers", "Or, for a stepped marginal cost, where each step ends"),
+        Column("cost_steps_eur_per_mwh", "numbers", "And what each costs"),
+        Column("must_run", "boolean", "In the nodal model it is never off", default="false"),
         amount("no_load_cost_eur_per_h", "Cost of being committed, in the nodal model", "0"),
         amount("start_cost_eur", "Cost of a start, in the nodal model", "0"),
         Column(
@@ -99,11 +113,15 @@ SITE_TABLES = (
             amount("res_share", "Weight for renewables that make no offers", "0"),
             amount("import_share", "Weight for net imports", "0"),
             amount("ordc_share", "Weight for the reserve demand curve", "0"),
+            mw("fixed_injection_mw", "What it injects in every period", "0", signed=True),
+            Column(
+                "network", "text", "The pattern, in `feeders`, that it is part of; its transmission bus is the root"
+            ),
         ),
     ),
     Table(
         "lines",
-        "The grid's lines. Reserve must be deliverable on every line that touches a distribution bus.",
+        "The grid's lines. One that touches a distribution bus is a distribution line.",
         ("line",),
         (
             Column("line", "text", "Name", required=True),
@@ -111,6 +129,38 @@ SITE_TABLES = (
             Column("to_bus", "text", "The other end", required=True, refers_to=("buses.bus",)),
             Column("reactance_pu", "number", "Series reactance, on a common base", required=True),
             mw("limit_mw", "Rating", "unlimited"),
+            mw("shift_mw", "What a phase shifter sends along it at equal angles", "0", signed=True),
+            Column("open", "boolean", "It is out of service", default="false"),
         ),
+    ),
+    Table(
+        "feeders",
+        "Copies of a distribution network, each of which takes over the load of a transmission bus.",
+        ("feeder",),
+        (
+            Column("feeder", "text", "Name; its buses, lines and entities are called `feeder/name`", required=True),
+            Column("network", "text", "The pattern: a `network` of `buses`, or a MATPOWER file's name", required=True),
+            Column("bus", "text", "Where it is attached", required=True),
+            Column("meshed", "boolean", "Its open lines are closed", default="false"),
+            amount("rating_factor", "Rates each unrated line at this many times the load that it carries", "none"),
+        ),
+    ),
+    Table(
+        "ordc_curves",
+        "The imbalance behind each reserve demand curve, as `zygos ordc` fits it. Positive is short.",
+        ("season", "block"),
+        (
+            Column("season", "text", "Winter is December to February", required=True, choices=SEASONS),
+            Column("block", "integer", "4 hours of the dispatch day, from 1", required=True, low=1, high=BLOCKS_A_DAY),
+            mw("mean_mw", "Mean", required=True, signed=True),
+            Column("sigma_mw", "number", "Standard deviation", required=True, low=0.001),
+            Column("samples", "integer", "How many periods it was fitted to"),
+        ),
+    ),
+    Table(
+        "study_days",
+        "The days of `zygos study`.",
+        ("date",),
+        (Column("date", "date", "Dispatch day", required=True), Column("weight", "number", "Weight", True, low=1e-9)),
     ),
 )

@@ -86,6 +86,11 @@ CREATE TABLE zygos_input.entities (
     storage_mwh double precision,
     charge_mw double precision,
     efficiency double precision,
+    marginal_cost_eur_per_mwh double precision,
+    cost_slope double precision,
+    cost_steps_mw text,
+    cost_steps_eur_per_mwh text,
+    must_run boolean,
     no_load_cost_eur_per_h double precision,
     start_cost_eur double precision,
     baseline_method text,
@@ -131,6 +136,8 @@ CREATE TABLE zygos_input.buses (
     res_share double precision,
     import_share double precision,
     ordc_share double precision,
+    fixed_injection_mw double precision,
+    network text,
     origin text NOT NULL,
     source text NOT NULL,
     source_row integer
@@ -144,11 +151,49 @@ CREATE TABLE zygos_input.lines (
     to_bus text,
     reactance_pu double precision,
     limit_mw double precision,
+    shift_mw double precision,
+    open boolean,
     origin text NOT NULL,
     source text NOT NULL,
     source_row integer
 );
 CREATE INDEX ON zygos_input.lines (run_id);
+
+CREATE TABLE zygos_input.feeders (
+    run_id bigint NOT NULL,
+    feeder text,
+    network text,
+    bus text,
+    meshed boolean,
+    rating_factor double precision,
+    origin text NOT NULL,
+    source text NOT NULL,
+    source_row integer
+);
+CREATE INDEX ON zygos_input.feeders (run_id);
+
+CREATE TABLE zygos_input.ordc_curves (
+    run_id bigint NOT NULL,
+    season text,
+    block integer,
+    mean_mw double precision,
+    sigma_mw double precision,
+    samples integer,
+    origin text NOT NULL,
+    source text NOT NULL,
+    source_row integer
+);
+CREATE INDEX ON zygos_input.ordc_curves (run_id);
+
+CREATE TABLE zygos_input.study_days (
+    run_id bigint NOT NULL,
+    date date,
+    weight double precision,
+    origin text NOT NULL,
+    source text NOT NULL,
+    source_row integer
+);
+CREATE INDEX ON zygos_input.study_days (run_id);
 
 CREATE TABLE zygos_input.system (
     run_id bigint NOT NULL,
@@ -913,10 +958,20 @@ CREATE TABLE zygos.dlmp (
     bus text NOT NULL,
     energy_price double precision,
     reserve_price double precision,
+    reserve_down_price double precision,
+    system_price double precision,
+    tn_congestion double precision,
+    dn_congestion double precision,
+    hull_energy_price double precision,
+    hull_reserve_price double precision,
+    hull_reserve_down_price double precision,
     demand_mw double precision,
     generation_mw double precision,
-    reserve_mw double precision,
     unserved_mw double precision,
+    reserve_mw double precision,
+    reserve_bought_mw double precision,
+    reserve_down_mw double precision,
+    reserve_down_bought_mw double precision,
     basis text NOT NULL,
     PRIMARY KEY (day, period, bus)
 );
@@ -930,10 +985,40 @@ CREATE TABLE zygos.dlmp_flow (
     line text NOT NULL,
     flow_mw double precision,
     limit_mw double precision,
+    use double precision,
+    shadow_price double precision,
     basis text NOT NULL,
     PRIMARY KEY (day, period, line)
 );
 CREATE INDEX ON zygos.dlmp_flow (run_id);
+
+CREATE TABLE zygos.dlmp_dispatch (
+    run_id bigint NOT NULL REFERENCES zygos.run,
+    day date NOT NULL,
+    period integer NOT NULL,
+    start timestamptz NOT NULL,
+    entity text NOT NULL,
+    output_mw double precision,
+    reserve_mw double precision,
+    reserve_down_mw double precision,
+    basis text NOT NULL,
+    PRIMARY KEY (day, period, entity)
+);
+CREATE INDEX ON zygos.dlmp_dispatch (run_id);
+
+CREATE TABLE zygos.dlmp_payment (
+    run_id bigint NOT NULL REFERENCES zygos.run,
+    day date NOT NULL,
+    entity text NOT NULL,
+    rule text NOT NULL,
+    revenue_eur double precision,
+    cost_eur double precision,
+    make_whole_eur double precision,
+    lost_opportunity_eur double precision,
+    basis text NOT NULL,
+    PRIMARY KEY (day, entity, rule)
+);
+CREATE INDEX ON zygos.dlmp_payment (run_id);
 
 CREATE TABLE zygos.reference_load (
     run_id bigint NOT NULL REFERENCES zygos.run,

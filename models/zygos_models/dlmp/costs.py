@@ -1,0 +1,51 @@
+"""Cost curves as the stepped offers that the model takes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from zygos_models.dlmp.case import DlmpCase
+from zygos_models.dlmp.settings import DlmpSettings
+from zygos_models.dlmp.solve import DlmpResult, solve_dlmp
+from zygos_models.offers import EnergyOffer, Step
+
+_EVEN_STEPS = 8
+_DISTANCES_MW = 1e-4 * 1.3 ** np.arange(70)
+_MOST_ROUNDS = 12
+
+
+@dataclass(frozen=True)
+class Quadratic:
+    """The marginal cost is `at_zero` + `slope` × output."""
+
+    at_zero: float
+    slope: float
+    low_mw: float
+    high_mw: float
+
+    def offer(self, near_mw: float | None = None) -> EnergyOffer:
+        """In even steps, or in steps that are the finer the nearer they are to an output."""
+        cuts = np.linspace(self.low_mw, self.high_mw, (_EVEN_STEPS if self.slope else 1) + 1)
+        if near_mw is not None:
+            cuts = np.concatenate((cuts[[0, -1]], near_mw - _DISTANCES_MW, near_mw + _DISTANCES_MW))
+        edges = np.unique(cuts.clip(self.low_mw, self.high_mw)).tolist()
+        steps = tuple(Step(a, b, self.at_zero + self.slope * (a + b) / 2) for a, b in pairwise(edges))
+        return EnergyOffer(*[steps or (Step(self.low_mw, self.high_mw, self.at_zero),)] * 2)
+
+
+def solve_exactly(case: DlmpCase, settings: DlmpSettings, curves: Mapping[str, Quadratic]) -> DlmpResult:
+    """For a single period: cut the quadratic costs again around each solution, until it no longer moves."""
+    result = solve_dlmp(case, settings)
+    for _ in range(_MOST_ROUNDS if curves else 0):
+        before_mw = result.dispatch.set_index("entity")["output_mw"]
+        members = tuple(
+            replace(p, energy_offers={p.name: [curves[p.name].offer(before_mw[p.name])]}) if p.name in curves else p
+            for p in case.participants
+        )
+        result = solve_dlmp(replace(case, participants=members), settings)
+        moved_mw = (result.dispatch.set_index("entity")["output_mw"] - before_mw).abs()
+        if max(moved_mw[name] * curve.slope for name, curve in curves.items()) < 1e-4:
+            break
+    return result
