@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.support.services import serving
 from zygos.runtime.postgres import embedded
 from zygos.store.database import open_connection
 
@@ -20,7 +21,9 @@ def _own_home(tmp_path_factory):
     """No test touches the state of whoever runs it."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("ZYGOS_HOME", str(tmp_path_factory.mktemp("home")))
-        patch.delenv("ZYGOS_DATABASE_URL", raising=False)
+        patch.setenv("AIRFLOW_HOME", str(tmp_path_factory.mktemp("airflow")))
+        for name in ("DATABASE_URL", "SITE", "BROKER_URL", "NOTIFY_URL", "ENTSOE_TOKEN", "ADMIN_PASSWORD"):
+            patch.delenv(f"ZYGOS_{name}", raising=False)
         yield
 
 
@@ -52,3 +55,9 @@ def new_database(tmp_path_factory):
 @pytest.fixture
 def database_url(new_database):
     return new_database()
+
+
+@pytest.fixture
+def services():
+    with serving() as server:
+        yield server

@@ -1,4 +1,4 @@
-"""The Zygos provider for Airflow: thin operators over `zygos.steps`, and the hook that finds the database."""
+"""The Zygos provider for Airflow: thin operators over `zygos.steps`, with their hooks, timetable and pages."""
 
 from importlib.metadata import version
 from typing import Any
@@ -11,4 +11,7 @@ def get_provider_info() -> dict[str, Any]:
         "name": "Zygos",
         "description": "Operators for Greece's electricity balancing market.",
         "versions": [version("zygos")],
+        "connection-types": [{"connection-type": "entsoe", "hook-class-name": "zygos_operators.hooks.EntsoeHook"}],
+        "extra-links": [f"zygos_operators.links.{name}Link" for name in ("Report", "Checks", "Week")],
+        "notifications": ["zygos_operators.notifier.FailureNotifier"],
     }

@@ -1,10 +1,19 @@
-"""Finding the Zygos database."""
+"""Finding the Zygos database, and the services that publish its inputs."""
+
+from __future__ import annotations
 
 import os
+from typing import TYPE_CHECKING, Any
 from urllib.parse import quote, urlencode
 
 from airflow.sdk import BaseHook
 from airflow.sdk.exceptions import AirflowNotFoundException
+
+from zygos_models.errors import InputError
+
+if TYPE_CHECKING:
+    from zygos.feeds.entsoe import EntsoeClient
+    from zygos.feeds.ipto import IptoClient
 
 _LIBPQ_EXTRAS = ("sslmode", "sslcert", "sslkey", "sslrootcert", "sslcrl", "target_session_attrs")
 
@@ -37,3 +46,56 @@ class ZygosHook(BaseHook):
         return "postgresql://?" + urlencode(
             {name: value for name, value in parameters.items() if value}, quote_via=quote
         )
+
+
+class _ServiceHook(BaseHook):
+    conn_name_attr = "conn_id"
+    default_conn_name: str
+
+    def __init__(self, conn_id: str | None = None) -> None:
+        super().__init__()
+        self.conn_id = conn_id or self.default_conn_name
+
+    def _address_and_token(self) -> tuple[str | None, str | None]:
+        """From the connection, or else from `ZYGOS_<NAME>_URL` and `ZYGOS_<NAME>_TOKEN`."""
+        try:
+            connection = self.get_connection(self.conn_id)
+        except AirflowNotFoundException:
+            prefix = f"ZYGOS_{self.default_conn_name.upper()}"
+            return os.environ.get(f"{prefix}_URL"), os.environ.get(f"{prefix}_TOKEN")
+        return connection.host, connection.password
+
+
+class EntsoeHook(_ServiceHook):
+    """ENTSO-E's API. The connection's password is the token; its host, if any, is the API's whole address."""
+
+    conn_type = default_conn_name = "entsoe"
+    hook_name = "ENTSO-E Transparency"
+
+    @classmethod
+    def get_ui_field_behaviour(cls) -> dict[str, Any]:
+        return {
+            "hidden_fields": ["schema", "login", "port", "extra"],
+            "relabeling": {"password": "Security token", "host": "Address (optional)"},
+        }
+
+    def client(self) -> EntsoeClient:
+        from zygos.feeds.entsoe import EntsoeClient
+
+        url, token = self._address_and_token()
+        if not token:
+            raise InputError(
+                f"give the connection {self.conn_id!r} your token as its password, or set ZYGOS_ENTSOE_TOKEN"
+            )
+        return EntsoeClient(token, url)
+
+
+class IptoHook(_ServiceHook):
+    """IPTO's file listing. It needs no connection, unless to give another address as the host."""
+
+    default_conn_name = "ipto"
+
+    def client(self) -> IptoClient:
+        from zygos.feeds.ipto import IptoClient
+
+        return IptoClient(self._address_and_token()[0])

@@ -7,104 +7,145 @@ from __future__ import annotations
 
 import pkgutil
 from collections.abc import Sequence
-from datetime import date
-from pathlib import Path
+from datetime import datetime, timedelta
 from typing import TYPE_CHECKING, Any
 
-from airflow.sdk import BaseOperator
-from airflow.sdk.exceptions import AirflowFailException
+from airflow.sdk.exceptions import AirflowSkipException
 
-from zygos_models.errors import InputError, SolverError
-from zygos_operators.hooks import ZygosHook
+from zygos_operators import site
+from zygos_operators.base import DayOperator, retrying_only_passing_faults
+from zygos_operators.days import logical_date
+from zygos_operators.links import ChecksLink, ReportLink, WeekLink
 
 if TYPE_CHECKING:
     from airflow.sdk import Context
 
     from zygos.store.runs import Job
 
+_ENDED = ["success", "failed", "upstream_failed", "skipped", "removed"]
+
 
 def _number(templated: int | str | None) -> int | None:
-    return None if templated is None else int(templated)
+    return None if templated in (None, "None") else int(str(templated))
 
 
-class _StepOperator(BaseOperator):
-    template_fields: Sequence[str] = ("day",)
-    ui_color = "#dbeafe"
+class _StepOperator(DayOperator):
+    operator_extra_links: Any = (ReportLink(),)
     _step: str
     """The function that does the work, as `module:name`."""
-
-    def __init__(self, *, day: str | date = "{{ params.day }}", conn_id: str | None = None, **kwargs: Any) -> None:
-        kwargs.setdefault("doc_md", type(self).__doc__)
-        super().__init__(**kwargs)
-        self.day = day
-        self.conn_id = conn_id
+    _record: str | None = None
+    """The step whose up-to-date result makes this task needless, in a run with `skip_unchanged`."""
 
     def execute(self, context: Context) -> int:
         from zygos.report.steps import describe_run
-        from zygos.store.runs import Job
 
-        try:
-            day = date.fromisoformat(str(self.day))
-        except ValueError:
-            raise AirflowFailException(f"day must be a date like 2026-04-29, not {self.day!r}") from None
-        job = Job(ZygosHook(self.conn_id).database_url(), day, context["run_id"])
-        try:
+        job = self.job(context)
+        with retrying_only_passing_faults():
+            if job.skip_unchanged and (done := self._already_done(job)):
+                self.log.info("Unchanged: run %s stands for %s.", done, job.day)
+                return done
             run_id = self._run(job)
-        except (InputError, SolverError) as error:
-            # The same inputs would fail the same way, so the task is not retried.
-            raise AirflowFailException(str(error)) from None
         for line in describe_run(job.database_url, run_id):
             self.log.info("%s", line)
         return run_id
+
+    def _already_done(self, job: Job) -> int | None:
+        record = _up_to_date(job).get(self._record or "")
+        return record.id if record else None
 
     def _run(self, job: Job) -> int:
         return pkgutil.resolve_name(self._step)(job)
 
 
-class IngestOperator(_StepOperator):
-    """Reads the day's files from the folders in `inputs` and stages them. With `demo`, generates the day instead.
+def _up_to_date(job: Job) -> dict[str, Any]:
+    from zygos.store.database import connect
+    from zygos.store.records import up_to_date
 
-    With `period`, it needs only what that period's real-time run does.
+    with connect(job.database_url) as connection, connection.cursor() as cursor:
+        return up_to_date(cursor, job.day)
+
+
+class IngestOperator(_StepOperator):
+    """Stages the day's inputs, from the folders in `inputs` and from what the feeds have delivered.
+
+    With `demo`, it generates the day instead. With `period`, it needs only what that period's real-time run does.
+    A day that starts from the day before's closing state waits for that day's ISP, if one is under way.
+    With `skips_finished_day`, a run with `skip_unchanged` skips all later tasks if their results stand.
     """
 
-    template_fields = ("day", "inputs", "settings", "period")
+    template_fields = ("day", "inputs", "settings", "period", "skips_finished_day")
+    operator_extra_links = ()
 
     def __init__(
         self,
         *,
-        inputs: str | Sequence[str] = (),
+        inputs: str | Sequence[str] | None = (),
         settings: str | None = None,
         demo: bool = False,
         period: int | str | None = None,
+        skips_finished_day: bool | str = False,
         **kwargs: Any,
     ) -> None:
         super().__init__(**kwargs)
         self.inputs = inputs
         self.settings = settings
         self.demo = demo
+        self.skips_finished_day = skips_finished_day
         self.period = period
+
+    def execute(self, context: Context, event: object = None) -> int:
+        from airflow.providers.standard.triggers.external_task import WorkflowTrigger
+
+        from zygos.store.runs import Waiting
+
+        job, task = self.job(context), context["ti"]
+        before: list[datetime] = [logical_date(job.day - timedelta(days=1))]
+        self._day_before_pending = (
+            event is None
+            and "isp" in self.dag.task_ids
+            and task.get_dr_count(self.dag_id, logical_dates=before, states=["running"]) > 0
+            and not task.get_ti_count(self.dag_id, task_ids=["isp"], logical_dates=before, states=_ENDED)
+        )
+        try:
+            run_id = super().execute(context)
+        except Waiting:
+            ended = WorkflowTrigger(self.dag_id, logical_dates=before, external_task_ids=["isp"], allowed_states=_ENDED)
+            self.defer(trigger=ended, method_name="execute")
+        steps = {getattr(each, "_record", None) for each in self.get_flat_relatives(upstream=False)} - {None}
+        current = _up_to_date(job) if job.skip_unchanged and self.skips_finished_day else {}
+        if steps and "ingest" in current and current["ingest"].id == run_id and steps <= set(current):
+            raise AirflowSkipException(f"{job.day} is unchanged, and all its results stand.")
+        return run_id
 
     def _run(self, job: Job) -> int:
         from zygos.steps.ingest import ingest
+        from zygos.store.runs import Waiting
+        from zygos.store.turns import await_closing_state
 
-        folders = [self.inputs] if isinstance(self.inputs, str) else self.inputs
-        return ingest(
-            job,
-            [Path(folder) for folder in folders],
-            Path(self.settings) if self.settings else None,
-            demo=self.demo,
-            period=_number(self.period),
-        )
+        def await_day_before() -> None:
+            if self._day_before_pending:
+                raise Waiting("it starts from the closing state of the day before, whose ISP is under way")
+            await_closing_state(job.database_url, job.day)
+
+        folders = [] if self.demo else site.input_folders(self.inputs)
+        settings, period = site.settings_file(self.settings, folders), _number(self.period)
+        return ingest(job, folders, settings, demo=self.demo, period=period, await_day_before=await_day_before)
 
 
 class ValidateOperator(_StepOperator):
     """Runs the Great Expectations suites on the inputs that `ingest_run` staged. A failure stops the day."""
 
     template_fields = ("day", "ingest_run")
+    operator_extra_links = (ChecksLink(),)
+    _record = "validate"
 
     def __init__(self, *, ingest_run: Any, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self.ingest_run = ingest_run
+
+    def _already_done(self, job: Job) -> int | None:
+        record = _up_to_date(job).get("validate")
+        return record.id if record and record.upstream["ingest"] == int(self.ingest_run) else None
 
     def _run(self, job: Job) -> int:
         from zygos.steps.validate import validate_inputs
@@ -116,6 +157,7 @@ class ModelInputsOperator(_StepOperator):
     """Models the forecasts, declarations, offers and schedules that were not supplied, if the site allows it."""
 
     _step = "zygos.steps.modelling:model_inputs"
+    _record = "model_inputs"
 
 
 class IspOperator(_StepOperator):
@@ -126,11 +168,15 @@ class IspOperator(_StepOperator):
     """
 
     template_fields = ("day", "isp_run", "from_period")
+    _record = "isp"
 
     def __init__(self, *, isp_run: str = "isp1", from_period: int | str | None = None, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self.isp_run = isp_run
         self.from_period = from_period
+
+    def _already_done(self, job: Job) -> int | None:
+        return super()._already_done(job) if self.isp_run in ("isp1", "keep") else None
 
     def _run(self, job: Job) -> int:
         from zygos.steps.isp import isp
@@ -142,12 +188,14 @@ class FeasibilityOperator(_StepOperator):
     """Flags the periods in which a market schedule cannot be followed (RAAEY decision E-180/2025)."""
 
     _step = "zygos.steps.feasibility:feasibility"
+    _record = "feasibility"
 
 
 class RtbmOperator(_StepOperator):
     """Clears the real-time mFRR market for every quarter-hour in turn, or for one `period`, and audits the result."""
 
     template_fields = ("day", "period")
+    _record = "rtbm"
 
     def __init__(self, *, period: int | str | None = None, **kwargs: Any) -> None:
         super().__init__(**kwargs)
@@ -163,39 +211,60 @@ class AfrrOperator(_StepOperator):
     """Simulates the aFRR controller at 4 seconds around the base points, on measured signals where there are any."""
 
     _step = "zygos.steps.afrr:afrr"
+    _record = "afrr"
 
 
 class ModelMetersOperator(_StepOperator):
     """Models the meters and 4-second signals that were not supplied, if the site allows it."""
 
     _step = "zygos.steps.modelling:model_meters"
+    _record = "model_meters"
 
 
 class ReferenceLoadOperator(_StepOperator):
     """Computes the reference loads of load portfolios and renewables for the day's events."""
 
     _step = "zygos.steps.baselines:reference_load"
+    _record = "reference_load"
 
 
 class QfOperator(_StepOperator):
     """Computes the daily quality factor of each declared aFRR baseline."""
 
     _step = "zygos.steps.baselines:qf"
+    _record = "qf"
 
 
 class QfStandingOperator(_StepOperator):
     """Stores the weekly quality factors of the week of `day`, and each portfolio's right to provide aFRR after it."""
 
     _step = "zygos.steps.baselines:qf_standing"
+    operator_extra_links = (WeekLink(),)
 
 
 class DlmpOperator(_StepOperator):
     """Prices energy and deliverable reserve at every bus of the grid and its feeders."""
 
     _step = "zygos.steps.dlmp:dlmp"
+    _record = "dlmp"
 
 
 class SettlementOperator(_StepOperator):
     """Settles balancing energy, capacity, imbalance and uplift per entity and period."""
 
     _step = "zygos.steps.settlement:settlement"
+    _record = "settlement"
+
+
+class NoticesOperator(_StepOperator):
+    """Issues each provider's notice of infeasible schedules for the week of `day`."""
+
+    _step = "zygos.steps.documents:notices"
+    operator_extra_links = (WeekLink(),)
+
+
+class StatementsOperator(_StepOperator):
+    """Issues each provider's settlement statement for the week of `day`."""
+
+    _step = "zygos.steps.documents:statements"
+    operator_extra_links = (WeekLink(),)

@@ -7,6 +7,7 @@ from typing import Any, Self
 
 from pydantic import Field, ValidationError
 
+from zygos.feeds.settings import FeedSettings
 from zygos.file_options import FileOptions, Section
 from zygos_models.afrr.settings import AfrrSettings
 from zygos_models.baselines.settings import QfSettings
@@ -25,6 +26,7 @@ class Settings(Section):
     holidays: dict[date, bool] = Field(default_factory=dict)
     offer_limits: list[PriceLimits] = Field(default_factory=list)
     files: FileOptions = FileOptions()
+    feeds: FeedSettings = FeedSettings()
     isp: IspSettings = IspSettings()
     feasibility: FeasibilitySettings = FeasibilitySettings()
     rtbm: RtbmSettings = RtbmSettings()

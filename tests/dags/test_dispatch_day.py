@@ -1,24 +1,35 @@
 import json
-import os
 import subprocess
 import sys
 
-
-def test_the_dags_parse_without_the_heavy_libraries_and_validation_gates_every_step(tmp_path):
-    script = """
+SCRIPT = """
 import json, sys
 from airflow.sdk.definitions._internal.contextmanager import DagContext
-DagContext.current_autoregister_module_name = "zygos_dags.dispatch_day"
-import zygos_dags.dispatch_day
-gated = {
-    dag.dag_id: sorted(set(dag.task_ids) - dag.get_task("validate").get_flat_relative_ids(upstream=False))
-    for dag, _ in DagContext.autoregistered_dags
-}
-print(json.dumps([gated, sorted({"great_expectations", "highspy", "pyomo"} & set(sys.modules))]))
+DagContext.current_autoregister_module_name = "zygos_dags"
+import zygos_dags.dispatch_day, zygos_dags.timetable
+dags = {dag.dag_id: dag for dag, _ in DagContext.autoregistered_dags}
+tasks = [task for dag in dags.values() for task in dag.tasks]
+name = lambda task_id: task_id.split(".")[-1]
+print(json.dumps({
+    "schedules": {dag_id: dag.timetable.summary for dag_id, dag in dags.items() if dag.is_paused_upon_creation},
+    "ungated": sorted({name(t.task_id) for t in tasks if "validate" not in map(name, t.get_flat_relative_ids(upstream=True))}),
+    "pooled": sorted({name(t.task_id) for t in tasks if t.pool == "zygos_solvers"}),
+    "bare": [t.task_id for t in tasks if not (t.doc_md and t.retries and t.on_failure_callback)],
+    "isp2_after": sorted(dags["zygos_day_ahead"].get_task("isp2.fetch").upstream_task_ids),
+    "heavy": sorted({"great_expectations", "highspy", "pandas", "pyomo"} & set(sys.modules)),
+}))
 """
-    output = subprocess.check_output(
-        [sys.executable, "-c", script], env=os.environ | {"AIRFLOW_HOME": str(tmp_path)}, text=True
-    )
-    ungated, heavy = json.loads(output.splitlines()[-1])
-    assert ungated == {f"zygos_{name}": ["ingest", "validate"] for name in ("dispatch_day", "demo", "real_time")}
-    assert heavy == []
+
+
+def test_the_dags_parse_without_the_heavy_libraries_and_validation_gates_every_step():
+    assert json.loads(subprocess.check_output([sys.executable, "-c", SCRIPT], text=True).splitlines()[-1]) == {
+        "schedules": {
+            "zygos_day_ahead": "Daily 15:45 CET", "zygos_intraday": "Daily 11:00 CET", "zygos_day_after": "Daily 08:00 CET",
+            "zygos_weekly": "Mondays 12:00 CET",
+        },
+        "ungated": ["fetch", "ingest", "notices", "qf_standing", "scada", "statements", "validate"],
+        "pooled": ["dlmp", "isp", "rtbm"],
+        "bare": [],
+        "isp2_after": ["isp2_gate"],
+        "heavy": [],
+    }  # fmt: skip

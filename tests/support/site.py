@@ -78,3 +78,17 @@ def write_site(folder, day=DAY, **edits):
         if text is not None:
             (folder / name).write_text(text)
     return folder
+
+
+def write_days(folder, days, without_initial=()):
+    """The small site on consecutive days. Those `without_initial` start from the day before's closing state."""
+    write_site(folder, days[0])
+    for day in days[1:]:
+        for name, text in small_site(day).items():
+            if name == "meters.csv":
+                text = "\n".join(text.splitlines()[: 1 + 4 * calendar.period_count(day)]) + "\n"
+            if name not in ("entities.csv", "buses.csv", "lines.csv") and not (
+                name == "initial_conditions.csv" and day in without_initial
+            ):
+                (folder / f"{day}_{name}").write_text(text)
+    return folder

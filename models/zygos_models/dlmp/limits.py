@@ -66,6 +66,10 @@ class Limits:
         self._mesh_of = {k: mesh for mesh in self._meshes for k in mesh.watched}
         self._added: set[tuple[str, int, int]] = set()
 
+    def prices(self) -> dict[str, Array]:
+        """By product: buses by periods."""
+        return {product: self.rows.prices(product) for product in (ENERGY, *self._settings.reserves)}
+
     def flow_mw(self) -> Array:
         """Lines by periods."""
         return self._network.transfers_mw(self.rows.net_mw(ENERGY)) + self._network.circulating_mw[:, None]
@@ -90,6 +94,7 @@ class Limits:
 
     def settle(self, *, priced: bool = True) -> None:
         """Solve until no limit is broken and no slack would pay, which gives the whole model's optimum and duals."""
+        self.rows.add_slacks(Slack(t, ENERGY, 0, sign) for t in range(self.rows.demand_mw.shape[1]) for sign in (1, -1))
         self._lp.solve()
         while self._add_broken() or (priced and self._add_paying_slacks()):
             self._lp.solve()
@@ -130,7 +135,11 @@ class Limits:
         self.rows.add_rows(rows + [row for each in broken for row in self._limiting(*each)])
         # With slacks at both ends of every limited line, the LP cannot become infeasible.
         ends = self._network.ends.tolist()
-        self.rows.add_slacks(Slack(t, ENERGY, bus, sign) for _, k, t in broken for bus in ends[k] for sign in (1, -1))
+        slacks = [Slack(t, ENERGY, bus, sign) for _, k, t in broken for bus in ends[k] for sign in (1, -1)]
+        # Reserve that a line strands would be found to need these, but only after many steps that change nothing.
+        self.rows.add_slacks(
+            slacks + [Slack(t, way, bus, -1) for way, k, t in broken for bus in ends[k] if way != ENERGY]
+        )
         return True
 
     def _limiting(self, product: str, k: int, t: int) -> Iterator[Row]:

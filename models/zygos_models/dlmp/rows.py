@@ -60,7 +60,6 @@ class BusRows:
         for product, constraints in model.balance.items():
             for t, row in enumerate(lp.matrix.rows(constraints)):
                 self.rows[row] = Row(t, SYSTEM, {product: (everywhere, 1)})
-        self.add_slacks(Slack(t, ENERGY, 0, sign) for t in range(self._periods) for sign in (1, -1))
 
     def find(self, name: Hashable) -> int | None:
         return self._known.get(name)

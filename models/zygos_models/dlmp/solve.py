@@ -12,10 +12,12 @@ import numpy as np
 import pandas as pd
 
 from zygos_models.calendar import PERIOD_H
+from zygos_models.dlmp.alone import Alone, Prices
 from zygos_models.dlmp.case import DlmpCase
 from zygos_models.dlmp.limits import Limits
 from zygos_models.dlmp.model import NodalModel
-from zygos_models.dlmp.payments import Accounts, Prices
+from zygos_models.dlmp.payments import payments
+from zygos_models.dlmp.relaxation import relax
 from zygos_models.dlmp.rows import SYSTEM
 from zygos_models.dlmp.settings import ENERGY, WAYS, DlmpSettings
 from zygos_models.market import Array
@@ -24,6 +26,7 @@ from zygos_models.solver.growing import GrowingLp
 from zygos_models.solver.matrix import Matrix
 from zygos_models.solver.search import Search
 
+_ROUNDS_UP_FROM = 0.3
 _RESERVE = {"up": "reserve", "down": "reserve_down"}
 
 
@@ -46,19 +49,18 @@ class _Solve:
         self._began, self._settings = time.perf_counter(), settings
         self._model = NodalModel(case, settings)
         self._matrix = Matrix(self._model.model)
-        self._accounts = Accounts(self._model, self._matrix)
-        self._lp = GrowingLp(self._matrix)
+        self._alone = Alone(self._model, self._matrix)
+        self._lp = GrowingLp(self._matrix, self._alone.shared_rows)
         self._limits = Limits(self._model, self._lp)
         self._decisions = np.flatnonzero(self._matrix.integer).astype(np.int32)
-
-    def _prices(self) -> Prices:
-        return {product: self._limits.rows.prices(product) for product in self._model.products}
+        self._timelines = [on for line in self._model.fleet.timelines() if len(on := self._matrix.columns(line))]
+        self._on = np.concatenate([self._decisions[:0], *self._timelines])
 
     def run(self) -> DlmpResult:
-        self._limits.settle()
-        hull = self._prices()
-        report = self._commit()
-        prices, limits, rows = self._prices(), self._limits, self._limits.rows
+        relax(self._model, self._lp, self._limits, self._alone)
+        hull = self._limits.prices()
+        report = self._commit(self._lp.objective)
+        prices, limits, rows = self._limits.prices(), self._limits, self._limits.rows
         parts = {
             f"{level}_congestion": rows.prices(ENERGY, limits.is_distribution == (level == "dn"))
             for level in ("tn", "dn")
@@ -69,18 +71,26 @@ class _Solve:
                 shadow[row.line, row.t] += abs(self._lp.duals[number]) / PERIOD_H
         # Unused reserve keeps the prices from falling below zero. It has no other use, so none need be held.
         if len(unused := rows.unused_reserve_columns()) and self._lp.values[unused].any():
-            self._lp.bound(unused, np.zeros(len(unused)), np.zeros(len(unused)))
+            self._lp.forbid(unused)
             limits.settle(priced=False)
         self._matrix.load(self._lp.values)
         given_mw = {p: {name: _values(mw) for name, mw in each.items()} for p, each in self._model.given.items()}
-        payments = self._accounts.payments({"ip": prices, "convex_hull": hull}, self._lp.values, given_mw)
+        paid = payments(self._model, self._alone, {"ip": prices, "convex_hull": hull}, self._lp.values, given_mw)
         buses = self._buses(prices, hull, parts, given_mw)
-        return DlmpResult(buses, self._lines(shadow), self._dispatch(given_mw), payments, report)
+        return DlmpResult(buses, self._lines(shadow), self._dispatch(given_mw), paid, report)
 
-    def _commit(self) -> SolverReport:
+    def _rounded(self, relaxed: Array) -> Array:
+        """Each entity's whole schedule that is nearest to its relaxed one, and rather on than off."""
+        costs = np.zeros(len(relaxed))
+        costs[self._decisions] = 1e-3 * (0.5 - relaxed[self._decisions])
+        costs[self._on] = _ROUNDS_UP_FROM - relaxed[self._on]
+        undecided = self._matrix.integer & (np.abs(relaxed - relaxed.round()) > 1e-6)
+        parts = [i for i in self._alone.committed if undecided[self._alone.parts[i]].any()]
+        return self._alone.best(costs, relaxed, parts, whole=True)
+
+    def _commit(self, bound: float) -> SolverReport:
         """Leaves the LP with the commitment fixed, and solved."""
-        lp, matrix, bound, status = self._lp, self._matrix, self._lp.objective, "optimal"
-        timelines = [columns for line in self._model.fleet.timelines() if len(columns := matrix.columns(line))]
+        lp, matrix, relaxed, status = self._lp, self._matrix, self._lp.values, "optimal"
         best: tuple[float, Array] | None = None
 
         def report() -> SolverReport:
@@ -90,23 +100,23 @@ class _Solve:
             left_s = max(self._settings.time_limit_s - (time.perf_counter() - self._began), 0.0)
             return SolverOptions(self._settings.gap, left_s, must_finish=True)
 
+        def padded(solution: Array) -> Array:
+            return np.pad(solution, (0, lp.shape[1] - len(solution)))
+
         def fix(solution: Array) -> tuple[float, Array]:
-            decided = solution[self._decisions].round()
-            lp.bound(self._decisions, decided, decided)
+            lp.restrict(self._decisions, solution[self._decisions].round())
             self._limits.settle()
             return (lp.objective, lp.values) if best is None or lp.objective < best[0] else best
 
         if not len(self._decisions):
             return report()
-        if timelines:
-            (search := Search(matrix, options())).near(timelines, lp.values, bound)
-            best = None if search.solution is None else fix(search.solution)
-        while best is None or (
-            SolverReport(status, best[0], bound, 0).gap > self._settings.gap and status == "optimal"
-        ):
+        best = fix(self._rounded(relaxed))
+        if self._timelines and report().gap > self._settings.gap:
+            (search := Search(matrix, options())).near(self._timelines, padded(relaxed), bound)
+            best = best if search.solution is None else fix(search.solution)
+        while SolverReport(status, best[0], bound, 0).gap > self._settings.gap and status == "optimal":
             self._limits.add_every_slack()
-            start, rows = best and np.pad(best[1], (0, lp.shape[1] - len(best[1]))), lp.shape[0]
-            found = (search := Search(matrix, options(), start)).run(())
+            found, rows = (search := Search(matrix, options(), padded(best[1]))).run(()), lp.shape[0]
             assert search.solution is not None
             # Without some of the limits the MILP is a relaxation, so its bound holds for the whole.
             bound, status, best = max(bound, found.bound), found.status, fix(search.solution)

@@ -7,40 +7,57 @@ from scipy import sparse
 from zygos_models.errors import InfeasibleError, SolverError
 from zygos_models.market import Array
 from zygos_models.solver.matrix import Indices, Linear, Matrix
+from zygos_models.solver.reduction import reduced
+
+_DEVEX = 1
+_LARGE_ROWS, _MANY_NEW_ROWS = 10_000, 1_500
+"""In a large LP each new limit costs simplex about ten slow steps, so a fresh interior-point solve is faster."""
 
 
 class GrowingLp:
-    """`matrix` grows with it, so that a MILP of that has all that was added."""
+    """`matrix` grows with it, so a MILP of that has all that was added. Only `shared` and added rows have duals."""
 
-    def __init__(self, matrix: Matrix) -> None:
-        self.matrix, self._solver = matrix, matrix.highs(relaxed=True)
+    def __init__(self, matrix: Matrix, shared: Indices) -> None:
+        self.matrix, self._kept = matrix, np.isin(np.arange(len(matrix.row_low)), shared)
         self.values = self.duals = np.zeros(0)
-        self.objective = 0.0
+        self.objective, self._first_rows = 0.0, len(self._kept)
 
     @property
     def shape(self) -> tuple[int, int]:
         return len(self.matrix.row_low), len(self.matrix.low)
 
+    def restrict(self, columns: Indices, values: Array) -> None:
+        """Start again with these columns fixed, and no others."""
+        rest, self._rows, self._columns, self._constants = reduced(self.matrix, columns, values, self._kept)
+        self._solver, self._new_rows = rest.highs(relaxed=True), self.shape[0] - self._first_rows
+
     def add_columns(self, costs: Array, entries: sparse.csc_array) -> None:
-        """Continuous, from 0 up."""
-        matrix, low, high = self.matrix, np.zeros(len(costs)), np.full(len(costs), np.inf)
-        self._solver.addCols(len(costs), costs, low, high, entries.nnz, entries.indptr, entries.indices, entries.data)
+        """Continuous, from 0 up, and only in rows that have duals."""
+        matrix, low, high, left = self.matrix, np.zeros(len(costs)), np.full(len(costs), np.inf), entries[self._rows]
+        self._solver.addCols(len(costs), costs, low, high, left.nnz, left.indptr, left.indices, left.data)
+        self._columns = np.append(self._columns, self.shape[1] + np.arange(len(costs)))
+        self._constants = np.append(self._constants, low)
         matrix.coefficients = sparse.hstack([matrix.coefficients, entries], format="csc")
         matrix.low, matrix.high = np.append(matrix.low, low), np.append(matrix.high, high)
         matrix.integer = np.append(matrix.integer, np.zeros(len(costs), bool))
         matrix.objective = Linear(np.append(matrix.objective.costs, costs), matrix.objective.offset)
 
     def add_rows(self, low: Array, high: Array, entries: sparse.csr_array) -> None:
-        matrix = self.matrix
-        self._solver.addRows(len(low), low, high, entries.nnz, entries.indptr, entries.indices, entries.data)
+        matrix, left, taken = self.matrix, entries[:, self._columns], entries @ self._constants
+        self._solver.addRows(len(low), low - taken, high - taken, left.nnz, left.indptr, left.indices, left.data)
+        self._rows = np.append(self._rows, self.shape[0] + np.arange(len(low)))
+        self._kept, self._new_rows = np.append(self._kept, np.ones(len(low), bool)), self._new_rows + len(low)
         matrix.coefficients = sparse.vstack([matrix.coefficients, entries], format="csc")
         matrix.row_low, matrix.row_high = np.append(matrix.row_low, low), np.append(matrix.row_high, high)
 
-    def bound(self, columns: Indices, low: Array, high: Array) -> None:
-        """In the LP alone."""
-        self._solver.changeColsBounds(len(columns), columns, low, high)
+    def forbid(self, added: Indices) -> None:
+        """Hold some added columns at 0, until the next restriction."""
+        at, nothing = np.searchsorted(self._columns, added).astype(np.int32), np.zeros(len(added))
+        self._solver.changeColsBounds(len(at), at, nothing, nothing)
 
     def solve(self) -> None:
+        afresh, self._new_rows = len(self._rows) > _LARGE_ROWS and self._new_rows > _MANY_NEW_ROWS, 0
+        self._solver.setOptionValue("solver", "ipx" if afresh else "simplex")
         self._solver.run()
         if self._solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             self._solver.clearSolver()  # An old basis can be too ill-conditioned to go on from.
@@ -50,6 +67,9 @@ class GrowingLp:
             raise InfeasibleError("the model has no feasible solution")
         if status != highspy.HighsModelStatus.kOptimal:
             raise SolverError(f"HiGHS could not solve the LP: {self._solver.modelStatusToString(status).lower()}")
+        # Going on from a basis, the default would first compute a weight for every row.
+        self._solver.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
         solution = self._solver.getSolution()
-        self.values, self.duals = np.array(solution.col_value), np.array(solution.row_dual)
+        self.values, self.duals = self._constants.copy(), np.zeros(self.shape[0])
+        self.values[self._columns], self.duals[self._rows] = solution.col_value, solution.row_dual
         self.objective = self._solver.getInfo().objective_function_value

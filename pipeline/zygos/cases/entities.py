@@ -95,3 +95,9 @@ def _unit(row: Row) -> Unit:
         reserve_mw={product: row[f"{product}_mw"] for product in PRODUCTS if f"{product}_mw" in row},
         **{name: row[name] for name in _UNIT_FIELDS if name in row},
     )
+
+
+def fuel_of(entities: pd.DataFrame, day: date) -> pd.Series:
+    """By entity: its first fuel, or else its kind."""
+    rows = in_market(entities, day).sort_values("alternative_fuel", na_position="first").drop_duplicates("name")
+    return rows["fuel"].replace("water", "hydro").fillna(rows["kind"].str.replace("_", " ")).set_axis(rows["name"])

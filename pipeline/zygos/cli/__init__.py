@@ -5,7 +5,7 @@ import sys
 
 import click
 
-from zygos.cli import baselines, files, money, nodal, pipeline
+from zygos.cli import baselines, fetch, files, money, nodal, operate, pages, pipeline
 from zygos_models.errors import ZygosError
 
 
@@ -22,6 +22,17 @@ for command in (
     pipeline.demo,
     pipeline.run,
     pipeline.weekly,
+    fetch.fetch,
+    operate.init,
+    operate.up,
+    operate.worker,
+    operate.airflow_command,
+    operate.status,
+    operate.backup,
+    operate.restore,
+    operate.analyst,
+    pages.report,
+    pages.checks,
     pipeline.export,
     pipeline.notice,
     money.explain,

@@ -1,11 +1,16 @@
-"""Running days through a DAG, with progress and a summary."""
+"""Running days through a DAG, several at a time, with progress and a summary."""
 
+import re
+import threading
 import time
 from collections.abc import Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
+from contextlib import ExitStack, suppress
 from datetime import UTC, date, datetime
 from pathlib import Path
 
 import click
+import psycopg2
 from psycopg2.extensions import connection as Connection
 from rich.console import Console
 from rich.table import Column, Table
@@ -15,11 +20,12 @@ from zygos.cli.options import warn
 from zygos.report.export import export
 from zygos.report.steps import solver_outcome
 from zygos.report.summary import summarise
-from zygos.runtime.airflow import run_dag
-from zygos.runtime.home import home
+from zygos.runtime.airflow import run_dag, solver_slots
+from zygos.runtime.home import log_folder
 from zygos.runtime.postgres import database
 from zygos.settings import Settings
-from zygos.store.database import connect
+from zygos.store import turns
+from zygos.store.database import DatabaseError, connect
 from zygos.store.records import Record, select_records
 from zygos.tables.spec import MODELLED
 from zygos_models.calendar import monday_of
@@ -27,7 +33,12 @@ from zygos_models.errors import ZygosError
 
 
 def run_days(
-    dag_id: str, days: Sequence[date], inputs: Sequence[Path], settings_file: Path | None, **params: object
+    dag_id: str,
+    days: Sequence[date],
+    inputs: Sequence[Path],
+    settings_file: Path | None,
+    jobs: int | None,
+    **params: object,
 ) -> None:
     """A day that fails does not stop the others."""
     if settings_file:
@@ -35,22 +46,33 @@ def run_days(
     conf: dict[str, object] = {"settings": settings_file and str(settings_file), **params}
     if inputs:
         conf["inputs"] = [str(folder) for folder in inputs]
-    failures = {}
-    with database() as url, connect(url) as connection:
-        for day in days:
-            if error := _run_day(url, connection, dag_id, day, conf):
-                failures[day] = error
-            else:
-                _print_summary(connection, day, "rtbm_dispatch" if "period" in params else "settlement")
+    failures, stop = {}, threading.Event()
+    with database() as url, ThreadPoolExecutor(jobs or solver_slots()) as pool:
+        runs = [_DayRun(url, dag_id, day, conf, stop, labelled=len(days) > 1) for day in days]
+        futures = {pool.submit(run.execute, before): run for before, run in zip([None, *runs], runs, strict=False)}
+        try:
+            for count, future in enumerate(as_completed(futures), 1):
+                run, error = futures[future], future.result()
+                if error:
+                    failures[run.day] = error
+                elif not run.unchanged:
+                    with connect(url) as connection:
+                        _print_summary(connection, run.day, "rtbm_dispatch" if "period" in params else "settlement")
+                if len(days) > 1:
+                    outcome = "failed" if error else "unchanged, so skipped" if run.unchanged else "done"
+                    click.echo(f"[{count}/{len(days)}] {run.day} {outcome}")
+        finally:
+            stop.set()
+            pool.shutdown(cancel_futures=True)
     if failures:
-        count = f"{len(failures)} of {len(days)} days failed.\n" if len(days) > 1 else ""
-        raise ZygosError(count + "\n".join(failures.values()))
+        count_text = f"{len(failures)} of {len(days)} days failed.\n" if len(days) > 1 else ""
+        raise ZygosError(count_text + "\n".join(error for _, error in sorted(failures.items())))
 
 
 def run_week(day: date) -> None:
     monday = monday_of(day)
     with database() as url, connect(url) as connection:
-        if error := _run_day(url, connection, "zygos_weekly", monday, {}):
+        if error := _DayRun(url, "zygos_weekly", monday, {}, threading.Event()).execute():
             raise ZygosError(error)
         rows, _ = export(connection, "qf_weekly", monday)
     for row in rows.itertuples():
@@ -62,52 +84,87 @@ def run_week(day: date) -> None:
     warn(f"{row.entity}: {row.warning}" for row in rows.dropna(subset="warning").itertuples())
 
 
-def _run_day(url: str, connection: Connection, dag_id: str, day: date, conf: dict[str, object]) -> str | None:
-    """The reason if it failed."""
-    (logs := home() / "logs").mkdir(mode=0o700, exist_ok=True)
-    log = logs / f"{day}_{datetime.now(UTC):%Y%m%dT%H%M%S}.log"
-    began = time.monotonic()
-    with _Progress(connection, day) as progress:
-        click.echo(f"Running {dag_id} for {day}. Airflow's log: {log}")
-        succeeded = run_dag(url, dag_id, {**conf, "day": day.isoformat()}, log, progress.update)
-        progress.update()
-    if succeeded:
-        click.echo(f"Done in {time.monotonic() - began:.0f} s.")
-        return None
-    errors = [f"{record.step}: {record.error}" for record in progress.ended.values() if record.error]
-    return "\n".join(errors) or f"Airflow stopped before {day} was finished; see {log}"
+class _DayRun:
+    """Prints each step as it ends. No other `zygos run` works on the same day meanwhile."""
 
+    def __init__(
+        self,
+        url: str,
+        dag_id: str,
+        day: date,
+        conf: dict[str, object],
+        stop: threading.Event,
+        *,
+        labelled: bool = False,
+    ) -> None:
+        self.day, self._url, self._dag_id, self._conf, self._stop = day, url, dag_id, conf, stop
+        self._label, self._after, self._told = f"  {day}" * labelled, 0, False
+        self._ended: dict[int, Record] = {}
+        self._begun, self._until_isp = threading.Event(), ExitStack()
 
-class _Progress:
-    """Prints each step as it ends. Inside the block, no other `zygos run` works on the same day."""
+    @property
+    def unchanged(self) -> bool:
+        return [record.state for record in self._ended.values()] == ["unchanged"]
 
-    def __init__(self, connection: Connection, day: date) -> None:
-        self._connection, self._day = connection, day
-        self.ended: dict[int, Record] = {}
+    def execute(self, day_before: "_DayRun | None" = None) -> str | None:
+        """The reason if it failed. It begins only once the day before has made known that it is under way."""
+        log, began = log_folder() / f"{self.day}_{datetime.now(UTC):%Y%m%dT%H%M%S}.log", time.monotonic()
+        with ExitStack() as held:
+            held.callback(self._begun.set)
+            connection = held.enter_context(connect(self._url))
+            held.enter_context(turns.holding(connection, turns.DAY, self.day, self._wait))
+            held.enter_context(self._until_isp).enter_context(
+                turns.holding(connection, turns.CLOSING_STATE, self.day, self._wait)
+            )
+            self._begun.set()
+            while day_before and not day_before._begun.wait(0.3):
+                self._wait()
+            with connection, connection.cursor() as cursor:
+                cursor.execute("SELECT coalesce(max(id), 0) FROM zygos.run")
+                self._after, self._connection = cursor.fetchall()[0][0], connection
+            click.echo(f"Running {self._dag_id} for {self.day}. Airflow's log: {log}")
+            succeeded = run_dag(
+                self._url, self._dag_id, {**self._conf, "day": self.day.isoformat()}, log, lambda: self._update(held)
+            )
+            self._update(held)
+        if succeeded:
+            click.echo(f"{self._label}  done in {time.monotonic() - began:.0f} s".lstrip().capitalize() + ".")
+            return None
+        errors = {record.step: record.error for record in self._ended.values()}
+        causes = [f"{step}: {error}" for step, error in errors.items() if error]
+        return "\n".join(causes) or _last_failure(log) or f"Airflow stopped before {self.day} was finished; see {log}"
 
-    def __enter__(self) -> "_Progress":
-        with self._connection, self._connection.cursor() as cursor:
-            cursor.execute("SELECT pg_try_advisory_lock(hashtext('zygos run'), %s)", (self._day.toordinal(),))
-            if not cursor.fetchall()[0][0]:
-                click.echo(f"Waiting for another run of {self._day} to end.")
-                cursor.execute("SELECT pg_advisory_lock(hashtext('zygos run'), %s)", (self._day.toordinal(),))
-            cursor.execute("SELECT coalesce(max(id), 0) FROM zygos.run")
-            self._after = cursor.fetchall()[0][0]
-        return self
+    def _wait(self) -> None:
+        if not self._told:
+            click.echo(f"Waiting for another run of {self.day} to end.")
+        self._told = True
+        if self._stop.wait(0.3):
+            raise CancelledError
 
-    def __exit__(self, error_type: object, *_: object) -> None:
-        if error_type is None:  # Otherwise the connection is about to close, which releases the lock.
+    def _update(self, held: ExitStack) -> None:
+        """It outlasts a restart of Postgres, as the tasks do."""
+        if self._stop.is_set():
+            raise CancelledError
+        records = []
+        with suppress(psycopg2.OperationalError, psycopg2.InterfaceError, DatabaseError):
+            if self._connection.closed:
+                self._connection = held.enter_context(connect(held.enter_context(database())))
             with self._connection, self._connection.cursor() as cursor:
-                cursor.execute("SELECT pg_advisory_unlock(hashtext('zygos run'), %s)", (self._day.toordinal(),))
+                records = select_records(cursor, "id > %s AND day = %s AND state <> 'running'", self._after, self.day)
+        for record in (record for record in records if record.id not in self._ended):
+            self._ended[record.id] = record
+            outcome = record.state if record.error or record.state == "unchanged" else solver_outcome(record)
+            click.echo(f"{self._label}  {record.step:<15}{record.seconds:6.1f} s  {outcome}".rstrip())
+            if record.step == "isp" and not record.error:
+                self._until_isp.close()
 
-    def update(self) -> None:
-        with self._connection, self._connection.cursor() as cursor:
-            records = select_records(cursor, "id > %s AND day = %s AND state <> 'running'", self._after, self._day)
-        for record in records:
-            if record.id not in self.ended:
-                self.ended[record.id] = record
-                outcome = "failed" if record.error else solver_outcome(record)
-                click.echo(f"  {record.step:<15}{record.seconds:6.1f} s  {outcome}".rstrip())
+
+def _last_failure(log: Path) -> str | None:
+    """The notifier's line, for a task that keeps no run record."""
+    found = re.findall(
+        r"Zygos: (\w+ of \w+ failed for [^\n]*?)(?: \[[\w.]+\].*)?$", log.read_text(errors="replace"), re.MULTILINE
+    )
+    return found[-1] if found else None
 
 
 def _print_summary(connection: Connection, day: date, example: str) -> None:
@@ -128,4 +185,4 @@ def _print_summary(connection: Connection, day: date, example: str) -> None:
         with console.capture() as captured:
             console.print(table)
         click.echo("\n".join(line.rstrip() for line in captured.get().splitlines()))
-    click.echo(f"\nPrint any table with, for example: zygos export {example} --day {day}")
+    click.echo(f"\nSee it all with `zygos report --day {day}`, or a table with `zygos export {example} --day {day}`.")

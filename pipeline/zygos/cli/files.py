@@ -21,18 +21,21 @@ def read(file: Path, **options: Any) -> None:
 
     An IPTO or ENTSO-E file comes out as series,start,end,value,unit,area; a table of your own with its columns.
     """
+    import pandas as pd
+
     from zygos.sources.document import Document
-    from zygos.sources.files import read_file
+    from zygos.sources.files import read_files
     from zygos.tables import INPUT_TABLES
 
-    document = Document.open(file, load_settings([file], **options).files)
-    source = read_file(document)
-    warn(document.notes)
-    if not source.recognised:
+    sources = read_files(Document.open(file, load_settings([file], **options).files))
+    warn(note for source in sources for note in source.document.notes)
+    if not any(source.recognised for source in sources):
         raise InputError(f"{file}: not one of the IPTO workbooks, ENTSO-E files or tables that Zygos reads")
-    if source.published:
-        show(source.published.series.drop(columns="source_row"))
-    for table, rows in [*source.tables, *((INPUT_TABLES[name], rows) for name, rows in source.grid.items())]:
+    warn(f"{source.document.name}: not a known table or source" for source in sources if not source.recognised)
+    if published := [source.published.series for source in sources if source.published]:
+        show(pd.concat(published).drop(columns="source_row").drop_duplicates())
+    grids = [(INPUT_TABLES[name], rows) for source in sources for name, rows in source.grid.items()]
+    for table, rows in [*(found for source in sources for found in source.tables), *grids]:
         incomplete = rows.loc[rows[list(table.required)].isna().any(axis=1), "source_row"]
         warn(f"{file}, row {row}: a required cell is blank, which validation will refuse" for row in incomplete[:5])
         show(rows[[name for name in table.names if name in table.required or rows[name].notna().any()]])

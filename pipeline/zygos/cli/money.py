@@ -14,11 +14,10 @@ from zygos.cli.options import day_option, warn
 @click.option("--period", type=int, required=True, help="The quarter-hour, from 1.")
 def explain(day: date, entity: str, period: int) -> None:
     """Trace an entity's amounts in one period to their inputs, formulas and rules."""
+    from zygos.cli.stored import stored
     from zygos.report import explain as report
-    from zygos.runtime.postgres import database
-    from zygos.store.database import connect
 
-    with database() as url, connect(url) as connection:
+    with stored() as connection:
         click.echo(report.explain(connection, day, entity, period))
 
 
@@ -27,12 +26,11 @@ def explain(day: date, entity: str, period: int) -> None:
 @click.option("--provider", help="Only this provider's statement.")
 def statement(week: date, provider: str | None) -> None:
     """Print each provider's weekly statement as CSV: a line per entity and day, and its total."""
+    from zygos.cli.stored import stored
     from zygos.report.csv import write_csv
     from zygos.report.statements import weekly_statements
-    from zygos.runtime.postgres import database
-    from zygos.store.database import connect
 
-    with database() as url, connect(url) as connection:
+    with stored() as connection:
         rows, warnings = weekly_statements(connection, week)
     if provider is not None and provider not in set(rows["provider"]):
         raise click.BadParameter(f"choose from {', '.join(rows['provider'].unique())}", param_hint="--provider")

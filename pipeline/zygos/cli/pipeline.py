@@ -1,5 +1,6 @@
 """The commands that use the database."""
 
+import os
 import sys
 from datetime import date, timedelta
 from pathlib import Path
@@ -11,6 +12,12 @@ from zygos.cli.options import EXISTING, day_option, find_settings, settings_opti
 DEMO_DAY = "2025-11-18"
 
 
+def _days(first: date, last: date | None) -> list[date]:
+    if last and last < first:
+        raise click.BadParameter(f"{last} is before --day {first}", param_hint="--to")
+    return [first + timedelta(days=n) for n in range(((last or first) - first).days + 1)]
+
+
 @click.command()
 @day_option(default=DEMO_DAY, show_default=True, help="The date to give the generated day.")
 @settings_option
@@ -19,7 +26,7 @@ def demo(day: date, settings_file: Path | None) -> None:
     from zygos.cli.days import run_days
 
     click.echo(f"Demo: {day} is a generated day. Every input is modelled.")
-    run_days("zygos_demo", [day], [], find_settings(settings_file, []))
+    run_days("zygos_demo", [day], [], find_settings(settings_file, []), 1)
 
 
 @click.command()
@@ -29,9 +36,8 @@ def demo(day: date, settings_file: Path | None) -> None:
     "--inputs",
     type=EXISTING,
     multiple=True,
-    required=True,
     metavar="DIR…",
-    help="Folders with the day's files, at any depth.",
+    help="Folders with the day's files, at any depth. What `zygos fetch` has stored is read too.",
 )
 @click.argument("more_inputs", type=EXISTING, nargs=-1, metavar="")
 @settings_option
@@ -45,30 +51,37 @@ def demo(day: date, settings_file: Path | None) -> None:
     "--from-period", type=click.IntRange(1, 100), help="The first period of isp3 (by default noon) or on_demand."
 )
 @click.option("--period", type=click.IntRange(1, 100), help="Clear only this period of the real-time market.")
+@click.option("--jobs", type=click.IntRange(1), help="Days at a time; by default one for each core.")
+@click.option("--force", is_flag=True, help="With --to, also run the days that are unchanged.")
 def run(
     day: date,
     to: date | None,
     inputs: tuple[Path, ...],
     more_inputs: tuple[Path, ...],
     settings_file: Path | None,
+    jobs: int | None,
+    force: bool,
     **params: object,
 ) -> None:
     """Run dispatch days on your files, through Airflow. Files are told apart by their content."""
-    if to and to < day:
-        raise click.BadParameter(f"{to} is before --day {day}", param_hint="--to")
+    days = _days(day, to)
     from zygos.cli.days import run_days
 
-    folders = [folder.resolve() for folder in inputs + more_inputs]
-    days = [day + timedelta(days=n) for n in range(((to or day) - day).days + 1)]
+    folders = [
+        folder.resolve()
+        for folder in inputs + more_inputs or [Path(site) for site in [os.environ.get("ZYGOS_SITE")] if site]
+    ]
     given = {name: value for name, value in params.items() if value is not None}
     dag_id = "zygos_real_time" if "period" in given else "zygos_dispatch_day"
-    run_days(dag_id, days, folders, find_settings(settings_file, folders), **given)
+    if "period" not in given:
+        given["skip_unchanged"] = to is not None and not force
+    run_days(dag_id, days, folders, find_settings(settings_file, folders), jobs, **given)
 
 
 @click.command()
 @day_option("--week", required=True, help="Any day of the week, Monday to Sunday.")
 def weekly(week: date) -> None:
-    """Store a week's aFRR quality factors and each portfolio's standing, through Airflow."""
+    """Store a week's QF standing, infeasibility notices and statements, through Airflow."""
     from zygos.cli.days import run_week
 
     run_week(week)
@@ -77,21 +90,33 @@ def weekly(week: date) -> None:
 @click.command()
 @click.argument("table")
 @day_option(required=True)
-def export(table: str, day: date) -> None:
-    """Print a day's rows of TABLE as CSV.
+@day_option("--to", help="Every day up to this one as well.")
+@click.option("--out", type=click.Path(dir_okay=False, path_type=Path), help="Write this .csv, .parquet or .xlsx file.")
+@click.option(
+    "--format", "form", type=click.Choice(["csv", "parquet", "xlsx"]), help="By default that of --out, or csv."
+)
+def export(table: str, day: date, to: date | None, out: Path | None, form: str | None) -> None:
+    """Print a day's rows of TABLE as CSV, or write them to a file.
 
     For example dlmp, settlement, qf_daily, reference_load, isp_schedule or rtbm_dispatch; an input table such as
-    schedules; run, for the run records; or finding, for what validation found.
+    schedules; run, for the run records; finding, for what validation found; or delivery, for the feeds' files.
     """
-    from zygos.report import export as stored
-    from zygos.report.csv import write_csv
-    from zygos.runtime.postgres import database
-    from zygos.store.database import connect
+    from zygos.cli.stored import stored
+    from zygos.report.export import export_days
+    from zygos.report.formats import WRITERS
+    from zygos.report.saving import saving
 
-    with database() as url, connect(url) as connection:
-        rows, warnings = stored.export(connection, table, day)
+    form = form or (out.suffix.lower().lstrip(".") if out else "csv")
+    if form not in WRITERS or (form != "csv" and not out and sys.stdout.isatty()):
+        raise click.BadParameter("name a file that ends in .csv, .parquet or .xlsx", param_hint="--out")
+    with stored() as connection:
+        rows, warnings = export_days(connection, table, _days(day, to))
     warn(warnings)
-    write_csv(rows, sys.stdout)
+    if out:
+        with saving(out) as draft, draft.open("wb") as file:
+            WRITERS[form](rows, file)
+    else:
+        WRITERS[form](rows, sys.stdout.buffer)
 
 
 @click.command()
@@ -102,11 +127,10 @@ def export(table: str, day: date) -> None:
 )
 def notice(week: date, provider: str | None, out: Path | None) -> None:
     """Print each provider's weekly notice of infeasible schedules, with its deadlines."""
+    from zygos.cli.stored import stored
     from zygos.report.notices import weekly_notices, write_notices
-    from zygos.runtime.postgres import database
-    from zygos.store.database import connect
 
-    with database() as url, connect(url) as connection:
+    with stored() as connection:
         notices = weekly_notices(connection, week)
     if provider is not None:
         if provider not in notices:

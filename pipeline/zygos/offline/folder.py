@@ -2,13 +2,13 @@
 
 from collections.abc import Collection, Iterable, Sequence
 from datetime import date
-from pathlib import Path
+from pathlib import Path, PurePath
 
 import pandas as pd
 
 from zygos.file_options import FileOptions
 from zygos.sources.document import Document
-from zygos.sources.files import find_files, read_file
+from zygos.sources.files import find_files, read_files
 from zygos.tables import INPUT_TABLES
 from zygos.tables.frames import Tables, combine
 from zygos.validation.checks import Finding, describe_findings
@@ -27,14 +27,14 @@ def read_folder(
 ) -> dict[str, pd.DataFrame]:
     """Every input table; those that the job has no use for are left empty."""
     parts: dict[str, list[pd.DataFrame]] = {name: [] for name in INPUT_TABLES}
-    for path, name in (found for found in find_files(folders) if found[0] not in skip):
-        file = read_file(Document.open(path, options, name))
+    documents = (Document.open(path, options, name) for path, name in find_files(folders) if path not in skip)
+    for file in (file for document in documents for file in read_files(document)):
         used = [(table.name, rows) for table, rows in file.tables if table.name in (*needed, *optional)]
         for table_name, rows in used:
             parts[table_name].append(rows)
         notes += file.document.notes if used else []
-        if not file.recognised and path.stem != "expected":
-            notes.append(f"{name}: not a known table, so not used")
+        if not file.recognised and PurePath(file.document.name).stem != "expected":
+            notes.append(f"{file.document.name}: not a known table, so not used")
     tables = {name: combine(INPUT_TABLES[name], frames) for name, frames in parts.items()}
     if missing := [name for name in needed if tables[name].empty]:
         columns = [

@@ -5,7 +5,7 @@ from typing import TextIO
 
 import pandas as pd
 
-from zygos_models.errors import InputError
+from zygos.report.saving import saving
 
 
 def write_csv(frame: pd.DataFrame, stream: TextIO) -> None:
@@ -14,19 +14,14 @@ def write_csv(frame: pd.DataFrame, stream: TextIO) -> None:
         for name, column in frame.infer_objects().items()
         if isinstance(column.dtype, pd.StringDtype)
     }
-    times = {
-        name: column.dt.strftime("%Y-%m-%dT%H:%M:%SZ") for name, column in frame.select_dtypes("datetimetz").items()
-    }
-    frame.assign(**safe, **times).to_csv(stream, index=False, lineterminator="\n")
+    with_utc_text(frame.assign(**safe)).to_csv(stream, index=False, lineterminator="\n")
+
+
+def with_utc_text(frame: pd.DataFrame) -> pd.DataFrame:
+    times = frame.select_dtypes("datetimetz").items()
+    return frame.assign(**{name: column.dt.strftime("%Y-%m-%dT%H:%M:%SZ") for name, column in times})
 
 
 def save_csv(frame: pd.DataFrame, path: Path) -> None:
-    """The file appears whole, or not at all."""
-    partial = path.with_name(f".{path.name}.part")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with partial.open("w", encoding="utf-8", newline="") as stream:
-            write_csv(frame, stream)
-        partial.replace(path)
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
+    with saving(path) as draft, draft.open("w", encoding="utf-8", newline="") as stream:
+        write_csv(frame, stream)

@@ -1,6 +1,7 @@
 """A day's rows of any stored table."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import asdict
 from datetime import date, timedelta
 
@@ -9,13 +10,13 @@ from psycopg2.extensions import connection as Connection
 from psycopg2.extensions import cursor as Cursor
 
 from zygos.store.bulk import copy_out
-from zygos.store.records import current_records, is_stale, select_records
+from zygos.store.records import current_records, is_stale, select_records, why_outdated
 from zygos.tables import TABLES
-from zygos.tables.baselines import WEEKLY_STEP
+from zygos.tables.spec import WEEKLY_STEPS
 from zygos_models.calendar import monday_of
 from zygos_models.errors import InputError
 
-EXPORTS = (*TABLES, "run", "finding")
+EXPORTS = (*TABLES, "run", "finding", "delivery")
 
 
 def export(connection: Connection, name: str, day: date) -> tuple[pd.DataFrame, list[str]]:
@@ -24,21 +25,43 @@ def export(connection: Connection, name: str, day: date) -> tuple[pd.DataFrame, 
         raise InputError(f"there is no table {name!r}; choose from {', '.join(sorted(EXPORTS))}")
     with connection, connection.cursor() as cursor:
         cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
-        if name in ("run", "finding"):
-            return (_runs if name == "run" else _findings)(cursor, day), []
+        if name not in TABLES:
+            return {"run": _runs, "finding": _findings, "delivery": _deliveries}[name](cursor, day), []
         table = TABLES[name]
-        day = monday_of(day) if table.step == WEEKLY_STEP else day
+        day = monday_of(day) if table.step in WEEKLY_STEPS else day
         current = current_records(cursor, day)
         record = current.get(table.step or "ingest")
         if record is None:
             raise _nothing_stored(cursor, name, day)
-        stale = f"an earlier step has been run again since {record.step}, so these rows are out of date"
         fresh = [other.id for other in current.values() if not is_stale(other, current)]
-        outdated = is_stale(record, current)
-        if table.step == WEEKLY_STEP:
-            rerun = "step = 'qf' AND state = 'current' AND day < %s AND finished > %s"
-            outdated = bool(select_records(cursor, rerun, day + timedelta(days=7), record.started))
-        return copy_out(cursor, table, [record.id] if table.step else fresh), [stale] * outdated
+        reason, rerun = (
+            why_outdated(record, current),
+            "step IN ('qf', 'settlement') AND state = 'current' AND day >= %s AND day < %s AND finished > %s",
+        )
+        if table.step in WEEKLY_STEPS and select_records(
+            cursor, rerun, date.min if table.step == "qf_standing" else day, day + timedelta(days=7), record.started
+        ):
+            reason = f"an earlier step has been run again since {record.step}"
+        warnings = [f"{reason}, so these rows are out of date (stale)"] * bool(reason)
+        return copy_out(cursor, table, [record.id] if table.step else fresh), warnings
+
+
+def export_days(connection: Connection, name: str, days: Sequence[date]) -> tuple[pd.DataFrame, list[str]]:
+    """Of several days, one with nothing stored is a warning. A week's table comes once."""
+    if name in TABLES and TABLES[name].step in WEEKLY_STEPS:
+        days = sorted({monday_of(day) for day in days})
+    parts, warnings, errors = [], [], []
+    for day in days:
+        try:
+            rows, own = export(connection, name, day)
+        except InputError as error:
+            errors.append(error)
+            continue
+        parts.append(rows)
+        warnings += [f"{day}: {warning}" for warning in own]
+    if not parts:
+        raise errors[0]
+    return pd.concat(parts, ignore_index=True), warnings + [str(error).split(";")[0] for error in errors]
 
 
 def _nothing_stored(cursor: Cursor, name: str, day: date) -> InputError:
@@ -68,8 +91,18 @@ def _findings(cursor: Cursor, day: date) -> pd.DataFrame:
     cursor.execute("SELECT max(id) FROM zygos.run WHERE day = %s AND step = 'validate'", (day,))
     if (run_id := cursor.fetchall()[0][0]) is None:
         raise _nothing_stored(cursor, "validation", day)
-    columns = ["table_name", "check_name", "blocks", "source", "source_row", "cause"]
+    columns = ["table_name", "check_name", "blocks", "source", "source_row", "cause", "cells"]
     cursor.execute(
         f"SELECT {', '.join(columns)} FROM zygos.finding WHERE run_id = %s ORDER BY 1, 2, 4, 5, 6", (run_id,)
     )
     return pd.DataFrame(cursor.fetchall(), columns=columns).astype({"source_row": "Int64"})
+
+
+def _deliveries(cursor: Cursor, day: date) -> pd.DataFrame:
+    columns = ["topic", "name", "sha256", "received", "revision", "superseded"]
+    cursor.execute(
+        f"SELECT {', '.join(columns[:-1])}, rank() OVER (PARTITION BY topic ORDER BY revision DESC, id DESC) > 1 "
+        "FROM zygos.delivery WHERE %s BETWEEN first_day AND last_day ORDER BY topic, id",
+        (day,),
+    )
+    return pd.DataFrame(cursor.fetchall(), columns=columns)

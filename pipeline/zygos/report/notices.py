@@ -8,6 +8,7 @@ from psycopg2.extensions import connection as Connection
 
 from zygos.cases.entities import in_market
 from zygos.report.feasibility import notice
+from zygos.report.saving import saving
 from zygos.settings import Settings
 from zygos.store.bulk import copy_out
 from zygos.store.records import current_records, is_stale
@@ -46,14 +47,9 @@ def weekly_notices(connection: Connection, day: date) -> dict[str, str]:
 def write_notices(notices: dict[str, str], day: date, folder: Path) -> list[Path]:
     """A provider's name is escaped, so that no two share a file and none leaves the folder."""
     paths = []
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        for provider, text in notices.items():
-            name = re.sub(r"[^\w-]", lambda match: f"%{ord(match[0]):02X}", provider)
-            paths.append(folder / f"{day:%G-W%V}_{name}.txt")
-            draft = paths[-1].with_suffix(".part")
+    for provider, text in notices.items():
+        name = re.sub(r"[^\w-]", lambda match: f"%{ord(match[0]):02X}", provider)
+        paths.append(folder / f"{day:%G-W%V}_{name}.txt")
+        with saving(paths[-1]) as draft:
             draft.write_text(text, encoding="utf-8")
-            draft.replace(paths[-1])
-    except OSError as error:
-        raise InputError(f"cannot write the notices to {folder}: {error.strerror}") from None
     return paths

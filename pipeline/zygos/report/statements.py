@@ -6,7 +6,7 @@ import pandas as pd
 from psycopg2.extensions import connection as Connection
 
 from zygos.store.bulk import copy_out
-from zygos.store.records import current_records, is_stale
+from zygos.store.records import current_records, why_outdated
 from zygos.tables import TABLES
 from zygos_models.calendar import monday_of
 from zygos_models.errors import InputError
@@ -24,7 +24,9 @@ def weekly_statements(connection: Connection, day: date) -> tuple[pd.DataFrame, 
         rows = copy_out(cursor, TABLES["settlement"], [current["settlement"].id for current in settled.values()])
     if not settled:
         raise InputError(f"no day in the week of {week[0]} has been settled")
-    warnings = [f"{day} is out of date" for day, current in settled.items() if is_stale(current["settlement"], current)]
+    warnings = [
+        f"{day} is out of date" for day, current in settled.items() if why_outdated(current["settlement"], current)
+    ]
     if unsettled := [str(day) for day in week if day not in settled]:
         warnings.append(f"not settled: {', '.join(unsettled)}")
     rows["unsettled_periods"] = rows["imbalance_eur"].isna().astype(int)

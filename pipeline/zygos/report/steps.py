@@ -1,7 +1,14 @@
 """A step's run in words."""
 
+from collections.abc import Iterator
+
+import pandas as pd
+
+from zygos.cases.periods import describe
+from zygos.store.bulk import copy_out
 from zygos.store.database import connect
 from zygos.store.records import Record, select_records
+from zygos.tables import TABLES
 
 
 def solver_outcome(record: Record) -> str:
@@ -14,7 +21,12 @@ def solver_outcome(record: Record) -> str:
 def describe_run(database_url: str, run_id: int) -> list[str]:
     with connect(database_url) as connection, connection.cursor() as cursor:
         (record,) = select_records(cursor, "id = %s", run_id)
-    return [
-        f"{record.step} for {record.day} stored as run {record.id}. {solver_outcome(record)}".strip(),
-        *record.notes,
-    ]
+        slacks = list(real_time_slacks(copy_out(cursor, TABLES["rtbm_slack"], [run_id])))
+    stored = f"{record.step} for {record.day} stored as run {record.id}. {solver_outcome(record)}".strip()
+    return [stored, *record.notes, *(slacks or ["no slack was used"] * (record.step == "rtbm"))]
+
+
+def real_time_slacks(slacks: pd.DataFrame) -> Iterator[str]:
+    for kind, rows in slacks.groupby("kind"):
+        size = f"up to {rows['mw'].max():,.1f} MW in {describe(rows['period'])}"
+        yield f"{kind.replace('_', ' ')} of {size} (see rtbm_slack)"

@@ -6,39 +6,49 @@ from datetime import date
 import pandas as pd
 from psycopg2.extensions import connection as Connection
 
-from zygos.cases.entities import in_market
+from zygos.cases.entities import fuel_of
 from zygos.cases.periods import describe
-from zygos.report.steps import solver_outcome
-from zygos.store.records import Record, current_records, is_stale
+from zygos.report.steps import real_time_slacks, solver_outcome
+from zygos.store.records import Record, up_to_date
 from zygos.store.runs import StoredTables
 from zygos.tables import INPUT_TABLES
-from zygos.tables.baselines import WEEKLY_STEP
 from zygos.tables.frames import Tables
-from zygos.tables.spec import CARRIED_OVER, MODELLED
+from zygos.tables.spec import CARRIED_OVER, MODELLED, WEEKLY_STEPS
 from zygos_models import calendar
 from zygos_models.baselines.quality import PASS_MARK
 from zygos_models.settlement.amounts import UPLIFT_AMOUNTS
 
+AMOUNT_PARTS = {
+    "mFRR": ["mfrr_eur"],
+    "aFRR": ["afrr_eur"],
+    "other purposes": ["other_eur"],
+    "capacity": ["capacity_eur"],
+    "imbalance": ["imbalance_eur"],
+    "uplift": list(UPLIFT_AMOUNTS),
+}
 Section = tuple[str, list[tuple[str, str]]]
 """A heading, and its lines, each with a label."""
 
 
 def summarise(connection: Connection, day: date) -> list[Section]:
     with connection, connection.cursor() as cursor:
-        current = current_records(cursor, day)
-    current = {
-        step: record for step, record in current.items() if step != WEEKLY_STEP and not is_stale(record, current)
-    }
+        current = {step: record for step, record in up_to_date(cursor, day).items() if step not in WEEKLY_STEPS}
+    if "rtbm" not in current:
+        return [("Needs attention", [("", f"another run of {day} has begun; see `zygos status`")])]
     tables = StoredTables(connection, [record.id for record in current.values()])
-    results = [*_schedule(tables, day), *_real_time(tables)]
-    if "settlement" in current:
-        results += [*_afrr(tables), *_nodal(tables), *_baselines(tables), *_settlement(tables)]
     sections = [
-        (f"Dispatch day {day}, {calendar.period_count(day)} periods", results),
-        ("Needs attention", list(_attention(tables, current))),
-        ("Rests on", list(_basis(tables, current["ingest"], day))),
+        (f"Dispatch day {day}, {calendar.period_count(day)} periods", results(tables, current, day)),
+        ("Needs attention", list(attention(tables, current))),
+        ("Rests on", list(basis(tables, current["ingest"], day))),
     ]
     return [section for section in sections if section[1]]
+
+
+def results(tables: Tables, current: dict[str, Record], day: date) -> list[tuple[str, str]]:
+    lines = [*_schedule(tables, day), *(_real_time(tables) if "rtbm" in current else ())]
+    if "settlement" in current:
+        lines += [*_afrr(tables), *_nodal(tables), *_baselines(tables), *_settlement(tables)]
+    return lines
 
 
 def _gwh(mw: pd.Series) -> str:
@@ -61,16 +71,11 @@ def _schedule(tables: Tables, day: date) -> Iterator[tuple[str, str]]:
             "binding: "
             + "; ".join(f"{run} in {describe(rows['period'])}" for run, rows in balance.groupby("isp_run", sort=False)),
         )
-    entities = (
-        in_market(tables["entities"], day)
-        .sort_values("alternative_fuel", na_position="first")
-        .drop_duplicates("name")
-        .set_index("name")
-    )
-    group = entities["fuel"].replace("water", "hydro").fillna(entities["kind"].str.replace("_", " "))
+    group = fuel_of(tables["entities"], day)
     dispatch, scada = tables["rtbm_dispatch"], tables["unit_scada"]
     by_group = dispatch.groupby(dispatch["entity"].map(group))["dispatch_mw"]
-    yield "Dispatch", "GWh: " + ", ".join(f"{name} {_gwh(mw)}" for name, mw in by_group)
+    if len(dispatch):
+        yield "Dispatch", "GWh: " + ", ".join(f"{name} {_gwh(mw)}" for name, mw in by_group)
     scada = scada[(scada["start"] >= calendar.day_start(day)) & scada["entity"].isin(dispatch["entity"])]
     if len(scada):
         measured = scada.groupby(scada["entity"].map(group))["scada_mwh"].sum() / 1000
@@ -121,9 +126,7 @@ def _baselines(tables: Tables) -> Iterator[tuple[str, str]]:
 
 def _settlement(tables: Tables) -> Iterator[tuple[str, str]]:
     amounts = tables["settlement"]
-    parts = {"mFRR": ["mfrr_eur"], "aFRR": ["afrr_eur"], "other purposes": ["other_eur"], "capacity": ["capacity_eur"]}
-    parts |= {"imbalance": ["imbalance_eur"], "uplift": list(UPLIFT_AMOUNTS)}
-    sums = {name: sum(amounts[column].dropna().sum() for column in columns) for name, columns in parts.items()}
+    sums = {name: sum(amounts[column].dropna().sum() for column in columns) for name, columns in AMOUNT_PARTS.items()}
     credited = ", ".join(f"{name} {eur:,.2f}" for name, eur in sums.items() if eur)
     yield "Settlement", f"version {amounts['version'].max()}, € credited: {credited or 'nothing'}"
     yield (
@@ -132,10 +135,8 @@ def _settlement(tables: Tables) -> Iterator[tuple[str, str]]:
     )
 
 
-def _attention(tables: Tables, current: dict[str, Record]) -> Iterator[tuple[str, str]]:
-    for kind, rows in tables["rtbm_slack"].groupby("kind"):
-        size = f"up to {rows['mw'].max():,.1f} MW in {describe(rows['period'])}"
-        yield "RTBM", f"{kind.replace('_', ' ')} of {size} (see rtbm_slack)"
+def attention(tables: Tables, current: dict[str, Record]) -> Iterator[tuple[str, str]]:
+    yield from (("RTBM", line) for line in real_time_slacks(tables["rtbm_slack"]))
     for entity, rows in tables["infeasibility"].groupby("entity"):
         yield (
             "Infeasible",
@@ -150,13 +151,13 @@ def _attention(tables: Tables, current: dict[str, Record]) -> Iterator[tuple[str
                 "QF",
                 f"{entity} has no usable sample" if pd.isna(qf) else f"{entity} is at {qf:.3f}, below {PASS_MARK}",
             )
-    for record in current.values():
+    for record in sorted(current.values(), key=lambda record: record.step in ("ingest", "validate")):
         yield from ((record.step, note) for note in record.notes)
         if record.solver_status == "time_limit":
             yield record.step, f"{solver_outcome(record)}; a rerun may differ"
 
 
-def _basis(tables: Tables, ingest: Record, day: date) -> Iterator[tuple[str, str]]:
+def basis(tables: Tables, ingest: Record, day: date) -> Iterator[tuple[str, str]]:
     for i, name in enumerate(sorted(ingest.inputs)):
         yield "" if i else "Supplied", name
     if not ingest.inputs:

@@ -20,6 +20,11 @@ def home() -> Path:
     return path
 
 
+def log_folder() -> Path:
+    (folder := home() / "logs").mkdir(mode=0o700, exist_ok=True)
+    return folder
+
+
 @contextmanager
 def locked(path: Path) -> Iterator[None]:
     with path.open("a") as file:

@@ -5,7 +5,10 @@ import csv
 import hashlib
 import io
 import re
+import zipfile
+import zlib
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from itertools import islice
@@ -18,6 +21,7 @@ import pyarrow.parquet
 from python_calamine import CalamineError, CalamineWorkbook
 
 from zygos.file_options import FileOptions
+from zygos.sources import limits
 from zygos_models.errors import InputError
 
 HEADER_ROWS = 30
@@ -30,6 +34,17 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _DELIMITERS = ",;\t|"
+_BROKEN = (
+    zipfile.BadZipFile,
+    zlib.error,
+    CalamineError,
+    pa.ArrowException,
+    OSError,
+    EOFError,
+    RuntimeError,
+    ValueError,
+    OverflowError,
+)
 
 Row = tuple[int, Sequence[Any]]
 """A row's number, as an editor shows it, and its cells."""
@@ -57,6 +72,8 @@ class Document:
     """What the user should know about how the file was read."""
     skipped_rows: int = 0
     """For a header with a later part of its file: the rows between the two."""
+    delivery: int = 0
+    """For a file from a feed: higher for a later one."""
 
     def __post_init__(self) -> None:
         self.options = self.options.for_file(self.name)
@@ -64,22 +81,59 @@ class Document:
     @classmethod
     def open(cls, path: Path, options: FileOptions, name: str | None = None) -> "Document":
         try:
+            limits.at_most(path.stat().st_size, "bytes", limits.LARGEST_FILE_BYTES)
             return cls(name or str(path), path.read_bytes(), options)
+        except limits.TooLarge as error:
+            raise InputError(f"{name or path}: {error}") from None
         except OSError as error:
             raise InputError(f"{path}: {error.strerror}") from None
 
     def error(self, cause: str, row: int | None = None) -> InputError:
         return InputError(f"{self.name}{'' if row is None else f', row {row + self.skipped_rows}'}: {cause}")
 
+    @contextmanager
+    def unpacking(self, kind: str) -> Iterator[None]:
+        """Turns whatever a broken or oversized container raises into an error that names this file."""
+        try:
+            yield
+        except limits.TooLarge as error:
+            raise self.error(str(error)) from None
+        except _BROKEN as error:
+            raise self.error(f"the {kind} is damaged ({error})") from None
+        except BaseException as error:
+            if type(error).__name__ != "PanicException":  # How Rust's panics arrive. The class cannot be imported.
+                raise
+            raise self.error(f"the {kind} is damaged") from None
+
+    @property
+    def is_archive(self) -> bool:
+        office = self.name.lower().endswith((".docx", ".pptx", ".odt", ".odp"))
+        return self.content.startswith((b"PK\x03\x04", b"PK\x05\x06")) and not (self.is_workbook or office)
+
+    def members(self) -> Iterator["Document"]:
+        """The files in a zip archive. One archive within another is not opened."""
+        with self.unpacking("zip archive"):
+            limits.check_archive(archive := zipfile.ZipFile(io.BytesIO(self.content)))
+        for member in sorted((each for each in archive.infolist() if not each.is_dir()), key=lambda m: m.filename):
+            with self.unpacking("zip archive"):
+                limits.at_most(member.file_size, f"bytes in {member.filename}", limits.LARGEST_FILE_BYTES)
+                content = archive.read(member)
+            yield Document(f"{self.name}/{member.filename}", content, self.options, delivery=self.delivery)
+
     @cached_property
     def sha256(self) -> str:
         return hashlib.sha256(self.content).hexdigest()
 
-    @property
+    @cached_property
     def is_workbook(self) -> bool:
-        named = self.name.lower().endswith((".xls", ".xlsx", ".xlsm", ".ods"))
-        listed = b"xl/workbook" in self.content or b"W\x00o\x00r\x00k\x00b\x00o\x00o\x00k" in self.content
-        return self.content.startswith(_WORKBOOK_SIGNATURES) and (named or listed)
+        if not self.content.startswith(_WORKBOOK_SIGNATURES):
+            return False
+        if self.name.lower().endswith((".xls", ".xlsx", ".xlsm", ".ods")):
+            return True
+        if not self.content.startswith(b"PK"):
+            return b"W\x00o\x00r\x00k\x00b\x00o\x00o\x00k" in self.content
+        with self.unpacking("zip archive or workbook"):
+            return any(name.startswith("xl/workbook") for name in zipfile.ZipFile(io.BytesIO(self.content)).namelist())
 
     @property
     def is_parquet(self) -> bool:
@@ -101,7 +155,7 @@ class Document:
     @cached_property
     def text(self) -> str:
         """Empty for a file that is not text."""
-        if self.encoding is None or self.content.startswith((*_WORKBOOK_SIGNATURES, b"%PDF", b"PAR1")):
+        if self.encoding is None or self.content.startswith((*_WORKBOOK_SIGNATURES, b"PK\x05\x06", b"%PDF", b"PAR1")):
             return ""
         try:
             text = self.content.decode(self.encoding)
@@ -125,6 +179,8 @@ class Document:
             return [self._parquet_sheet()]
         if not self.text or self.is_xml:
             return []
+        with self.unpacking("file"):
+            limits.at_most(max(self.text.count("\n"), self.text.count("\r")), "rows", limits.MOST_ROWS)
         lines = [line for line in re.split(r"\r\n|\r|\n", self.text[:20_000]) if line.strip()][:HEADER_ROWS]
         delimiter = max(_DELIMITERS, key=lambda d: max((_names_in(line, d) for line in lines), default=0))
         return [Sheet("", lambda: self._text_rows(delimiter), delimiter, partial(self._text_columns, delimiter))]
@@ -158,22 +214,26 @@ class Document:
 
     def _parquet_sheet(self) -> Sheet:
         """Its names count as row 1."""
-        try:
-            table = pyarrow.parquet.read_table(pa.BufferReader(self.content))
+        with self.unpacking("Parquet file"):
+            file = pyarrow.parquet.ParquetFile(pa.BufferReader(self.content))
+            limits.at_most(file.metadata.num_rows, "rows", limits.MOST_ROWS)
+            sizes = (file.metadata.row_group(i).total_byte_size for i in range(file.num_row_groups))
+            limits.at_most(sum(sizes), "bytes when unpacked", limits.LARGEST_UNPACKED_BYTES)
+            if nested := [field.name for field in file.schema_arrow if pa.types.is_nested(field.type)]:
+                raise self.error(f"its column {nested[0]} is nested")
+            table = file.read()
             columns = [_as_text(column) for column in table.columns]
-        except (pa.ArrowException, OSError) as error:
-            raise self.error(f"the Parquet file is damaged, or has nested columns ({error})") from None
         text = pa.table(columns, names=[str(i) for i in range(len(columns))])
         return Sheet("", _numbered([table.column_names]), None, lambda header_row, width: text)
 
     def _workbook_sheets(self) -> list[Sheet]:
-        try:
+        with self.unpacking("workbook"):
+            if self.content.startswith(b"PK"):
+                limits.check_workbook(zipfile.ZipFile(io.BytesIO(self.content)))
             workbook = CalamineWorkbook.from_filelike(io.BytesIO(self.content))
             cells = {
                 name: workbook.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in workbook.sheet_names
             }
-        except (CalamineError, OSError) as error:
-            raise self.error(f"the workbook is damaged ({error})") from None
         return [Sheet(name, _numbered(rows)) for name, rows in cells.items()]
 
 

@@ -1,4 +1,4 @@
-"""The CSV exports of ENTSO-E's web site: load, wind, solar and day-ahead prices."""
+"""The CSV exports of ENTSO-E's web site: load, wind, solar, day-ahead prices and cross-border flows."""
 
 import re
 
@@ -17,8 +17,16 @@ _COLUMNS = {
     "intraday_mw": "{}_intraday_forecast",
     "current_mw": "{}_current_forecast",
     "actual_mw": "{}_actual",
+    "physical_flow_mw": "flow",
 }
-_OTHER_COLUMNS = ("area", "sequence", "intraday_price_eur_mwh", *(f"intraday_period_{z}" for z in ("cet_cest", "utc")))
+_OTHER_COLUMNS = (
+    "area",
+    "in_area",
+    "out_area",
+    "sequence",
+    "intraday_price_eur_mwh",
+    *(f"intraday_period_{z}" for z in ("cet_cest", "utc")),
+)
 _ZONES = {"mtu_cet_cest": calendar.MARKET_ZONE, "mtu_eet_eest": calendar.ATHENS_ZONE, "mtu_utc": "UTC"}
 _EDGE = r"(\d\d)[/.](\d\d)[/.](\d{4}) (\d\d:\d\d)(?::00)?(?: \([CE]E(S?T)\))?"
 
@@ -31,17 +39,14 @@ def read_entsoe_web(document: Document) -> Published | None:
         return None
     mtu = next(name for name in names if name.startswith("mtu"))
     wanted = [name for name in names if name in _COLUMNS]
-    if not wanted or "area" not in names:
-        document.notes.append(f"{document.name}: this ENTSO-E export holds no load, wind, solar or day-ahead price")
+    places = ["out_area", "in_area"] if "physical_flow_mw" in names else ["area"]
+    if not wanted or not set(places) <= set(names):
+        document.notes.append(f"{document.name}: this ENTSO-E export holds no load, wind, solar, price or flow")
         return Published("ENTSO-E CSV", series_frame([]))
     if unknown := [name for name in names if name and name not in (mtu, *wanted, *_OTHER_COLUMNS)]:
         document.notes.append(f"{document.name}: no use for {', '.join(unknown)}")
-    if mtu not in _ZONES:
-        raise document.error(
-            "the MTU column does not say which clock it is on; export with CET/CEST or UTC", header_row
-        )
     rows = {number: cells for number, cells in sheet.rows() if number > header_row and any(map(label, cells))}
-    width = max(i for i, name in enumerate(names) if name in (*wanted, "area", mtu)) + 1
+    width = max(i for i, name in enumerate(names) if name in (*wanted, *places, mtu)) + 1
     for number, row in rows.items():
         if len(row) < width or any(map(label, row[len(names) :])):
             raise document.error(f"it has {len(row)} cells, but the header has {len(names)}", number)
@@ -50,9 +55,9 @@ def read_entsoe_web(document: Document) -> Published | None:
         at = names.index(name)
         return pd.Series([row[at] for row in rows.values()], index=list(rows), dtype="str").str.strip()
 
-    frame = _intervals(document, cells(mtu), _ZONES[mtu])
-    area = cells("area").str.upper()
-    frame["area"] = area.mask(area.str.contains(r"\bGR\b"), GREECE)
+    frame = _intervals(document, cells(mtu), _ZONES.get(mtu) or _unnamed_clock(document, cells(mtu)))
+    areas = [cells(name).str.upper().str.replace(r"^.*\((.+)\)$|^\w+\|", r"\1", regex=True) for name in places]
+    frame["area"] = areas[-1].mask(areas[0] == GREECE, GREECE)
     frame["source_row"] = frame.index
     sequence = cells("sequence").str.extract(r"([2-9])", expand=False) if "sequence" in names else None
     text = {name: tidy(cells(name)) for name in wanted}
@@ -63,12 +68,26 @@ def read_entsoe_web(document: Document) -> Published | None:
     for name in wanted:
         series = _COLUMNS[name].format(technology)
         part = frame.assign(series=series, value=values[name], unit="EUR/MWh" if "price" in series else "MW")
+        if series == "flow":
+            part["series"] += "/" + areas[0] + ">" + areas[1]
         if sequence is not None:
             part["series"] += ("/sequence_" + sequence).fillna("")
         parts.append(part.dropna(subset="value"))
     return Published(
         "ENTSO-E CSV", series_frame(pd.concat(parts).drop_duplicates(["series", "area", "start", "end", "value"]))
     )
+
+
+def _unnamed_clock(document: Document, mtu: pd.Series) -> object:
+    """Some exports do not name their clock. The site's own file name begins with the first instant in UTC."""
+    named = re.search(r"_(20\d{10})-20\d{10}", document.name)
+    begins = pd.to_datetime(named[1], format="%Y%m%d%H%M", utc=True, errors="coerce") if named else None
+    for zone in _ZONES.values() if named and len(mtu) else ():
+        if _intervals(document, mtu.iloc[:1], zone)["start"].iloc[0] == begins:
+            return zone
+    if not document.options.timezone:
+        document.notes.append(f"{document.name}: it names no clock, so read as CET/CEST; `timezone` selects another")
+    return document.options.timezone or calendar.MARKET_ZONE
 
 
 def _intervals(document: Document, mtu: pd.Series, zone: object) -> pd.DataFrame:

@@ -1,108 +1,142 @@
-"""ENTSO-E's API documents for load, wind, solar and day-ahead prices."""
+"""The replies of ENTSO-E's Transparency API. Times are UTC; each Period is timed from its own start."""
 
 import math
 import re
 from collections.abc import Iterator
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
+from itertools import pairwise
 from xml.etree.ElementTree import Element, ParseError
 
+import pandas as pd
+from dateutil.relativedelta import relativedelta
 from defusedxml import DefusedXmlException, ElementTree
 
+from zygos.sources import limits
 from zygos.sources.document import Document
-from zygos.sources.series import GREECE, Published, Record, series_frame
+from zygos.sources.entsoe_names import OUTAGES, Name, area_of, names, text
+from zygos.sources.series import Published, Record, series_frame
+from zygos_models import calendar
 
-_GREEK_ZONE = "10YGR-HTSO-----Y"
-_PROCESSES = {"A01": "forecast", "A16": "actual", "A40": "intraday_forecast", "A18": "current_forecast"}
-_PRODUCTION = {"B16": "solar", "B18": "offshore_wind", "B19": "wind"}
-_AREA_FIELDS = ("inBiddingZone_Domain.mRID", "outBiddingZone_Domain.mRID", "in_Domain.mRID")
-_MOST_POINTS = 400 * 96
+NO_DATA = "no matching data"
+_CATEGORIES = {"A04": "/surplus", "A05": "/deficit"}
+_VOID = {"A09": "cancelled", "A13": "withdrawn"}
+
+
+def parse_xml(document: Document) -> Element:
+    with document.unpacking("file"):
+        limits.at_most(len(document.content), "bytes of XML", limits.LARGEST_XML_BYTES)
+    try:
+        return ElementTree.fromstring(document.text.lstrip(), forbid_dtd=True)
+    except (ParseError, DefusedXmlException, ValueError) as error:
+        raise document.error(f"not readable as XML: {error}") from None
+
+
+def acknowledgement(root: Element) -> str | None:
+    """Its text. "No data" and refusals share one code, so only the text tells them apart."""
+    return text(root, "Reason/text") if root.tag.endswith("Acknowledgement_MarketDocument") else None
+
+
+def page_text(document: Document) -> str | None:
+    """The words of a web page that came in place of data."""
+    if not document.is_xml or not re.match(r"\s*<(!doctype html|html)", document.text, re.IGNORECASE):
+        return None
+    return " ".join(re.sub(r"<[^<>]*>", " ", document.text[:5_000]).split())[:200]
 
 
 def read_entsoe_xml(document: Document) -> Published | None:
+    if (words := page_text(document)) is not None:
+        raise document.error(f"it is a web page and holds no series: {words}")
     if not document.is_xml or "_MarketDocument" not in document.text[:2000]:
         return None
-    try:
-        root = ElementTree.fromstring(document.text.lstrip())
-    except (ParseError, DefusedXmlException) as error:
-        raise document.error(f"not readable as XML: {error}") from None
-    kind = _text(root, "type")
-    if root.tag.endswith("Acknowledgement_MarketDocument"):
-        document.notes.append(f"{document.name}: ENTSO-E sent no data: {_text(root, 'Reason/text')}")
-    elif kind not in ("A44", "A65", "A69", "A74", "A75"):
-        document.notes.append(f"{document.name}: ENTSO-E documents of type {kind} are not read")
-    records: list[Record] = []
-    for position, series in enumerate(root.iterfind("{*}TimeSeries"), 1):
-        if name := _series_name(root, series):
-            try:
-                records += _records(series, name)
-            except (ValueError, OverflowError) as error:
-                raise document.error(f"time series {position}: {error}") from None
-    frame = series_frame(records).drop_duplicates()
-    return Published("ENTSO-E XML", frame.reset_index(drop=True))
-
-
-def _text(element: Element, path: str) -> str:
-    return (element.findtext("/".join(f"{{*}}{tag}" for tag in path.split("/"))) or "").strip()
-
-
-def _series_name(root: Element, series: Element) -> str | None:
-    kind, process = _text(root, "type"), _PROCESSES.get(_text(root, "process.processType"))
-    if kind == "A44":
-        sequence = _text(series, "classificationSequence_AttributeInstanceComponent.position")
-        name = "intraday_price" if _text(series, "contract_MarketAgreement.type") == "A07" else "day_ahead_price"
-        return name if sequence in ("", "1") else f"{name}/sequence_{sequence}"
-    if kind == "A65" and process:
-        return f"load_{process}"
-    production = _PRODUCTION.get(_text(series, "MktPSRType/psrType"))
-    # In generation documents, a series with an `outBiddingZone` is the plants' own consumption.
-    if kind in ("A69", "A74", "A75") and process and production and not _text(series, "outBiddingZone_Domain.mRID"):
-        return f"{production}_{process}"
-    return None
-
-
-def _records(series: Element, name: str) -> Iterator[Record]:
-    area = next(filter(None, (_text(series, field) for field in _AREA_FIELDS)), "")
-    area = GREECE if area == _GREEK_ZONE else area
-    is_price = "price" in name
-    unit = f"{_text(series, 'currency_Unit.name') or 'EUR'}/MWh" if is_price else "MW"
-    # Curve type A03 leaves out repeated values: each holds until the next point, or the end of its Period.
-    holds = _text(series, "curveType") == "A03"
-    for period in series.iterfind("{*}Period"):
-        start, end = (_instant(_text(period, f"timeInterval/{edge}")) for edge in ("start", "end"))
-        step = _resolution(_text(period, "resolution"))
-        count = math.ceil((end - start) / step)
-        if count > _MOST_POINTS:
-            raise ValueError(f"a period from {start} to {end} is longer than any reply")
-        points = {
-            int(_text(point, "position")): _text(point, "price.amount" if is_price else "quantity")
-            for point in period.iterfind("{*}Point")
-        }
-        value = ""
-        for position in range(1, count + 1):
-            value = points.get(position, value if holds else "")
-            if value:
-                if not math.isfinite(float(value)):
-                    raise ValueError(f"point {position} is {value!r}")
-                yield (
-                    name,
-                    start + (position - 1) * step,
-                    min(start + position * step, end),
-                    float(value),
-                    unit,
-                    area,
-                    None,
+    root, records = parse_xml(document), list[Record]()
+    if reason := _why_empty(root):
+        document.notes.append(f"{document.name}: {reason}")
+    for position, series in enumerate(() if reason else root.iterfind("{*}TimeSeries"), 1):
+        try:
+            for name in names(root, series):
+                records += _records(
+                    document, series, name, area_of(root, series), text(root, "type") in OUTAGES, len(records)
                 )
+        except (ValueError, OverflowError) as error:
+            raise document.error(f"time series {position}: {error}") from None
+    if not (records or reason):
+        document.notes.append(f"{document.name}: it holds no series that Zygos knows (type {text(root, 'type')})")
+    return Published("ENTSO-E XML", _without_repeats(document, series_frame(records)))
 
 
-def _instant(text: str) -> datetime:
-    instant = datetime.fromisoformat(text)
-    if instant.tzinfo is None:
-        raise ValueError(f"{text!r} has no UTC offset")
+def _why_empty(root: Element) -> str | None:
+    if (reason := acknowledgement(root)) is not None:
+        return f"ENTSO-E {'sent no data' if NO_DATA in reason.lower() else 'refused the request'}: {reason}"
+    if root.tag.endswith("Configuration_MarketDocument"):
+        return "it is a register of units, and holds no series"
+    status = _VOID.get(text(root, "docStatus/value"))
+    return status and f"the document was {status}, so its values are left out"
+
+
+def _without_repeats(document: Document, frame: pd.DataFrame) -> pd.DataFrame:
+    frame = frame.drop_duplicates(keep="last")
+    earlier = frame.duplicated(["series", "area", "start", "end"], keep="last")
+    if earlier.any():
+        series = ", ".join(frame.loc[earlier, "series"].unique()[:3])
+        document.notes.append(f"{document.name}: {series} is there twice with different values; the later is used")
+    return frame[~earlier].reset_index(drop=True)
+
+
+def _records(
+    document: Document, series: Element, name: Name, area: str, as_stretches: bool, so_far: int
+) -> Iterator[Record]:
+    """With `as_stretches`, a value that holds is one row. An outage can last for years at a step of a minute."""
+    # Curve type A03 leaves out repeated values: each holds until the next point, or the end of its Period.
+    holds = text(series, "curveType") == "A03"
+    for period in (*series.iterfind("{*}Period"), *series.iterfind("{*}Available_Period")):
+        start, end = (_instant(text(period, f"timeInterval/{edge}")) for edge in ("start", "end"))
+        step = _resolution(text(period, "resolution"))
+        count = _count(start, end, step)
+        points = {int(text(point, "position")): point for point in period.iterfind("{*}Point")}
+        positions = sorted(position for position in points if 1 <= position <= count)
+        if len(positions) < len(points):
+            document.notes.append(
+                f"{document.name}: points outside their period from {start:%Y-%m-%dT%H:%MZ} are left out"
+            )
+        for position, following in zip(positions, [*positions[1:], count + 1], strict=False):
+            if not (value := text(points[position], name.field)):
+                continue
+            if not math.isfinite(float(value)):
+                raise ValueError(f"point {position} is {value!r}")
+            stop = following if holds else position + 1
+            starts = range(position, position + 1 if as_stretches else stop)
+            limits.at_most(so_far := so_far + len(starts), "values", limits.MOST_POINTS)
+            category = (
+                _CATEGORIES.get(text(points[position], "imbalance_Price.category"), "") if "{" in name.series else ""
+            )
+            edges = [min(_after(start, step, at - 1), end) for at in (*starts, stop)]
+            for edge in pairwise(edges):
+                yield name.series.replace("{category}", category), *edge, float(value), name.unit, area, None
+
+
+def _instant(stamp: str) -> datetime:
+    instant = datetime.fromisoformat(stamp)
+    if instant.tzinfo is None or not 1990 <= instant.year < 2200:
+        raise ValueError(f"{stamp!r} has no UTC offset, or is out of range")
     return instant
 
 
-def _resolution(text: str) -> timedelta:
-    match = re.fullmatch(r"PT([1-9]\d*)([MH])", text)
-    if not match:
-        raise ValueError(f"the resolution {text!r} is not in minutes or hours")
-    return timedelta(minutes=int(match[1]) * (60 if match[2] == "H" else 1))
+def _resolution(duration: str) -> timedelta | relativedelta:
+    if match := re.fullmatch(r"PT([1-9]\d*)([SMH])", duration):
+        return timedelta(seconds=int(match[1]) * {"S": 1, "M": 60, "H": 3600}[match[2]])
+    if match := re.fullmatch(r"P([1-9]\d?)([DMY])", duration):
+        return relativedelta(**{{"D": "days", "M": "months", "Y": "years"}[match[2]]: int(match[1])})
+    raise ValueError(f"the resolution {duration!r} is not known")
+
+
+def _after(start: datetime, step: timedelta | relativedelta, steps: int) -> datetime:
+    """Days and months are those of the market's clock."""
+    if isinstance(step, timedelta):
+        return start + steps * step
+    return (start.astimezone(calendar.MARKET_ZONE) + steps * step).astimezone(UTC)
+
+
+def _count(start: datetime, end: datetime, step: timedelta | relativedelta) -> int:
+    if isinstance(step, timedelta):
+        return math.ceil((end - start) / step)
+    return next(n for n in range(100_000) if _after(start, step, n) >= end)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
+from pathlib import Path, PurePath
 
 import pandas as pd
 
@@ -12,12 +12,12 @@ from zygos.sources.entsoe_xml import read_entsoe_xml
 from zygos.sources.imbabe import read_imbabe
 from zygos.sources.ipto import read_ipto
 from zygos.sources.matpower import is_matpower, read_matpower
-from zygos.sources.series import Published
+from zygos.sources.series import Published, series_frame
 from zygos.sources.user_tables import read_user_tables
 from zygos.tables import Table
 from zygos_models.errors import InputError
 
-_DATA_SUFFIXES = (".csv", ".tsv", ".xml", ".xls", ".xlsx", ".parquet", ".m")
+_DATA_SUFFIXES = (".csv", ".tsv", ".xml", ".xls", ".xlsx", ".parquet", ".m", ".zip")
 _OTHER_SUFFIXES = (".md", ".toml", ".py", ".pdf", ".png", ".jpg", ".log", ".html", ".json", ".bak", ".tmp", ".part")
 
 
@@ -43,13 +43,29 @@ def find_files(places: Sequence[Path]) -> Iterator[tuple[Path, str]]:
         if not place.is_dir():
             raise InputError(f"{place}: no such folder")
         for path in sorted(place.rglob("*")):
-            inside = path.relative_to(place)
-            hidden = any(part.startswith((".", "~$", "__MACOSX")) for part in inside.parts)
-            if path.is_file() and not hidden and path.suffix.lower() not in _OTHER_SUFFIXES:
+            if _may_be_data(inside := path.relative_to(place)) and path.is_file():
                 yield path, f"{place.resolve().name}/{inside.as_posix()}"
 
 
+def _may_be_data(path: PurePath) -> bool:
+    hidden = any(part.startswith((".", "~$", "__MACOSX")) for part in path.parts)
+    return not hidden and path.suffix.lower() not in _OTHER_SUFFIXES
+
+
+def read_files(document: Document) -> list[SourceFile]:
+    """The file itself, or each file of a zip archive."""
+    if not document.is_archive:
+        return [read_file(document)]
+    members = (each for each in document.members() if _may_be_data(PurePath(each.name.removeprefix(document.name))))
+    if files := [read_file(member) for member in members]:
+        return files
+    document.notes.append(f"{document.name}: the zip archive holds no data")
+    return [SourceFile(document, Published("zip", series_frame([])))]
+
+
 def read_file(document: Document) -> SourceFile:
+    if document.is_archive:
+        raise document.error("it is a zip archive within another; unpack it")
     named_as_data = document.name.lower().endswith(_DATA_SUFFIXES)
     if named_as_data and not (document.is_workbook or document.is_parquet or document.text.strip()):
         raise document.error("the file is damaged" if document.content.strip() else "the file is empty")

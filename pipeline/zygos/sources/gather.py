@@ -1,6 +1,6 @@
 """Everything that the files under some folders say about one dispatch day."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from pathlib import Path
@@ -9,7 +9,7 @@ import pandas as pd
 
 from zygos.file_options import FileOptions
 from zygos.sources.document import Document
-from zygos.sources.files import SourceFile, find_files, read_file
+from zygos.sources.files import SourceFile, find_files, read_files
 from zygos.sources.ipto import day_in_name
 from zygos.sources.mapping import for_day
 from zygos.sources.offers import OFFER_TABLES
@@ -20,7 +20,7 @@ from zygos_models.baselines.history import HISTORY_DAYS
 from zygos_models.errors import InputError
 
 # The adjustment window of an early event lies in the day before, which has its own 45 days.
-_REACH_BACK = {
+REACH_BACK = {
     "meters": timedelta(days=HISTORY_DAYS + 3),
     "events": timedelta(days=HISTORY_DAYS + 3),
     "unit_scada": timedelta(hours=1),
@@ -39,25 +39,35 @@ class Gathered:
     """The days for which the published files hold a load forecast."""
 
 
-def read_all(
-    places: Sequence[Path], options: FileOptions, day: date | None = None, notes: list[str] | None = None
-) -> list[SourceFile]:
-    """Each distinct file once. A broken one is an error, unless its name shows that it is not for `day`."""
-    files: dict[str, SourceFile] = {}
-    for path, name in find_files(places):
-        document = Document.open(path, options, name)
-        try:
-            files[document.sha256] = files.get(document.sha256) or read_file(document)
-        except InputError as error:
-            if day is None or notes is None or not _for_another_day(name, day):
-                raise
-            notes.append(f"{error} (not needed for {day})")
-    return list(files.values())
+def read_all(places: Sequence[Path], options: FileOptions) -> list[SourceFile]:
+    return distinct(
+        file for path, name in find_files(places) for file in read_files(Document.open(path, options, name))
+    )
+
+
+def distinct(files: Iterable[SourceFile]) -> list[SourceFile]:
+    """The first of those with the same content."""
+    found: dict[str, SourceFile] = {}
+    for file in files:
+        found.setdefault(file.document.sha256, file)
+    return list(found.values())
+
+
+def read_for_day(path: Path, name: str, options: FileOptions, day: date, notes: list[str]) -> list[SourceFile]:
+    """A broken file is an error, unless its name shows that it is for another day."""
+    try:
+        return read_files(Document.open(path, options, name))
+    except InputError as error:
+        if not _for_another_day(name, day):
+            raise
+        notes.append(f"{error} (not needed for {day})")
+        return []
 
 
 def gather(places: Sequence[Path], day: date, options: FileOptions) -> Gathered:
     notes: list[str] = []
-    gathered = for_dispatch_day(read_all(places, options, day, notes), day)
+    files = (file for path, name in find_files(places) for file in read_for_day(path, name, options, day, notes))
+    gathered = for_dispatch_day(distinct(files), day)
     gathered.notes += notes
     return gathered
 
@@ -70,7 +80,7 @@ def for_dispatch_day(files: Sequence[SourceFile], day: date) -> Gathered:
         document, name = file.document, file.document.name
         used = bool(file.grid)
         for table, frame in file.tables:
-            parts[table.name].append(_rows_for(table.name, frame, day))
+            parts[table.name].append(rows_for(table.name, frame, day))
             used |= len(parts[table.name][-1]) > 0
         if file.published:
             series = file.published.series
@@ -79,6 +89,8 @@ def for_dispatch_day(files: Sequence[SourceFile], day: date) -> Gathered:
             other_days |= set(forecast["start"].dt.tz_convert(calendar.MARKET_ZONE).dt.date)
         if used:
             gathered.files.append(file)
+            gathered.notes += document.notes
+        elif file.published and file.published.series.empty and not document.delivery:
             gathered.notes += document.notes
         elif not file.recognised and not _for_another_day(name, day):
             unrecognised.append(name)
@@ -95,7 +107,7 @@ def _for_another_day(name: str, day: date) -> bool:
     return day_in_name(name) not in (None, day, day + timedelta(days=1))
 
 
-def _rows_for(name: str, frame: pd.DataFrame, day: date) -> pd.DataFrame:
+def rows_for(name: str, frame: pd.DataFrame, day: date) -> pd.DataFrame:
     """Rows that lack their day or time are kept, so that validation can name them."""
     if name in OFFER_TABLES:  # Earlier days' offers are the fallback.
         return frame[frame["day"].fillna(day) <= day]
@@ -104,7 +116,7 @@ def _rows_for(name: str, frame: pd.DataFrame, day: date) -> pd.DataFrame:
     start = next((frame[column] for column in ("start", "time") if column in frame), None)
     if start is None:
         return frame
-    since = calendar.day_start(day) - _REACH_BACK.get(name, timedelta())
+    since = calendar.day_start(day) - REACH_BACK.get(name, timedelta())
     too_early = (start < since) & (frame["end"] <= since) if "end" in frame else start < since
     # An event that runs past midnight is one event, so its meters and its end are needed too.
     until = calendar.day_end(day) + (timedelta(days=1) if name in ("meters", "events") else timedelta())

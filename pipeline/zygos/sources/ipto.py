@@ -35,8 +35,17 @@ def read_ipto(document: Document) -> Published | None:
 
 def day_in_name(name: str) -> date | None:
     """IPTO's names start with the day: `20220119_…`."""
-    match = re.match(r"(20\d\d)(\d\d)(\d\d)_", PurePath(name).name)
+    match = re.match(r"(?i)(?:recalc_)?(20\d\d)(\d\d)(\d\d)_", PurePath(name).name)
     return _date(*match.groups()) if match else None
+
+
+def revision(name: str) -> tuple[str, int]:
+    """The name without its marks of revision, and a number that is higher for a later one."""
+    if day_in_name(name) is None:
+        return name, 0
+    base, recalculated = re.subn(r"(?i)recalc_", "", PurePath(name).stem)
+    number = re.search(r"_(\d\d)$", base)
+    return base[: number.start()] if number else base, 100 * recalculated + (int(number[1]) if number else 0)
 
 
 def _date(year: str, month: str | int, day: str) -> date | None:

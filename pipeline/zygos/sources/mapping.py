@@ -1,12 +1,13 @@
 """Published series, mapped onto one dispatch day's input tables."""
 
-import re
 from collections.abc import Sequence
 from datetime import date, timedelta
 
 import pandas as pd
 
+from zygos.sources.exchanges import net_imports
 from zygos.sources.files import SourceFile
+from zygos.sources.ipto import revision
 from zygos.sources.series import GREECE, series_frame
 from zygos.tables import INPUT_TABLES
 from zygos.tables.frames import Tables, combine
@@ -21,7 +22,9 @@ _DECLARED = {"availability": "available_mw", "mandatory_hydro": "mandatory_mw"}
 def for_day(series: pd.DataFrame, day: date) -> pd.DataFrame:
     """The Greek rows that reach into the day; for units' SCADA also the hour before, which shows how it begins."""
     begins = pd.Series(calendar.day_start(day), index=series.index, dtype=series["start"].dtype)
-    begins = begins.mask(series["series"].str.startswith("scada_unit/"), begins - timedelta(hours=1))
+    begins = begins.mask(
+        series["series"].str.startswith(("scada_unit/", "unit_generation/")), begins - timedelta(hours=1)
+    )
     return series[(series["area"] == GREECE) & (series["end"] > begins) & (series["start"] < calendar.day_end(day))]
 
 
@@ -34,12 +37,14 @@ def map_published(
     quarters = quarters.assign(what=parts[0], which=parts[1], origin=SUPPLIED, day=day)
     quarters["period"] = (quarters["quarter"] - calendar.day_start(day)) // calendar.PERIOD + 1
     names = _entity_names(supplied)
+    scada, generation = (quarters[quarters["what"] == what] for what in ("scada_unit", "unit_generation"))
+    if scada.empty:
+        scada = generation.assign(value=generation["value"] * (generation["length"] / timedelta(hours=1)))
     added = {
-        "system": _system(quarters, supplied["system"]),
+        "system": _system(quarters, supplied["system"], notes),
+        "outages": _outages(files, day, names, supplied["outages"], notes),
         "requirements": _requirements(quarters, supplied["requirements"]),
-        "unit_scada": _unit_scada(
-            _named(quarters[quarters["what"] == "scada_unit"], names, notes), supplied["unit_scada"]
-        ),
+        "unit_scada": _unit_scada(_named(scada, names, notes), supplied["unit_scada"]),
     }
     tables = {
         name: combine(INPUT_TABLES[name], [frame, added.get(name, frame[:0])]) for name, frame in supplied.items()
@@ -49,16 +54,17 @@ def map_published(
     return tables
 
 
-def _rank(file: SourceFile, rows: int) -> tuple[bool, int, int, str]:
-    """IPTO before ENTSO-E, the later revision first, then the file that knows more of the day: the later download."""
+def _rank(file: SourceFile, rows: int) -> tuple[bool, int, int, int, str]:
+    """IPTO before ENTSO-E; then the later revision, the later delivery, and the file that knows more of the day."""
     assert file.published is not None
-    revision = re.search(r"_(\d\d)\.xlsx?$", file.document.name, re.IGNORECASE)
-    return file.published.format.startswith("ENTSO-E"), -int(revision[1]) if revision else 0, -rows, file.document.name
+    name = file.document.name
+    return file.published.format.startswith("ENTSO-E"), -revision(name)[1], -file.document.delivery, -rows, name
 
 
 def _best_quarters(files: Sequence[SourceFile], day: date, notes: list[str]) -> pd.DataFrame:
     """A row per series and quarter-hour, from the best file that covers it."""
     found = [(file, for_day(file.published.series, day)) for file in files if file.published]
+    found = [(file, rows[~rows["series"].str.contains("outage/")]) for file, rows in found]
     found.sort(key=lambda pair: _rank(pair[0], len(pair[1])))
     parts = [
         rows.assign(source=file.document.name, rank=rank, entsoe=_rank(file, 0)[0])
@@ -91,7 +97,7 @@ def _without(rows: pd.DataFrame, taken: pd.DataFrame, key: list[str]) -> pd.Data
     return rows[~pd.MultiIndex.from_frame(rows[key]).isin(pd.MultiIndex.from_frame(taken[key]))]
 
 
-def _system(quarters: pd.DataFrame, own: pd.DataFrame) -> pd.DataFrame:
+def _system(quarters: pd.DataFrame, own: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     def scada(name: str) -> pd.DataFrame:
         return quarters[quarters["series"] == f"scada_system/{name}"].set_index("quarter")
 
@@ -102,7 +108,10 @@ def _system(quarters: pd.DataFrame, own: pd.DataFrame) -> pd.DataFrame:
         load.assign(series="residual_load_actual", value=residual_mw).dropna(subset="value").reset_index(),
         exchange.assign(series="net_import_actual", value=0.0 - exchange["value"]).reset_index(),
     ]
-    rows = pd.concat([quarters[quarters["series"].isin(SERIES)], *derived], ignore_index=True)
+    rows = pd.concat(
+        [quarters[quarters["series"].isin(SERIES)], *derived, *net_imports(quarters, notes)], ignore_index=True
+    )
+    rows = rows.drop_duplicates(["series", "quarter"])
     taken = _by_quarter(own[own["zone"].fillna(DEFAULT_ZONE) == DEFAULT_ZONE])
     rows = _without(rows, taken, ["series", "quarter"])
     # Intervals that are used whole keep their length; the others are stored by the quarter-hour.
@@ -143,6 +152,25 @@ def _unit_scada(rows: pd.DataFrame, own: pd.DataFrame) -> pd.DataFrame:
     hours = rows.drop_duplicates(["series", "entity", "start"])
     hours = hours.assign(scada_mwh=hours.groupby(["entity", "start"])["value"].transform("sum"))
     return _without(hours.drop_duplicates(["entity", "start"]), own, ["entity", "start"])
+
+
+def _outages(
+    files: Sequence[SourceFile], day: date, names: pd.DataFrame, own: pd.DataFrame, notes: list[str]
+) -> pd.DataFrame:
+    """Only of a name that stands for a whole entity: what one turbine has left says little of its plant."""
+    parts = [for_day(file.published.series, day).assign(source=file.document.name) for file in files if file.published]
+    rows = pd.concat(parts or [series_frame([]).assign(source="")], ignore_index=True)
+    rows = rows[rows["series"].str.startswith("outage/")]
+    whole = names[(names["alias"] == names["entity"]) | ~names["entity"].duplicated(keep=False)].query("share == 1")
+    rows = rows.assign(entity=rows["series"].str.removeprefix("outage/").map(whole.set_index("alias")["entity"]))
+    if unknown := sorted(set(rows.loc[rows["entity"].isna(), "series"].str.removeprefix("outage/"))):
+        notes.append(f"ENTSO-E's outages of {', '.join(unknown)} are left out, as no entity has that name alone")
+    rows = rows[rows["entity"].notna() & ~rows["entity"].isin(own["entity"])]
+    return (
+        rows.assign(available_mw=rows["value"], origin=SUPPLIED)
+        .sort_values("value")
+        .drop_duplicates(["entity", "start"])
+    )
 
 
 def _declarations(rows: pd.DataFrame, own: pd.DataFrame) -> pd.DataFrame:

@@ -25,10 +25,7 @@ Row = dict[str, Any]
 
 
 def is_matpower(document: Document) -> bool:
-    return (
-        not document.is_workbook
-        and re.search(r"^\s*mpc\.(bus|branch|baseMVA)\s*=", document.text, re.MULTILINE) is not None
-    )
+    return not document.is_workbook and re.search(r"mpc\.(bus|branch|baseMVA)[ \t]*=", document.text) is not None
 
 
 def read_matpower(document: Document) -> dict[str, pd.DataFrame]:

@@ -6,13 +6,13 @@ from datetime import timedelta
 from zygos.cases.baselines import BaselineCase, afrr_capability_mw, portfolio_of, without_result
 from zygos.cases.events import all_events
 from zygos.store.records import select_records
-from zygos.store.runs import Job, OrderError, StoredTables, step_run
-from zygos.tables.baselines import WEEKLY_STEP
+from zygos.store.runs import Job, StoredTables, step_run
 from zygos.tables.frames import overlaid
 from zygos.tables.spec import MODELLED, SUPPLIED
 from zygos_models import calendar
 from zygos_models.baselines.quality import QualityFactors, Samples
 from zygos_models.baselines.standing import judge_tests, weekly_standing
+from zygos_models.errors import InputError
 
 
 def reference_load(job: Job) -> int:
@@ -41,12 +41,12 @@ def qf_standing(job: Job) -> int:
     """For the week of the job's day, from every stored day up to its Sunday. The result is stored under its Monday."""
     monday = calendar.monday_of(job.day)
     sunday = monday + timedelta(days=6)
-    with step_run(replace(job, day=monday), WEEKLY_STEP) as run:
+    with step_run(replace(job, day=monday), "qf_standing") as run:
         with run.connection, run.connection.cursor() as cursor:
             stored = select_records(cursor, "step = 'qf' AND state = 'current'")
         used = [record for record in stored if record.day <= sunday]
         if not any(record.day >= monday for record in used):
-            raise OrderError(f"no day in the week of {monday} has been run")
+            raise InputError(f"no day in the week of {monday} has been run")
         tables = StoredTables(run.connection, [record.id for record in used])
         daily, until = tables["qf_daily"], min(sunday, max(record.day for record in stored))
         weeks = weekly_standing(daily, tables["qf_test"], until)

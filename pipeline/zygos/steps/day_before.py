@@ -1,5 +1,6 @@
 """What a day takes over from earlier stored days: the last valid offers, and the state at midnight."""
 
+from collections.abc import Callable
 from datetime import timedelta
 
 import pandas as pd
@@ -33,15 +34,18 @@ def with_stored_offers(run: Run, tables: Tables) -> dict[str, pd.DataFrame]:
     return combined
 
 
-def with_closing_state(run: Run, tables: Tables) -> pd.DataFrame:
+def with_closing_state(run: Run, tables: Tables, await_day_before: Callable[[], None]) -> pd.DataFrame:
     """The initial conditions, with the day before's closing state for each unit that has no supplied data."""
     day_before, given = run.day - timedelta(days=1), tables["initial_conditions"]
     scada = tables["unit_scada"]
     if run.settings.allow_modelled and (scada["end"] == calendar.day_start(run.day)).any():
         return given  # The measured last hour says more than a schedule does.
+    if not (lacking := entities_without(tables, run.day, "initial_conditions")):
+        return given
+    await_day_before()
     with run.connection, run.connection.cursor() as cursor:
         earlier = select_records(cursor, f"step = 'isp' AND day = %s AND {_REAL}", day_before)
     closing = StoredTables(run.connection, [record.id for record in earlier])["isp_closing_state"]
-    closing = closing[closing["entity"].isin(entities_without(tables, run.day, "initial_conditions"))]
+    closing = closing[closing["entity"].isin(lacking)]
     carried = closing.assign(day=run.day, origin=closing["basis"], source=f"{CARRIED_OVER}{day_before}")
     return combine(INPUT_TABLES["initial_conditions"], [given, carried])

@@ -1,6 +1,6 @@
 """The gate: staged inputs become the day's inputs only if every blocking check passes."""
 
-from zygos.store.evidence import keep_findings
+from zygos.store.evidence import keep_findings, keep_results
 from zygos.store.records import select_records
 from zygos.store.runs import Job, OrderError, step_run
 from zygos.validation.checks import describe_findings
@@ -17,7 +17,8 @@ def validate_inputs(job: Job, ingest_run: int) -> int:
         if not staged:
             raise OrderError(f"run {ingest_run} holds no inputs for {job.day} that await validation; run ingest again")
         run.adopt(staged[0])
-        findings = validate(run.read(), job.day, GreatExpectations())
+        findings = validate(run.read(), job.day, engine := GreatExpectations())
+        keep_results(run.connection, run.id, engine.results)
         keep_findings(run.connection, run.id, ingest_run, findings)
         run.notes = describe_findings([finding for finding in findings if not finding.blocks])
         if blocking := [finding for finding in findings if finding.blocks]:

@@ -8,10 +8,12 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from psycopg2.extensions import connection as Connection
 from psycopg2.extensions import cursor as Cursor
 
 import zygos
 import zygos_models
+from zygos_models.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -20,7 +22,7 @@ class Record:
     day: date
     step: str
     state: str
-    """`running`, `staged` (ingested, not yet validated), `current`, `replaced`, `rejected` or `failed`."""
+    """`running`, `staged` (not yet validated), `current`, `replaced`, `rejected`, `failed`, `unchanged`, `waiting`."""
     started: datetime
     finished: datetime | None
     airflow_run: str | None
@@ -37,6 +39,10 @@ class Record:
     gap: float | None
     notes: list[str]
     error: str | None
+    fingerprint: str | None
+    """Of an ingest: a digest of its tables, the settings and the code."""
+    revised: list[str]
+    """Of an ingest: the files that have since arrived with something else for its day."""
 
     @property
     def seconds(self) -> float:
@@ -54,9 +60,47 @@ def current_records(cursor: Cursor, day: date) -> dict[str, Record]:
     return {record.step: record for record in select_records(cursor, "day = %s AND state = 'current'", day)}
 
 
+def last_day(connection: Connection, step: str) -> date:
+    """The day for which the step was run last."""
+    with connection, connection.cursor() as cursor:
+        cursor.execute("SELECT day FROM zygos.run WHERE step = %s ORDER BY id DESC LIMIT 1", (step,))
+        if not (found := cursor.fetchall()):
+            raise InputError("no day has been run; `zygos run` or `zygos demo` computes one")
+    return found[0][0]
+
+
+def mark_alive(cursor: Cursor, run_id: int) -> None:
+    """With a lock that lasts as long as the connection."""
+    cursor.execute("SELECT pg_advisory_lock(hashtext('zygos alive'), %s)", (run_id,))
+
+
+def close_interrupted(cursor: Cursor) -> None:
+    """A run whose connection is gone was killed, and has stored nothing."""
+    cursor.execute(
+        "UPDATE zygos.run SET state = 'failed', error = 'interrupted' WHERE id IN ("
+        " SELECT id FROM zygos.run WHERE state = 'running' AND NOT EXISTS ("
+        "  SELECT FROM pg_locks WHERE locktype = 'advisory'"
+        "  AND classid = hashtext('zygos alive')::oid AND objid = id::oid"
+        " ) FOR UPDATE SKIP LOCKED)"
+    )
+
+
+def up_to_date(cursor: Cursor, day: date) -> dict[str, Record]:
+    current = current_records(cursor, day)
+    return {step: record for step, record in current.items() if not is_stale(record, current)}
+
+
 def is_stale(record: Record, current: dict[str, Record]) -> bool:
     """Whether an earlier step has been run again since."""
     return any(step not in current or current[step].id != run_id for step, run_id in record.upstream.items())
+
+
+def why_outdated(record: Record, current: dict[str, Record]) -> str | None:
+    if is_stale(record, current):
+        return f"an earlier step has been run again since {record.step}"
+    if "ingest" in (record.step, *record.upstream) and (revised := current["ingest"].revised):
+        return f"{', '.join(revised[:3])}{' and more' * (len(revised) > 3)} arrived after the day was run"
+    return None
 
 
 @cache

@@ -16,7 +16,15 @@ from psycopg2.extras import Json
 from zygos.settings import Settings
 from zygos.store.bulk import add_partition, copy_in, copy_out, identifier
 from zygos.store.database import connect
-from zygos.store.records import Record, code_version, current_records, is_stale, select_records
+from zygos.store.records import (
+    Record,
+    close_interrupted,
+    code_version,
+    current_records,
+    is_stale,
+    mark_alive,
+    select_records,
+)
 from zygos.tables import INPUT_TABLES, RESULT_TABLES, TABLES
 from zygos.tables.spec import MODELLED, SUPPLIED
 from zygos_models.errors import ZygosError
@@ -29,6 +37,10 @@ class OrderError(ZygosError):
     """A step was run before the ones it needs, or they changed under it."""
 
 
+class Waiting(ZygosError):
+    """The step gives way until something else has ended, and will be started again."""
+
+
 @dataclass(frozen=True)
 class Job:
     """Which day a step is to compute, and where."""
@@ -36,6 +48,7 @@ class Job:
     database_url: str = field(repr=False)
     day: date
     airflow_run: str | None = None
+    skip_unchanged: bool = False
 
 
 class Run:
@@ -46,6 +59,8 @@ class Run:
         self.inputs: dict[str, str] = {}
         self.notes: list[str] = []
         self.solver: SolverReport | None = None
+        self.fingerprint: str | None = None
+        self._unchanged = False
         self._modelled: set[str] = set()
         self._predecessor: Record | None = None
         self._outputs: dict[str, pd.DataFrame] = {}
@@ -56,6 +71,8 @@ class Run:
                 (job.day, step, job.airflow_run, code_version()),
             )
             self.id: int = cursor.fetchall()[0][0]
+            mark_alive(cursor, self.id)
+            close_interrupted(cursor)
 
     def build_on(self, steps: Sequence[str]) -> None:
         """Take the current results of these steps, and of the steps that they rest on."""
@@ -82,6 +99,18 @@ class Run:
             self._predecessor = current_records(cursor, self.day).get(self.step)
         return StoredTables(self.connection, [self._predecessor.id] if self._predecessor else [])
 
+    def same_as_current(self) -> int | None:
+        """The current run of this step, if it has the same fingerprint. This one then stores nothing."""
+        with self.connection, self.connection.cursor() as cursor:
+            cursor.execute(
+                "UPDATE zygos.run SET revised = '{}' "
+                "WHERE day = %s AND step = %s AND state = 'current' AND fingerprint = %s RETURNING id",
+                (self.day, self.step, self.fingerprint),
+            )
+            same = cursor.fetchone()
+        self._unchanged = same is not None
+        return same[0] if same else None
+
     def write(self, tables: Mapping[str, pd.DataFrame], *, passes_on: bool = True) -> None:
         """Nothing reaches the database until the step has ended well.
 
@@ -93,7 +122,7 @@ class Run:
                 self._modelled.add(name)
 
     def publish(self, state: str = "current") -> None:
-        basis = MODELLED if self._modelled else SUPPLIED
+        state, basis = "unchanged" if self._unchanged else state, MODELLED if self._modelled else SUPPLIED
         for name, rows in self._outputs.items():
             if TABLES[name].partitioned and len(rows):
                 add_partition(self.connection, TABLES[name], self.day)
@@ -114,9 +143,10 @@ class Run:
             self._record(cursor, state)
             self._drop_unused_inputs(cursor)
 
-    def fail(self, error: str) -> None:
+    def fail(self, error: BaseException) -> None:
+        cause = str(error) if isinstance(error, ZygosError) else f"unexpected {type(error).__name__}: {error}"
         with self.connection, self.connection.cursor() as cursor:
-            self._record(cursor, "failed", error)
+            self._record(cursor, "waiting" if isinstance(error, Waiting) else "failed", cause)
 
     def _check_upstream(self, cursor: Cursor) -> None:
         relied_on = [record.id for record in (*self.upstream.values(), self._predecessor) if record]
@@ -150,7 +180,8 @@ class Run:
         solver = self.solver
         cursor.execute(
             "UPDATE zygos.run SET state = %s, finished = clock_timestamp(), settings = %s, inputs = %s, upstream = %s, "
-            "modelled = %s, solver_status = %s, objective = %s, gap = %s, notes = %s, error = %s WHERE id = %s",
+            "modelled = %s, solver_status = %s, objective = %s, gap = %s, notes = %s, error = %s, "
+            "fingerprint = %s WHERE id = %s",
             (
                 state,
                 Json(self.settings.model_dump(mode="json")),
@@ -160,6 +191,7 @@ class Run:
                 *((solver.status, float(solver.objective), float(solver.gap)) if solver else (None,) * 3),
                 self.notes,
                 error,
+                self.fingerprint,
                 self.id,
             ),
         )
@@ -196,5 +228,5 @@ def step_run(job: Job, step: str, *, after: Sequence[str] = (), state: str = "cu
             run.publish(state)
         except BaseException as error:
             with suppress(psycopg2.Error):  # The connection may be what failed.
-                run.fail(str(error) if isinstance(error, ZygosError) else f"unexpected {type(error).__name__}: {error}")
+                run.fail(error)
             raise

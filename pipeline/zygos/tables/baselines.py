@@ -3,8 +3,6 @@
 from zygos.tables.columns import DAY, ENTITY, of_type, per_period
 from zygos.tables.spec import Column, Table
 
-WEEKLY_STEP = "qf_standing"
-
 BASELINE_TABLES = (
     per_period(
         "reference_load",
@@ -78,6 +76,6 @@ BASELINE_TABLES = (
             ),
             Column("warning", "text", "What needs attention"),
         ),
-        WEEKLY_STEP,
+        "qf_standing",
     ),
 )

@@ -37,6 +37,23 @@ _TABLES = (
     *NODAL_TABLES,
     *BASELINE_TABLES,
     *SETTLEMENT_TABLES,
+    *(
+        Table(
+            name,
+            meaning,
+            ("day", "provider"),
+            (
+                Column("day", "date", "The week's Monday", required=True),
+                Column("provider", "text", "Provider", required=True),
+                Column("text", "text", "The document", required=True),
+            ),
+            f"{name}s",
+        )
+        for name, meaning in (
+            ("notice", "Each provider's weekly notice of infeasible schedules, as it was issued."),
+            ("statement", "Each provider's weekly statement in CSV, as it was issued."),
+        )
+    ),
 )
 
 RESULT_TABLES = {table.name: table for table in _TABLES}

@@ -7,6 +7,8 @@ Type = Literal["text", "integer", "number", "numbers", "decimal", "boolean", "da
 
 SUPPLIED = "supplied"
 MODELLED = "modelled"
+WEEKLY_STEPS = ("qf_standing", "notices", "statements")
+"""Their results are stored under the week's Monday."""
 CARRIED_OVER = "the ISP of "
 """How the source of an initial condition begins, if it is the day before's closing state."""
 

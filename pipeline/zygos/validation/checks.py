@@ -1,7 +1,7 @@
 """Each table's checks, as data: those that follow from the catalogue, and the rules that span rows or tables."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal
 
@@ -10,6 +10,7 @@ import pandas as pd
 from zygos.tables import Column, Table
 from zygos.tables.frames import Tables
 
+_ROWS_KEPT_WHOLE = 1_000
 Rule = Callable[[pd.DataFrame, Tables, date], pd.Series]
 """Given a table's rows, all tables and the day: a sentence for each row that breaks the rule, indexed like the rows."""
 
@@ -35,6 +36,8 @@ class Finding:
     source: str
     source_row: int | None
     cause: str
+    cells: str = field(default="", compare=False)
+    """The offending row, as it was understood."""
 
     def __str__(self) -> str:
         return f"{self.source}{'' if self.source_row is None else f', row {self.source_row}'}: {self.cause}"
@@ -68,7 +71,7 @@ def _column_checks(column: Column, tables: Tables | None) -> Iterator[Check]:
         yield Check(f"{name}_choice", "in_set", name, cause, allowed=column.choices)
     if column.refers_to and tables is not None:
         targets = [reference.split(".") for reference in column.refers_to]
-        known = sorted({value for table, field in targets for value in tables[table][field].dropna()})
+        known = sorted({value for table, key in targets for value in tables[table][key].dropna()})
         if known or targets[0][0] != "buses":  # Without a grid, buses are not needed.
             cause = f"{name} is {{}}, which is not in the {targets[0][0]} table"
             yield Check(f"{name}_known", "in_set", name, cause, allowed=tuple(known))
@@ -77,6 +80,10 @@ def _column_checks(column: Column, tables: Tables | None) -> Iterator[Check]:
 def findings_of(table: Table, check: Check, rows: pd.DataFrame) -> list[Finding]:
     """For the rows that failed `check`."""
     found: list[Finding] = []
+    cells = (
+        ", ".join(f"{name} = {cell}" for name, cell in row.items() if not pd.isna(cell))
+        for row in rows[table.names].head(_ROWS_KEPT_WHOLE).to_dict("records")
+    )
     for value, source, row in zip(rows[check.column], rows["source"], rows["source_row"], strict=True):
         shown = value if check.kind == "null" else f"{value:g}" if isinstance(value, float) else repr(value)
         found.append(
@@ -87,6 +94,7 @@ def findings_of(table: Table, check: Check, rows: pd.DataFrame) -> list[Finding]
                 source,
                 None if pd.isna(row) else int(row),
                 check.cause.replace("{}", shown),
+                next(cells, ""),
             )
         )
     return list(dict.fromkeys(found))

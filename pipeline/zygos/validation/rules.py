@@ -12,7 +12,7 @@ from zygos.cases.market import initial_states
 from zygos.cases.periods import describe
 from zygos.cases.system import quarter_range, zone_series
 from zygos.tables.frames import Tables
-from zygos.validation import real_time
+from zygos.validation import real_time, scada
 from zygos.validation.checks import Rule
 from zygos.validation.sentences import sentences, where
 from zygos_models import calendar
@@ -264,4 +264,12 @@ BLOCKING: dict[str, tuple[Rule, ...]] = {
     "events": (ends_after_start, within_a_year),
     "limit_factors": (ends_after_start,),
 }
-WARNING: dict[str, tuple[Rule, ...]] = {"declarations": (in_the_market,), "offer_replacements": (offer_replaced,)}
+WARNING: dict[str, tuple[Rule, ...]] = {
+    "declarations": (in_the_market,),
+    "offer_replacements": (offer_replaced,),
+    "afrr_signals": (scada.stuck, scada.spiking, scada.bad_quality),
+    "area_signals": (scada.stuck, scada.spiking),
+    "scada_snapshots": (scada.stuck, scada.spiking, scada.bad_quality, scada.above_capacity),
+    "unit_scada": (scada.stuck, scada.above_capacity),
+    "meters": (scada.above_capacity,),
+}

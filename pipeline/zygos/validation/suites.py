@@ -18,6 +18,8 @@ from great_expectations.data_context.types.base import (
     ProgressBarsConfig,
 )
 
+_FIGURES = ("element_count", "unexpected_count", "unexpected_percent")
+
 
 class GreatExpectations:
     """An `Engine` for `validate`, on a context that lives in memory."""
@@ -31,6 +33,8 @@ class GreatExpectations:
         context = gx.get_context(project_config=config, mode="ephemeral")
         asset = context.data_sources.add_pandas("inputs").add_dataframe_asset("table")
         self._batches = asset.add_batch_definition_whole_dataframe("day")
+        self.results: dict[str, Any] = {}
+        """By suite, for Data Docs. The offending rows are kept apart, as findings."""
 
     def __call__(self, name: str, rows: pd.DataFrame, checks: Sequence[Check]) -> dict[str, list[int]]:
         suite = gx.ExpectationSuite(name, expectations=[_expectation(check) for check in checks])
@@ -48,6 +52,8 @@ class GreatExpectations:
                 if not result.result.get("unexpected_index_list"):
                     raise RuntimeError(f"{name}: {check} could not be evaluated: {result.exception_info}")
                 failed[check] = result.result["unexpected_index_list"]
+            result.result = {key: figure for key, figure in result.result.items() if key in _FIGURES}
+        self.results[name] = outcome.to_json_dict()
         return failed
 
 
@@ -57,6 +63,8 @@ def _expectation(check: Check) -> Any:
         "meta": {"check": check.name},
         "severity": "critical" if check.blocks else "warning",
     }
+    if check.kind == "null":
+        common["description"] = "no row may break this rule." if check.blocks else "no row should break this rule."
     if check.kind == "between":
         return gxe.ExpectColumnValuesToBeBetween(min_value=check.low, max_value=check.high, **common)
     if check.kind == "in_set":
@@ -67,3 +75,14 @@ def _expectation(check: Check) -> Any:
         "unique": gxe.ExpectColumnValuesToBeUnique,
     }
     return simple[check.kind](**common)
+
+
+def rendered_result(stored: dict[str, Any]) -> str:
+    """The Data Docs page of a suite's stored result."""
+    from great_expectations.core.expectation_validation_result import ExpectationSuiteValidationResultSchema
+    from great_expectations.render.renderer import ValidationResultsPageRenderer
+    from great_expectations.render.view import DefaultJinjaPageView
+
+    result = ExpectationSuiteValidationResultSchema().load(stored)
+    result.meta.setdefault("run_id", {"run_name": None, "run_time": None})
+    return DefaultJinjaPageView().render(ValidationResultsPageRenderer().render(result), show_how_to_buttons=False)

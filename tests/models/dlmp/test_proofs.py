@@ -132,3 +132,15 @@ def test_congestion_rent_is_what_buyers_pay_beyond_what_sellers_get(seed):
         paid += sum((buses[f"{name}_price"] * buses[f"{name}_bought_mw"]).sum() for name in ("reserve", "reserve_down"))
         earned_eur = result.payments.query("rule == 'ip'")["revenue_eur"].sum()
         assert paid / 4 - earned_eur == pytest.approx((lines["shadow_price"] * lines["limit_mw"]).sum() / 4, abs=0.1)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_rehearsal_on_a_guessed_commitment_changes_nothing(seed, monkeypatch):
+    system = random_system(seed, periods=4, committed=6)
+    whole = solve_dlmp(system.case(), EXACT)
+    monkeypatch.setattr("zygos_models.dlmp.relaxation.REHEARSED_FROM", 0)
+    held, cost = solve_dlmp(system.case(), EXACT), full_model_cost(system, EXACT)
+    assert held.solver.objective == pytest.approx(cost, rel=1e-7)
+    assert by_bus(held, "hull_energy_price") == pytest.approx(by_bus(whole, "hull_energy_price"), abs=1e-4)
+    rough = solve_dlmp(system.case(), replace(EXACT, gap=0.5)).solver
+    assert rough.bound - 1e-6 <= cost <= rough.objective + 1e-6

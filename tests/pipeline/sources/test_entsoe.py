@@ -51,7 +51,7 @@ def test_prices():
     [
         (xml("A65", zone())[:-9], "not readable as XML"),
         (xml("A65", zone() + period(*FOUR_HOURS, {1: "x"})), "time series 1"),
-        (xml("A65").replace("\n", '<!DOCTYPE a [<!ENTITY b "c">]>'), "EntitiesForbidden"),
+        (xml("A65").replace("\n", '<!DOCTYPE a [<!ENTITY b "c">]>'), "DTDForbidden"),
     ],
     ids=["cut", "value", "entity"],
 )

@@ -12,6 +12,7 @@ from zygos.steps.settlement import settlement
 from zygos.store.database import connect
 from zygos.store.runs import OrderError, step_run
 from zygos.tables import TABLES
+from zygos.tables.spec import WEEKLY_STEPS
 from zygos_models.errors import InputError
 
 DEARER = {"energy_offers": ("GAS,up,0,300,90", "GAS,up,0,300,95")}
@@ -25,7 +26,7 @@ def job(database_url, tmp_path):
 def snapshot(job):
     """Everything but the settlement's history, which only grows."""
     names = [
-        name for name, table in TABLES.items() if not name.startswith("settlement_") and table.step != "qf_standing"
+        name for name, table in TABLES.items() if not name.startswith("settlement_") and table.step not in WEEKLY_STEPS
     ]
     return {name: stored(job, name).drop(columns=["version", "record"], errors="ignore").to_csv() for name in names}
 

@@ -3,7 +3,8 @@ CREATE TABLE zygos.run (
     id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
     day date NOT NULL,
     step text NOT NULL,
-    state text NOT NULL CHECK (state IN ('running', 'staged', 'current', 'replaced', 'rejected', 'failed')),
+    state text NOT NULL
+        CHECK (state IN ('running', 'staged', 'current', 'replaced', 'rejected', 'failed', 'unchanged', 'waiting')),
     started timestamptz NOT NULL DEFAULT clock_timestamp(),
     finished timestamptz,
     airflow_run text,
@@ -16,9 +17,12 @@ CREATE TABLE zygos.run (
     objective double precision,
     gap double precision,
     notes text[] NOT NULL DEFAULT '{}',
-    error text
+    error text,
+    fingerprint text,
+    revised text[] NOT NULL DEFAULT '{}'
 );
 CREATE INDEX ON zygos.run (day);
+CREATE INDEX ON zygos.run (id) WHERE state = 'running';
 CREATE UNIQUE INDEX one_current_run ON zygos.run (day, step) WHERE state = 'current';
 
 CREATE TABLE zygos.source_file (
@@ -34,9 +38,36 @@ CREATE TABLE zygos.finding (
     blocks boolean NOT NULL,
     source text NOT NULL,
     source_row integer,
-    cause text NOT NULL
+    cause text NOT NULL,
+    cells text NOT NULL
 );
 CREATE INDEX ON zygos.finding (run_id);
+
+CREATE TABLE zygos.validation (
+    run_id bigint NOT NULL REFERENCES zygos.run,
+    suite text NOT NULL,
+    result jsonb NOT NULL,
+    PRIMARY KEY (run_id, suite)
+);
+
+CREATE TABLE zygos.delivery (
+    id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    received timestamptz NOT NULL DEFAULT clock_timestamp(),
+    topic text NOT NULL,
+    name text NOT NULL,
+    sha256 text NOT NULL REFERENCES zygos.source_file,
+    revision integer NOT NULL,
+    first_day date NOT NULL,
+    last_day date NOT NULL
+);
+CREATE INDEX ON zygos.delivery (last_day, first_day);
+
+CREATE TABLE zygos.file_index (
+    path text PRIMARY KEY,
+    mark text NOT NULL,
+    first_day date NOT NULL,
+    last_day date NOT NULL
+);
 
 -- Inputs are stored before they are validated, so their tables accept blanks and repeats. They have no foreign key,
 -- whose check on every row would dominate the load of 4-second data.
@@ -1219,3 +1250,23 @@ CREATE TABLE zygos.uplift (
     PRIMARY KEY (day, period, account)
 );
 CREATE INDEX ON zygos.uplift (run_id);
+
+CREATE TABLE zygos.notice (
+    run_id bigint NOT NULL REFERENCES zygos.run,
+    day date NOT NULL,
+    provider text NOT NULL,
+    text text NOT NULL,
+    basis text NOT NULL,
+    PRIMARY KEY (day, provider)
+);
+CREATE INDEX ON zygos.notice (run_id);
+
+CREATE TABLE zygos.statement (
+    run_id bigint NOT NULL REFERENCES zygos.run,
+    day date NOT NULL,
+    provider text NOT NULL,
+    text text NOT NULL,
+    basis text NOT NULL,
+    PRIMARY KEY (day, provider)
+);
+CREATE INDEX ON zygos.statement (run_id);

@@ -1,0 +1,67 @@
+"""What is left of a matrix once some columns are fixed.
+
+HiGHS's presolve would find the same, but it is skipped whenever a solve starts from the last one's basis.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from zygos_models.market import Array
+from zygos_models.solver.matrix import Indices, Matrix
+
+_TOLERANCE = 1e-9
+_HUGE = 1e20
+_MOST_PASSES = 8
+
+
+class Reduction(NamedTuple):
+    rest: Matrix
+    rows: Indices
+    columns: Indices
+    """Those of the whole that are in the rest."""
+    constants: Array
+    """The value of every other column of the whole, and 0 for these."""
+
+
+def reduced(matrix: Matrix, fixed: Indices, values: Array, kept: NDArray[np.bool_]) -> Reduction:
+    """The `kept` rows stay as they are, and so do their duals."""
+    low, high = matrix.low.clip(min=-_HUGE), matrix.high.clip(max=_HUGE)
+    low[fixed] = high[fixed] = values
+    by_row, open_rows = matrix.coefficients.tocsr(), np.flatnonzero(~kept)
+    for _ in range(_MOST_PASSES):
+        entries, free = by_row[open_rows].tocoo(), high - low > _TOLERANCE
+        row, column, weight = entries.row, entries.col, entries.data
+        ends = np.sort([weight * low[column], weight * high[column]], axis=0)
+        least, most, constant, count = (
+            np.bincount(row, each, len(open_rows)) for each in (*ends, ends[0] * ~free[column], free[column])
+        )
+        floor, ceiling = matrix.row_low[open_rows], matrix.row_high[open_rows]
+        # A row that can only just be met puts each of its columns at one end.
+        at_least, at_most = np.abs(least - ceiling) <= _TOLERANCE, np.abs(most - floor) <= _TOLERANCE
+        for forcing, sign in ((at_least, 1), (at_most & ~at_least, -1)):
+            down, up = (column[forcing[row] & (side * sign * weight > 0)] for side in (1, -1))
+            high[down] = low[down]
+            low[up] = high[up]
+        # A row of one column is a bound.
+        alone = (count == 1)[row] & free[column]
+        bounds = np.sort([(side - constant)[row[alone]] / weight[alone] for side in (floor, ceiling)], axis=0)
+        np.maximum.at(low, column[alone], bounds[0])
+        np.minimum.at(high, column[alone], bounds[1])
+        slack = (least >= floor - 1e-7) & (most <= ceiling + 1e-7)
+        if not (done := slack | (count == 1)).any():
+            break
+        open_rows = open_rows[~done]
+    columns = np.flatnonzero(np.abs(high - low) > 1e-7).astype(np.int32)
+    rows, constants = np.union1d(open_rows, np.flatnonzero(kept)).astype(np.int32), low.copy()
+    constants[columns] = 0.0
+    rest, taken = matrix.part(rows, columns, matrix.objective.costs), by_row[rows] @ constants
+    rest.low, rest.high, rest.row_low, rest.row_high = (
+        low[columns],
+        high[columns],
+        rest.row_low - taken,
+        rest.row_high - taken,
+    )
+    rest.objective = rest.objective._replace(offset=matrix.objective.at(constants))
+    return Reduction(rest, rows, columns, constants)

@@ -1,0 +1,25 @@
+"""Buttons on a task's page that open Zygos's pages for its day."""
+
+from typing import Any
+
+from airflow.sdk import BaseOperatorLink
+from airflow.sdk.configuration import conf
+
+
+class _PageLink(BaseOperatorLink):
+    page: str
+
+    def get_link(self, operator: Any, *, ti_key: Any) -> str:
+        return f"{conf.get('api', 'base_url', fallback='').rstrip('/')}/zygos/{operator.day}/{self.page}"
+
+
+class ReportLink(_PageLink):
+    name, page = "Daily report", "report"
+
+
+class ChecksLink(_PageLink):
+    name, page = "Validation results", "checks"
+
+
+class WeekLink(_PageLink):
+    name, page = "Weekly documents", "week"

@@ -1,0 +1,15 @@
+"""The site folder of runs that name no inputs of their own, such as scheduled ones: `ZYGOS_SITE`."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+
+def input_folders(given: str | Sequence[str] | None) -> list[Path]:
+    folders = [given] if isinstance(given, str) else given or [os.environ.get("ZYGOS_SITE", "")]
+    return [Path(folder) for folder in folders if folder]
+
+
+def settings_file(given: str | None, folders: Sequence[Path]) -> Path | None:
+    found = (path for folder in folders if (path := folder / "settings.toml").is_file())
+    return Path(given) if given else next(found, None)

@@ -1,0 +1,189 @@
+"""The commands that set up, run and look after an installation."""
+
+import os
+import subprocess
+import sys
+from datetime import date
+from pathlib import Path
+
+import click
+
+from zygos.cli.options import day_option, show
+from zygos_models.errors import InputError, ZygosError
+
+_FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
+_site = click.option("--site", type=_FOLDER, envvar="ZYGOS_SITE", help="The folder that scheduled runs read.")
+
+
+def _use_site(site: Path | None) -> None:
+    from zygos.settings import Settings
+
+    if site:
+        os.environ["ZYGOS_SITE"] = str(site.resolve())
+        if (site / "settings.toml").exists():
+            Settings.read(site / "settings.toml")
+
+
+@click.command()
+@click.argument("folder", metavar="DIR", type=click.Path(file_okay=False, path_type=Path), default=Path("site"))
+def init(folder: Path) -> None:
+    """Write a site folder, with commented settings and table templates. Files that exist are kept."""
+    from zygos.report.saving import saving
+    from zygos.sample.templates import site_files
+
+    new = {name: text for name, text in site_files().items() if not (folder / name).exists()}
+    for name, text in new.items():
+        with saving(folder / name) as draft:
+            draft.write_text(text, encoding="utf-8")
+    click.echo(f"Wrote {len(new)} files to {folder}. Start with its README.md, then: zygos up --site {folder}")
+
+
+@click.command()
+@_site
+@click.option("--port", type=click.IntRange(1, 65535), default=8080, show_default=True)
+@click.option(
+    "--host", default="127.0.0.1", show_default=True, help="Change it only inside a container or a private network."
+)
+@click.option(
+    "--solvers", type=click.IntRange(1), help="Optimisations at a time, on all workers; by default the cores here."
+)
+def up(site: Path | None, port: int, host: str, solvers: int | None) -> None:
+    """Run Postgres, Airflow's scheduler and its UI until Ctrl-C."""
+    from zygos.runtime import airflow, services
+    from zygos.runtime.home import log_folder
+    from zygos.runtime.postgres import database
+    from zygos.store.database import connect
+
+    _use_site(site)
+    local = f"http://{'127.0.0.1' if host == '0.0.0.0' else host}:{port}"
+    with services.only_copy(local):
+        services.require_free(host, port)
+        click.echo(f"Starting. The logs are in {log_folder()}.")
+        with database() as url:
+            with connect(url):
+                env = airflow.environment(url, local)
+            password, log = services.admin_password(env), log_folder() / "prepare.log"
+            if airflow.start("zygos.runtime.prepare", [str(solvers or airflow.solver_slots())], env, log).wait():
+                raise ZygosError(f"Airflow's tables could not be set up; see {log}")
+            commands = {
+                "api-server": ["api-server", "--host", host, "--port", str(port)],
+                "scheduler": ["scheduler", "--skip-serve-logs"],
+                "triggerer": ["triggerer", "--skip-serve-logs"],
+                "dag-processor": ["dag-processor"],
+            }
+            with services.Services(commands, env) as running:
+                running.await_health(local)
+                shown = "in ZYGOS_ADMIN_PASSWORD" if os.environ.get("ZYGOS_ADMIN_PASSWORD") else password
+                click.echo(f"Zygos is up at {local}\nLogin: admin, password {shown}")
+                click.echo("The DAGs on the timetable are paused until you switch them on. Ctrl-C stops everything.")
+                try:
+                    for line in running.watch():
+                        click.echo(line)
+                except (KeyboardInterrupt, SystemExit):
+                    click.echo("Stopping.")
+
+
+@click.command()
+@_site
+@click.option("--name", required=True, help="Its own among all workers.")
+@click.option("--api", envvar="ZYGOS_API_URL", required=True, help="The address at which `zygos up` answers.")
+@click.option("--queues", default="default", show_default=True, help="Separated by commas.")
+@click.option("--slots", type=click.IntRange(1), help="Tasks at a time; by default the cores.")
+def worker(site: Path | None, name: str, api: str, queues: str, slots: int | None) -> None:
+    """Run tasks for a `zygos up` on another machine, through Celery."""
+    from importlib.util import find_spec
+
+    from zygos.runtime import airflow
+    from zygos.runtime.home import home
+
+    if unset := [
+        name for name in ("ZYGOS_DATABASE_URL", "ZYGOS_BROKER_URL", "ZYGOS_SECRET") if not os.environ.get(name)
+    ]:
+        raise InputError(f"a worker needs the same {' and '.join(unset)} as `zygos up`")
+    if find_spec("celery") is None:
+        raise InputError("a worker needs the celery extra: pip install -c constraints.txt '.[celery]'")
+    _use_site(site)
+    env = airflow.environment(os.environ["ZYGOS_DATABASE_URL"], api.rstrip("/"))
+    options = {"celery-hostname": name, "queues": queues, "concurrency": slots or airflow.solver_slots()}
+    options["pid"] = str(home() / f"worker-{os.getpid()}.pid")
+    command = ["celery", "worker", "--skip-serve-logs", *(f"--{key}={value}" for key, value in options.items())]
+    os.execve(sys.executable, [sys.executable, "-P", "-m", "airflow", *command], env)
+
+
+@click.command("airflow", context_settings={"ignore_unknown_options": True, "help_option_names": []})
+@click.argument("arguments", nargs=-1, type=click.UNPROCESSED)
+def airflow_command(arguments: tuple[str, ...]) -> None:
+    """Run Airflow's own command line on Zygos's Airflow."""
+    from zygos.runtime.airflow import environment
+    from zygos.runtime.postgres import database
+
+    with database() as url:
+        done = subprocess.run([sys.executable, "-P", "-m", "airflow", *arguments], env=environment(url), check=False)
+    sys.exit(done.returncode)
+
+
+@click.command()
+@day_option(help="By default the latest 14 days that have been run.")
+@day_option("--to", help="Every day up to this one as well.")
+def status(day: date | None, to: date | None) -> None:
+    """Show each day's steps, what is stale or has failed, and the warnings."""
+    from zygos.cli.stored import stored
+    from zygos.report.status import status as stored_status
+
+    with stored() as connection:
+        rows = stored_status(connection, day or to, to)
+    if not sys.stdout.isatty():
+        show(rows)
+        return
+    for when, steps in rows.groupby("day"):
+        states = [
+            f"{state.replace('_', ' ')}: {', '.join(own['step'])}"
+            for state, own in steps.groupby("state")
+            if state != "done"
+        ]
+        modelled = " (modelled inputs)" * bool((steps["basis"] == "modelled").any())
+        click.secho(f"{when}  {'; '.join(states) or 'done'}{modelled}", fg="yellow" if states else "green")
+        details = steps[(steps["state"] != "done") & (steps["detail"] != "")].drop_duplicates("detail")
+        lines = [*zip(details["step"], details["detail"], strict=True)]
+        lines += [(row.step, note) for row in steps.itertuples() for note in row.warnings.split(" | ") if note]
+        for step, line in lines if day else lines[:4]:
+            click.echo(f"    {step}: {line}")
+        if not day and len(lines) > 4:
+            click.echo(f"    and {len(lines) - 4} more: zygos status --day {when}")
+    if rows.empty:
+        click.echo("No day has been run. Try `zygos demo`.")
+
+
+@click.command()
+@click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
+def backup(file: Path) -> None:
+    """Write all stored inputs, results and records to FILE."""
+    from zygos.runtime.backup import back_up
+    from zygos.runtime.postgres import database
+
+    with database() as url:
+        back_up(url, file)
+    click.echo(f"Wrote {file}, {file.stat().st_size / 1e6:,.1f} MB.")
+
+
+@click.command()
+@click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+def restore(file: Path) -> None:
+    """Restore a backup into an empty database, and upgrade it if it is from an earlier release."""
+    from zygos.runtime import backup as backups
+    from zygos.runtime.postgres import database
+
+    with database() as url:
+        backups.restore(url, file)
+    click.echo(f"Restored {file}.")
+
+
+@click.command()
+@click.argument("name")
+def analyst(name: str) -> None:
+    """Add a login that can only read the SQL views, or renew its password, and print its URL."""
+    from zygos.cli.stored import stored
+    from zygos.store.analysts import add_analyst
+
+    with stored() as connection:
+        click.echo(add_analyst(connection, name))

@@ -1,0 +1,22 @@
+"""What a feed hands over."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from zygos_models.errors import ZygosError
+
+
+class FeedError(ZygosError):
+    """A service did not answer properly. Trying again later may help."""
+
+
+@dataclass(frozen=True)
+class Delivery:
+    topic: str
+    """Of the deliveries on one topic that cover a day, only the last counts."""
+    name: str
+    content: bytes
+    days: tuple[date, date] | None = None
+    """The first and the last dispatch day that it covers, if not those of its rows."""
+    revision: int = 0
+    """A higher one is the later, whenever it arrives."""

@@ -1,0 +1,79 @@
+"""IPTO's listing of market files, and their downloads."""
+
+from collections.abc import Iterator
+from datetime import date, datetime, timedelta
+from pathlib import PurePosixPath
+from typing import NamedTuple
+from urllib.parse import unquote, urljoin, urlsplit
+
+from pydantic import BaseModel, TypeAdapter, ValidationError
+
+from zygos.feeds.delivery import Delivery, FeedError
+from zygos.feeds.http import Patience, Service
+from zygos.sources.ipto import revision
+from zygos_models import calendar
+from zygos_models.errors import InputError
+
+URL = "https://www.admie.gr"
+_SCADA = "SystemRealizationSCADA"
+CATEGORIES = ("ISP1Requirements", "ISP1UnitAvailabilities", _SCADA, "IMBABE")
+
+
+class _Entry(BaseModel):
+    file_path: str
+    file_fromdate: str
+    file_todate: str
+    file_published: str
+
+
+class _Listed(NamedTuple):
+    published: datetime
+    url: str
+    first: date
+    last: date
+
+
+def _time(text: str) -> datetime:
+    return datetime.strptime(f"{text} 00:00"[:16], "%d.%m.%Y %H:%M").replace(tzinfo=calendar.ATHENS_ZONE)
+
+
+class IptoClient:
+    def __init__(self, url: str | None = None, patience: Patience | None = None) -> None:
+        self._url, self._service = (url or URL).rstrip("/"), Service("IPTO", patience or Patience())
+        self.notes: list[str] = []
+
+    def fetch(self, category: str, first: date, last: date) -> Iterator[Delivery]:
+        """Every revision, in the order of publication."""
+        if category not in CATEGORIES:  # IPTO answers an unknown one as if it had no files.
+            raise InputError(f"Zygos reads {', '.join(CATEGORIES)}, and not {category}")
+        # SCADA is on the Athens clock, so the next day's file holds a day's last hour. IMBABE is filed under a Monday.
+        overlap = timedelta(days=category == _SCADA)
+        listed = self._listing(category, calendar.monday_of(first) if category == "IMBABE" else first, last + overlap)
+        if not listed:
+            self.notes.append(f"IPTO has no {category} for {first}{f' to {last}' * (last > first)}")
+        for file in {each.url: each for each in sorted(listed)}.values():
+            name = PurePosixPath(unquote(urlsplit(file.url).path)).name
+            status, content = self._service.get(file.url)
+            if status != 200 or not content.startswith((b"PK", b"\xd0\xcf")):
+                raise FeedError(f"IPTO lists {name}, but sent no workbook for it (HTTP {status})")
+            topic, days = f"ipto_{category}_{file.first}", (file.first - overlap, file.last + overlap)
+            yield Delivery(topic, name, content, days, revision(name)[1])
+
+    def _listing(self, category: str, first: date, last: date) -> list[_Listed]:
+        params = {"dateStart": first.isoformat(), "dateEnd": last.isoformat(), "FileCategory": category}
+        status, content = self._service.get(f"{self._url}/getOperationMarketFilewRange", params)
+        try:
+            listed = [
+                _Listed(
+                    _time(entry.file_published),
+                    urljoin(self._url, entry.file_path),
+                    *(_time(text).date() for text in (entry.file_fromdate, entry.file_todate)),
+                )
+                for entry in TypeAdapter(list[_Entry]).validate_json(content)
+            ]
+        except (ValidationError, ValueError):
+            raise FeedError(f"IPTO's listing of {category} is not a list of files (HTTP {status})") from None
+        for file in listed:
+            if len({(urlsplit(url).hostname or "").removeprefix("www.") for url in (file.url, self._url)}) > 1:
+                raise InputError(f"IPTO's listing points to another host, which Zygos does not follow: {file.url}")
+        return listed

@@ -1,0 +1,23 @@
+"""What was issued for a week."""
+
+from datetime import date
+from typing import Any
+
+from psycopg2.extensions import connection as Connection
+
+from zygos.pages.html import render
+from zygos.report.export import export
+from zygos_models.calendar import monday_of
+from zygos_models.errors import InputError
+
+
+def week_page(connection: Connection, day: date) -> str:
+    parts: dict[str, Any] = {"warnings": []}
+    for part, table in {"standing": "qf_weekly", "notices": "notice", "statements": "statement"}.items():
+        try:
+            rows, warnings = export(connection, table, day)
+            parts[part] = rows.to_dict("records")
+        except InputError:
+            parts[part], warnings = [], []
+        parts["warnings"] += warnings
+    return render("week", title=f"The week of {monday_of(day)}", **parts)

@@ -1,0 +1,23 @@
+"""Writing a file so that it appears whole, or not at all."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from zygos_models.errors import InputError
+
+
+@contextmanager
+def saving(path: Path) -> Iterator[Path]:
+    """Yields a draft to write, which takes the file's place when the block ends well."""
+    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        yield draft
+        draft.replace(path)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()

@@ -1,0 +1,119 @@
+"""What each time series of an ENTSO-E document is called, where it lies, and in which unit it is."""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import NamedTuple
+from xml.etree.ElementTree import Element
+
+from zygos.sources.document import column_name
+from zygos.sources.series import GREECE
+
+_PROCESSES = {
+    "A01": "forecast", "A16": "actual", "A40": "intraday_forecast", "A18": "current_forecast",
+    "A31": "week_ahead_forecast", "A32": "month_ahead_forecast", "A33": "year_ahead_forecast",
+}  # fmt: skip
+_RENEWABLES = {"B16": "solar", "B18": "offshore_wind", "B19": "wind"}
+_RESERVES = {
+    "A95": "fcr",
+    "A96": "afrr",
+    "A97": "mfrr",
+    "A98": "rr",
+    "A52": "fcr",
+    "A51": "afrr",
+    "A47": "mfrr",
+    "A46": "rr",
+}
+_DIRECTIONS = {"A01": "up", "A02": "down", "A03": "both"}
+_UNITS = {"MAW": "MW", "MWH": "MWh", "": "MW"}
+_AREAS = ("inBiddingZone", "outBiddingZone", "biddingZone", "in", "controlArea", "area")
+OUTAGES = ("A76", "A77", "A78", "A79", "A80")
+
+
+class Name(NamedTuple):
+    series: str
+    field: str
+    """Of each point."""
+    unit: str
+
+
+def text(element: Element, path: str) -> str:
+    return (element.findtext("/".join(f"{{*}}{tag}" for tag in path.split("/"))) or "").strip()
+
+
+@cache
+def _area_names() -> dict[str, str]:
+    from entsoe.mappings import Area
+
+    return {area.code: area.name for area in Area}
+
+
+def _place(element: Element, field: str) -> str:
+    code = text(element, f"{field}_Domain.mRID")
+    return _area_names().get(code, code)
+
+
+def area_of(root: Element, series: Element) -> str:
+    """An exchange is Greek whichever way it runs."""
+    places = [_place(element, field) for element in (series, root) for field in (*_AREAS, "out")]
+    return GREECE if GREECE in places else next(filter(None, places), "")
+
+
+def names(root: Element, series: Element) -> Iterator[Name]:
+    """Nothing for a kind of document that is not known. `{category}` stands for each point's own price category."""
+    kind, process = text(root, "type"), text(root, "process.processType")
+    unit = text(series, "quantity_Measure_Unit.name")
+    unit, currency = _UNITS.get(unit, unit), text(series, "currency_Unit.name") or "EUR"
+    direction, business = text(series, "flowDirection.direction"), text(series, "businessType")
+    reserve = f"{_RESERVES.get(business) or _RESERVES.get(process, business)}_{_DIRECTIONS.get(direction, 'both')}"
+    if kind == "A44":
+        sequence = text(series, "classificationSequence_AttributeInstanceComponent.position")
+        name = "intraday_price" if text(series, "contract_MarketAgreement.type") == "A07" else "day_ahead_price"
+        yield Name(name + f"/sequence_{sequence}" * (sequence not in ("", "1")), "price.amount", f"{currency}/MWh")
+    elif kind == "A84":
+        yield Name(f"activation_price/{reserve}", "activation_Price.amount", f"{currency}/MWh")
+    elif kind == "A85":
+        yield Name("imbalance_price{category}", "imbalance_Price.amount", f"{currency}/MWh")
+    elif kind == "A15":
+        yield Name(f"procured_capacity/{reserve}/{text(series, 'mRID')}", "quantity", unit)
+        yield Name(f"capacity_price/{reserve}/{text(series, 'mRID')}", "procurement_Price.amount", f"{currency}/MW")
+    elif kind == "A83":
+        yield Name(f"activated_energy/{reserve}", "quantity", unit)
+    elif kind == "A86":
+        side = {"A01": "surplus", "A02": "deficit"}.get(direction, "balanced")
+        yield Name(f"{'area_control_error' if business == 'B33' else 'imbalance_volume'}/{side}", "quantity", unit)
+    elif power := _power_name(kind, _PROCESSES.get(process, process), series):
+        yield Name(power, "quantity", unit)
+
+
+def _power_name(kind: str, process: str, series: Element) -> str | None:
+    border = f"{_place(series, 'out')}>{_place(series, 'in')}"
+    if kind == "A65":
+        return f"load_{process}" + {"A60": "/minimum", "A61": "/maximum"}.get(text(series, "businessType"), "")
+    if kind == "A11":
+        return f"flow/{border}"
+    if kind == "A09":
+        contract = text(series, "contract_MarketAgreement.type")
+        return {"A05": "", "": "", "A01": "day_ahead_"}.get(contract, f"{contract}_") + f"schedule/{border}"
+    if kind in OUTAGES:
+        plant = "production_RegisteredResource."
+        unit = text(series, f"{plant}pSRType.powerSystemResources.name") or text(series, f"{plant}name")
+        asset = text(series, "Asset_RegisteredResource/name")
+        return f"outage/{unit}" if unit else f"grid_outage/{border if border != '>' else asset}"
+    # In generation documents, a series with an `outBiddingZone` is the plants' own consumption.
+    way = "consumption" if text(series, "outBiddingZone_Domain.mRID") else "generation"
+    production = text(series, "MktPSRType/psrType")
+    if kind == "A73":
+        unit = text(series, "MktPSRType/PowerSystemResources/name") or text(series, "registeredResource.mRID")
+        return f"unit_{way}/{unit}"
+    if kind in ("A69", "A74", "A75") and way == "generation" and production in _RENEWABLES:
+        return f"{_RENEWABLES[production]}_{process}"
+    if kind not in ("A68", "A69", "A71", "A74", "A75"):
+        return None
+    from entsoe.mappings import PSRTYPE_MAPPINGS
+
+    parts = (
+        "installed_capacity" if kind == "A68" or process == _PROCESSES["A33"] else f"{way}_{process}",
+        column_name(PSRTYPE_MAPPINGS.get(production, production)),
+        text(series, "registeredResource.name"),
+    )
+    return "/".join(filter(None, parts))

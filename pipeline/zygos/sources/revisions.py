@@ -1,0 +1,60 @@
+"""Which days a file has something for, and whether a new version of it changes a day."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+
+from zygos.sources.files import SourceFile
+from zygos.sources.gather import REACH_BACK, rows_for
+from zygos.sources.mapping import for_day
+from zygos.sources.offers import OFFER_TABLES
+from zygos_models import calendar
+
+ALWAYS = date(1900, 1, 1), date(9000, 1, 1)
+
+
+def _day(instant: pd.Timestamp) -> date:
+    return instant.tz_convert(calendar.MARKET_ZONE).date()
+
+
+def _spans(file: SourceFile) -> Iterator[tuple[date, date]]:
+    if file.grid or not file.recognised:
+        yield ALWAYS
+    if file.published and len(series := file.published.series):
+        yield _day(series["start"].min()), _day(series["end"].max() + timedelta(hours=1))
+    for table, rows in file.tables:
+        times = rows.filter(["day", "start", "time", "end"])
+        if times.empty or times.isna().any(axis=None):
+            yield ALWAYS
+        elif "day" in times:
+            yield times["day"].min(), ALWAYS[1] if table.name in OFFER_TABLES else times["day"].max()
+        else:
+            reach = REACH_BACK.get(table.name, timedelta())
+            yield _day(times.min().min()) - timedelta(days=1), _day(times.max().max() + reach)
+
+
+def days_reached(files: Sequence[SourceFile]) -> tuple[date, date]:
+    """The first and the last dispatch day that could use them."""
+    firsts, lasts = zip(*[span for file in files for span in _spans(file)] or [ALWAYS], strict=True)
+    return min(firsts), max(lasts)
+
+
+def row_digests(files: Sequence[SourceFile], day: date | None = None) -> set[int]:
+    """A number for each row, whatever file it is in. With `day`, of the dated rows that the day uses, up to its end."""
+    parts = []
+    for file in files:
+        if file.published:
+            parts.append(for_day(file.published.series, day) if day else file.published.series)
+        for table, rows in file.tables:
+            if day and "start" in rows:
+                rows = rows[rows["start"] < calendar.day_end(day)]
+            if not day or {"day", "start", "time"} & set(rows):
+                parts.append(rows_for(table.name, rows, day) if day else rows)
+    values = (rows.drop(columns=["source", "source_row"], errors="ignore") for rows in parts)
+    return set(
+        np.concatenate(
+            [np.zeros(0, np.uint64), *(pd.util.hash_pandas_object(rows, index=False) for rows in values)]
+        ).tolist()
+    )

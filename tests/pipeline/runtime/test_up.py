@@ -1,0 +1,135 @@
+"""`zygos up`, with its own Postgres, the real scheduler, and the UI in a browser."""
+
+import os
+import signal
+from types import SimpleNamespace
+
+import psutil
+import pytest
+import requests
+
+from tests.support.browser import browser
+from tests.support.processes import await_up, family, free_port, started, until
+from tests.support.published import period, xml, zone
+from tests.support.running import printed, query, zygos
+from tests.support.services import TOKEN, serving
+from tests.support.site import DAY, small_site, write_site
+from zygos.runtime.postgres import embedded
+
+SETTINGS = '[feeds]\nentsoe = ["prices"]\nscada_folder = "../drop"\nscada_quiet_s = 0.5\n'
+
+
+@pytest.fixture(scope="module")
+def up(tmp_path_factory):
+    folder, port = tmp_path_factory.mktemp("up"), free_port()
+    (write_site(folder / "site") / "settings.toml").write_text(SETTINGS)
+    (folder / "drop").mkdir()
+    with serving() as services:
+        services.entsoe = lambda _, start, end: xml(
+            "A44", zone("in") + period(start.isoformat(), end.isoformat(), 60, {1: 77}, "price.amount")
+        )
+        env = {
+            "ZYGOS_HOME": folder / "home",
+            "ZYGOS_NOTIFY_URL": f"{services.url}/hook",
+            "ZYGOS_ENTSOE_URL": f"{services.url}/api",
+        }
+        with started(
+            folder / "out", "up", "--site", folder / "site", "--port", port, ZYGOS_ENTSOE_TOKEN=TOKEN, **env
+        ) as process:
+            password, address = await_up(process, folder / "out"), f"http://127.0.0.1:{port}"
+            api = requests.Session()
+            api.headers["Authorization"] = (
+                "Bearer "
+                + api.post(f"{address}/auth/token", json={"username": "admin", "password": password}).json()[
+                    "access_token"
+                ]
+            )
+            yield SimpleNamespace(**locals())
+
+
+def trigger(up, dag_id, **conf):
+    up.api.patch(f"{up.address}/api/v2/dags/{dag_id}", json={"is_paused": False}).raise_for_status()
+    reply = up.api.post(f"{up.address}/api/v2/dags/{dag_id}/dagRuns", json={"logical_date": None, "conf": conf})
+    return f"{up.address}/api/v2/dags/{dag_id}/dagRuns/{reply.json()['dag_run_id']}"
+
+
+def state(up, run, task):
+    return up.api.get(f"{run}/taskInstances/{task}").json()["state"]
+
+
+def test_it_listens_on_loopback_only_and_refuses_a_second_copy(up):
+    listening = {
+        c.laddr.ip for process in family(up.process) for c in process.net_connections() if c.status == "LISTEN"
+    }
+    assert listening == {"127.0.0.1"}
+    assert (
+        f"already up for {up.folder / 'home'}, at {up.address}" in zygos("up", "--port", free_port(), **up.env).stderr
+    )
+    assert requests.get(f"{up.address}/zygos/{DAY}/report").status_code == 401
+
+
+def test_log_in_trigger_a_day_see_it_green_and_open_its_links(up):
+    with browser() as context:
+        (page := context.new_page()).goto(f"{up.address}/dags/zygos_dispatch_day")
+        page.fill("input[name=username]", "admin")
+        page.fill("input[name=password]", up.password)
+        page.click("button[type=submit]")
+        page.get_by_role("button", name="Trigger").first.click()
+        page.fill("input[name=element_day]", str(DAY))
+        page.keyboard.press("Tab")
+        page.screenshot(path=up.folder / "form.png")
+        page.get_by_role("dialog").get_by_role("button", name="Trigger", exact=True).click()
+        page.wait_for_url("**/runs/**")
+        run = page.url.replace("/dags/", "/api/v2/dags/").replace("/runs/", "/dagRuns/")
+        assert until(lambda: {up.api.get(run).json()["state"]} & {"success", "failed"}) == {"success"}
+        page.reload()
+        page.get_by_text("Success", exact=True).first.wait_for()
+        page.screenshot(path=up.folder / "green.png")
+        for task, link, words in (
+            ("settlement", "Daily report", "4,800.00"),
+            ("validate", "Validation results", "The inputs were accepted"),
+        ):
+            page.goto(f"{page.url.split('/tasks/')[0]}/tasks/{task}/details")
+            with context.expect_page() as opened:
+                page.get_by_role("link", name=link).click()
+            assert words in opened.value.inner_text("body")
+        assert {address.split("/")[2] for address in context.requested if address.startswith("http")} == {
+            up.address[7:]
+        }
+    assert "gap 0.00%" in up.api.get(f"{run}/taskInstances/isp/logs/1").text
+    assert set(printed("export", "system", "--day", DAY, **up.env).query("series == 'day_ahead_price'")["value"]) == {
+        77
+    }
+
+
+def test_the_sensor_defers_until_a_whole_file_reaches_the_day_s_end_and_outlasts_a_postgres_restart(up):
+    with embedded(up.folder / "home" / "postgres") as url:
+        # Switching the DAG on also starts its last due run, for which the site has nothing.
+        run = trigger(up, "zygos_day_after", day=str(DAY))
+        until(lambda: state(up, run, "scada") == "deferred")
+        os.kill(int((up.folder / "home/postgres/data/postmaster.pid").read_text().split()[0]), signal.SIGINT)
+        text = small_site()["afrr_signals.csv"].splitlines()[0] + "\nSHOP,2026-04-29T21:59:56Z,30,30.25\n"
+        (up.folder / "drop" / "a.csv").write_text(text[:-3])
+        until(lambda: zygos("status", **up.env).returncode == 0 and up.api.get(run).ok)
+        assert state(up, run, "scada") == "deferred"
+        (up.folder / "drop" / "a.csv").write_text(text)
+        until(lambda: up.api.get(run).json().get("state") == "success")
+        assert query(url, "SELECT scada_mw FROM zygos_input.afrr_signals WHERE source = 'drop/a.csv'") == [(30.25,)]
+
+
+def test_bad_input_is_not_retried_and_someone_is_told(up):
+    run = trigger(up, "zygos_isp_on_demand", day="2026-05-05", from_period=10)
+    (told,) = until(lambda: [post for post in up.services.posts if post["dag"] == "zygos_isp_on_demand"])
+    assert (told["task"], told["day"], "2026-05-05 lacks" in told["text"]) == ("ingest", "2026-05-05", True)
+    assert up.api.get(f"{run}/taskInstances/ingest").json()["try_number"] == 1
+
+
+def test_it_stops_cleanly_and_has_logged_no_secret(up):
+    processes = family(up.process)
+    up.process.send_signal(signal.SIGINT)
+    assert up.process.wait(90) == 0
+    assert [p for p in psutil.wait_procs(processes, 5)[1] if p.status() != psutil.STATUS_ZOMBIE] == []
+    secrets = [TOKEN, up.password, (up.folder / "home/postgres/password").read_text()]
+    logs = list((up.folder / "home").rglob("*.log"))
+    assert len(logs) > 20
+    assert [path for path in logs if any(secret in path.read_text(errors="replace") for secret in secrets)] == []

@@ -1,0 +1,30 @@
+"""`zygos run --to`."""
+
+from datetime import timedelta
+
+from tests.support.processes import family, kill, started, until
+from tests.support.running import query, run_day, stored, zygos
+from tests.support.site import DAY, write_days
+from zygos.store.runs import Job
+
+DAYS = [DAY + timedelta(days=n) for n in range(2)]
+
+
+def test_a_backfill_waits_for_the_day_before_resumes_skips_and_equals_the_day_run_alone(new_database, tmp_path):
+    url, site = new_database(), write_days(tmp_path / "site", DAYS, DAYS[1:])
+    command = ("run", "--day", DAYS[0], "--to", DAYS[-1], "--inputs", site, "--jobs", 2)
+    with started(tmp_path / "out", *command, ZYGOS_DATABASE_URL=url) as process:
+        until(lambda: process.poll() is not None or "rtbm" in (tmp_path / "out").read_text())
+        kill(family(process))
+    assert "[2/2]" in zygos(*command, ZYGOS_DATABASE_URL=url).stdout
+    assert query(url, "SELECT count(*) FROM zygos.run WHERE step = 'isp' AND day = %s", DAY) == [(1,)]
+    assert query(url, "SELECT day, count(*) FROM zygos_views.step WHERE NOT stale GROUP BY 1 ORDER BY 1") == [
+        (day, 12) for day in DAYS
+    ]
+    assert zygos(*command, ZYGOS_DATABASE_URL=url).stdout.count("unchanged, so skipped") == 2
+
+    closing = stored(Job(url, DAY), "isp_closing_state").assign(day=DAYS[1])
+    closing.drop(columns="basis").to_csv(site / "carried.csv", index=False)
+    alone = run_day(new_database(), DAYS[1], site)
+    for table in ("isp_schedule", "rtbm_dispatch", "dlmp", "settlement"):
+        assert stored(alone, table).to_csv() == stored(Job(url, DAYS[1]), table).to_csv()
