@@ -1,14 +1,22 @@
 PYTHON ?= python3
+ZYGOS_SAMPLE_DATA ?= ../shared/data
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: demo test lint setup docs constraints clean
+.PHONY: demo test bench lint setup docs constraints clean
 
 demo: $(READY)
 	$(BIN)/zygos demo
 
 test: $(READY)
 	$(BIN)/pytest
+
+# Zygos against Egret and PyPSA, on the public sample files. It takes about half an hour.
+bench: $(READY)
+	@test -d "$(ZYGOS_SAMPLE_DATA)" || { echo "Set ZYGOS_SAMPLE_DATA to the folder with pglib-uc/ and pglib-opf/."; exit 1; }
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -c constraints.txt -e '.[bench]' \
+		|| $(BIN)/python -m pip install --quiet -c constraints.txt -e '.[bench]'
+	$(BIN)/python benchmarks/against_peers.py "$(ZYGOS_SAMPLE_DATA)"
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -35,7 +43,7 @@ docs: $(READY)
 
 constraints:
 	echo uv | $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-annotate --no-header \
-		--extra dev pyproject.toml - -o constraints.txt
+		--extra dev --extra bench pyproject.toml - -o constraints.txt
 
 clean:
 	rm -rf .venv dist .mypy_cache .ruff_cache .pytest_cache .hypothesis .import_linter_cache

@@ -76,7 +76,7 @@ def run(title: str, command: str, generate: Callable[[Path, int], None], size: i
         writer = multiprocessing.Process(target=generate, args=(Path(folder), size))
         writer.start()
         writer.join()
-        seconds, peak_gb = measured(ZYGOS, command, folder)
+        seconds, peak_gb, _ = measured(ZYGOS, command, folder)
         paths = f"import pathlib; paths = list(pathlib.Path({folder!r}).iterdir()); "
         reading = {name: measured(sys.executable, "-c", paths + code)[0] for name, code in READERS.items()}
     ratios = ", ".join(f"{seconds / each:.2f} × {name}" for name, each in reading.items())

@@ -18,7 +18,7 @@ DAY = {
         type=["null", "string"],
         format="date",
         title="Dispatch day",
-        description="If blank, the logical date's day, or the day that is due.",
+        description="If blank, the day of the logical date; on a DAG with a clock time, the day that is due on it.",
     )
 }
 SETTINGS = {

@@ -6,9 +6,11 @@ import numpy as np
 import pyomo.environ as pyo
 
 from zygos_models.commitment import Dispatch, Fleet, Rules
+from zygos_models.commitment.dispatch import Range
 from zygos_models.commitment.pricing import lost_mw
 from zygos_models.market import Array, Participant
 from zygos_models.solver import Expr, Problem, SolverOptions, SolverReport, new_variable, require, total, value
+from zygos_models.solver.building import without_gc
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,7 @@ class CommitmentResult:
     solver: SolverReport
 
 
+@without_gc
 def solve_commitment(case: CommitmentCase, options: SolverOptions) -> CommitmentResult:
     periods = range(len(case.demand_mw))
     model = pyo.ConcreteModel()
@@ -56,6 +59,11 @@ def solve_commitment(case: CommitmentCase, options: SolverOptions) -> Commitment
             total(d.output_mw[t] for d in fleet.dispatches.values()) + renewable_mw[t] == case.demand_mw[t]
         )
         require(model.reserve, total(mw[t] for mw in reserve_mw.values()) >= case.reserve_mw[t])
+    # Implied by the rows above, but as knapsacks of binaries alone they let HiGHS cut and propagate.
+    for t in periods:
+        spans = [(d, span) for name, d in fleet.dispatches.items() if (span := d.ranges[t].get(name))]
+        capacity_mw = total(_capacity_mw(d, span, t, case.stop_limit_mw[d.participant.name]) for d, span in spans)
+        require(model.reserve, capacity_mw >= case.demand_mw[t] + case.reserve_mw[t] - most_mw[t])
     model.cost = pyo.Objective(expr=fleet.energy_cost_eur() + fleet.commitment_cost_eur())
     report = Problem(model, fleet.timelines()).solve(options)
 
@@ -72,6 +80,12 @@ def solve_commitment(case: CommitmentCase, options: SolverOptions) -> Commitment
         reserve_mw={name: [value(mw) for mw in held] for name, held in reserve_mw.items()},
         solver=report,
     )
+
+
+def _capacity_mw(dispatch: Dispatch, span: Range, t: int, stop_limit_mw: float) -> Expr:
+    assert dispatch.commitment is not None
+    groups = dispatch.commitment.caps(dispatch.plant.modes[dispatch.participant.name], t, stop_limit_mw)
+    return span.high_mw * span.free - lost_mw(groups[0] if groups else (), 0.0, span.high_mw - span.low_mw)
 
 
 def _spinning_reserve(model: pyo.ConcreteModel, dispatch: Dispatch, t: int, stop_limit_mw: float) -> Expr:

@@ -37,9 +37,10 @@ class DayOperator(BaseOperator):
         self.conn_id = conn_id
 
     def dispatch_day(self, context: Context) -> date:
-        if self.day in (None, "", "None"):
-            timetable, run = context["dag"].timetable, context["dag_run"]
-            days = timetable if isinstance(timetable, DispatchDays) else DispatchDays(days_ahead=0)
+        timetable, run = context["dag"].timetable, context["dag_run"]
+        # A backfill gives all its runs the same parameters, so a day among them cannot be meant.
+        if self.day in (None, "", "None") or (run.run_type == "backfill" and self.day == context["params"].get("day")):
+            days = timetable if isinstance(timetable, DispatchDays) else DispatchDays()
             self.day = days.day_of(run.logical_date or run.run_after)
         try:
             return date.fromisoformat(str(self.day))

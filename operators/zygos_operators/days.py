@@ -32,7 +32,7 @@ def market_time(day: date, at: str) -> pendulum.DateTime:
 class DispatchDays(Timetable):
     """A run for each day, `at` a time on the market's clock, `days_ahead` of it. Without `at`, only in backfills."""
 
-    def __init__(self, at: str | None = None, days_ahead: int = -1, *, weekly: bool = False) -> None:
+    def __init__(self, at: str | None = None, days_ahead: int = 0, *, weekly: bool = False) -> None:
         self.at, self.days_ahead, self.weekly = at, days_ahead, weekly
         self.description = self.summary
 

@@ -8,9 +8,11 @@ from zygos_models.commitment.dispatch import Dispatch
 from zygos_models.commitment.plant import Rules
 from zygos_models.market import Participant
 from zygos_models.solver import Expr, total
+from zygos_models.solver.building import without_gc
 
 
 class Fleet:
+    @without_gc
     def __init__(self, model: pyo.ConcreteModel, participants: Sequence[Participant], rules: Rules) -> None:
         model.entity = pyo.Block(range(len(participants)))
         self.dispatches = {p.name: Dispatch(model.entity[i], p, rules) for i, p in enumerate(participants)}

@@ -6,6 +6,8 @@ different lengths), which keeps the LP relaxation close to the integer optimum.
 
 import math
 from collections import defaultdict
+from collections.abc import Callable
+from itertools import chain
 
 import pyomo.environ as pyo
 
@@ -30,6 +32,7 @@ class Commitment:
         self.exits: dict[_Key, list[Move]] = defaultdict(list)
         self.pins: list[list[tuple[Pin, Expr]]] = [[] for _ in range(plant.periods)]
         self._index_moves()
+        self._plain = not any(self.pins) and not any(move.forced for move in self.moves)
         self._starts = [move for move in self.moves if move.source is None]
         self._stops = [move for move in self.moves if move.target is None]
 
@@ -58,18 +61,35 @@ class Commitment:
         return [(pin, made) for pin, made in self.pins[t] if pin.committed and pin.mode == name]
 
     def caps(self, mode: Mode, t: int, stop_limit_mw: float | None = None) -> list[Caps]:
-        """For a unit without profiles: how far above its minimum it can be as it starts, or just before it stops."""
+        """For a unit without profiles: how far above its minimum it can be soon after a start, or soon before a stop.
+
+        With `stop_limit_mw`, that holds in its last period, and none in those before.
+        """
         if self.held(mode.name, t) or len(self.plant.modes) > 1:
             return []
-        starts = [(m.enter_mw[1], self.made[m]) for m in self.entries[mode.name, t] if m.source is None]
-        stops = [
-            (stop_limit_mw or m.leave_mw[1], self.made[m]) for m in self.exits[mode.name, t + 1] if m.target is None
-        ]
         low_mw, high_mw = mode.low_mw[t], mode.high_mw[t]
-        groups = [[(max(mw - low_mw, 0.0), made) for mw, made in group if mw < high_mw] for group in (starts, stops)]
-        # With a minimum up time of two periods and nothing else in it, no run both starts and stops here.
-        exclusive = mode.min_up >= 2 and not mode.descent_mw and not any(m.pins for m in self.entries[mode.name, t])
-        return [group for group in ([groups[0] + groups[1]] if exclusive else groups) if group]
+        # Within its minimum up time of a start or a stop, the unit is on, and has no other start or stop.
+        reach = max(mode.min_up, 1) if self._plain else 1
+
+        def group(
+            moves: dict[_Key, list[Move]], periods: range, limit: Callable[[Move], float], ramp_mw: float
+        ) -> list[Caps]:
+            """By distance."""
+            found: list[Caps] = []
+            for steps, at in enumerate(periods):
+                limits = [(limit(m) + steps * ramp_mw, self.made[m]) for m in moves.get((mode.name, at), ())]
+                if not (capping := [(max(mw - low_mw, 0.0), made) for mw, made in limits if mw < high_mw]):
+                    break
+                found.append(capping)
+            return found
+
+        starts = group(self.entries, range(t, t - reach, -1), lambda m: m.enter_mw[1], mode.ramp_up_mw)
+        ahead = range(t + 1, t + 1 + (reach if stop_limit_mw is None else 1))
+        stops = group(self.exits, ahead, lambda m: stop_limit_mw or m.leave_mw[1], mode.ramp_down_mw)
+        # One row can hold both, unless a run is short enough to have one of these starts and one of these stops.
+        lasts = mode.min_up >= max(len(starts) + len(stops), 2)
+        exclusive = lasts and not mode.descent_mw and not any(m.pins for m in self.entries[mode.name, t])
+        return [list(chain(*each)) for each in ([starts + stops] if exclusive else (starts, stops)) if each]
 
     def _sum(self, moves: list[Move]) -> Expr:
         return total(self.made[move] for move in moves)

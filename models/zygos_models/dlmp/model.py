@@ -15,6 +15,7 @@ from zygos_models.dlmp.settings import ENERGY, DlmpSettings
 from zygos_models.errors import InputError
 from zygos_models.market import without_contracted
 from zygos_models.solver import Expr, new_variable, total
+from zygos_models.solver.building import without_gc
 
 RESERVE_MINUTES = 7.5
 
@@ -25,6 +26,7 @@ class NodalModel:
     A transmission bus's variable includes those of its feeders. So a feeder costs the transmission lines' rows nothing.
     """
 
+    @without_gc
     def __init__(self, case: DlmpCase, settings: DlmpSettings) -> None:
         self.case, self.settings, network = case, settings, case.network
         self.model = model = pyo.ConcreteModel()

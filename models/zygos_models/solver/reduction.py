@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zygos_models.market import Array
-from zygos_models.solver.matrix import Indices, Matrix
+from zygos_models.solver.matrix import Indices, Linear, Matrix
 
 _TOLERANCE = 1e-9
 _HUGE = 1e20
@@ -41,7 +41,7 @@ def reduced(matrix: Matrix, fixed: Indices, values: Array, kept: NDArray[np.bool
         # A row that can only just be met puts each of its columns at one end.
         at_least, at_most = np.abs(least - ceiling) <= _TOLERANCE, np.abs(most - floor) <= _TOLERANCE
         for forcing, sign in ((at_least, 1), (at_most & ~at_least, -1)):
-            down, up = (column[forcing[row] & (side * sign * weight > 0)] for side in (1, -1))
+            down, up = (column[forcing[row] & free[column] & (side * sign * weight > 0)] for side in (1, -1))
             high[down] = low[down]
             low[up] = high[up]
         # A row of one column is a bound.
@@ -49,6 +49,10 @@ def reduced(matrix: Matrix, fixed: Indices, values: Array, kept: NDArray[np.bool
         bounds = np.sort([(side - constant)[row[alone]] / weight[alone] for side in (floor, ceiling)], axis=0)
         np.maximum.at(low, column[alone], bounds[0])
         np.minimum.at(high, column[alone], bounds[1])
+        low[matrix.integer], high[matrix.integer] = (
+            np.ceil(low[matrix.integer] - 1e-6),
+            np.floor(high[matrix.integer] + 1e-6),
+        )
         slack = (least >= floor - 1e-7) & (most <= ceiling + 1e-7)
         if not (done := slack | (count == 1)).any():
             break
@@ -64,4 +68,9 @@ def reduced(matrix: Matrix, fixed: Indices, values: Array, kept: NDArray[np.bool
         rest.row_high - taken,
     )
     rest.objective = rest.objective._replace(offset=matrix.objective.at(constants))
+    rest.objectives = {
+        key: Linear(each.costs[columns], each.at(constants))
+        for key, each in matrix.objectives.items()
+        if key in matrix.held
+    }
     return Reduction(rest, rows, columns, constants)

@@ -1,13 +1,13 @@
 """Finding a good commitment early, and then proving it.
 
 The LP relaxation of a tight commitment model decides nearly every unit, and solves in a fraction of the time that
-HiGHS spends presolving the MILP. So the LP goes first, then a small MILP over what it left undecided. The full MILP
-runs only if the LP's bound does not yet prove the gap. Every bound reported is one of the whole problem.
+HiGHS spends presolving the MILP. So the LP goes first, then small MILPs: over what it left undecided, and over parts of
+the best solution. The full MILP runs only if the gap is still not proved. Each bound is one of the whole problem.
 """
 
 import math
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import highspy
@@ -16,15 +16,35 @@ import numpy as np
 from zygos_models.errors import InfeasibleError, SolverError
 from zygos_models.market import Array
 from zygos_models.outcome import SolverOptions, SolverReport
+from zygos_models.solver import neighbourhoods
 from zygos_models.solver.matrix import Indices, Matrix
+from zygos_models.solver.reduction import reduced
 
 _Status = highspy.HighsModelStatus
-_ENDINGS = {_Status.kOptimal: "optimal", _Status.kTimeLimit: "time_limit", _Status.kSolutionLimit: "node_limit"}
+_ENDINGS = {
+    _Status.kOptimal: "optimal",
+    _Status.kTimeLimit: "time_limit",
+    _Status.kObjectiveTarget: "optimal",
+    _Status.kSolutionLimit: "node_limit",
+}
 _WORTH_A_HEURISTIC = 300
 """Binaries. HiGHS is quick on its own with fewer."""
 _TOO_LARGE_TO_BRANCH_BRIEFLY = 2_000
-_NODES_PER_NEIGHBOURHOOD = 100
+_NODES_PER_NEIGHBOURHOOD = 50
 """Nodes and not seconds, so that the result does not depend on the machine's speed."""
+_NEARLY_PROVED = 2.0
+"""Times the gap asked for."""
+_LEAST_GAIN = 0.12
+"""Of what the bound still lacks, for another two rounds of cuts to be worth their time."""
+_LEAN: dict[str, Any] = {
+    **{f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", "rins", "rens", "root_reduced_cost")},
+    **{
+        f"mip_{name}": False
+        for name in ("find_analytic_centre", "allow_restart", "allow_cut_separation_at_nodes", "detect_symmetry")
+    },
+    "mip_pscost_minreliable": 0,
+}
+"""In a neighbourhood, HiGHS's own heuristics and strong branching would take nearly all of its time."""
 
 
 class Search:
@@ -42,14 +62,19 @@ class Search:
 
         A very large search ends without its proof if it has a node limit, or if `enough` accepts the first solution.
         """
-        if timelines and self._is_large:
-            self._start_from_relaxation(timelines)
+        relaxed = self._relax() if timelines and self._is_large else None
+        if relaxed is not None:
+            self.near(timelines, relaxed, self._bound)
         if self._proven():
             return self._report("optimal")
         if self.solution is not None and self._matrix.integer.sum() >= _TOO_LARGE_TO_BRANCH_BRIEFLY:
             limited = self._options.max_nodes is not None
             if limited or (enough is not None and enough(self.solution)):
                 return self._report("time_limit" if limited and not self._left_s() else "node_limit")
+            if relaxed is not None:
+                self._improve(np.array(timelines), relaxed)
+            if self._proven() or not self._left_s():
+                return self._report("optimal" if self._proven() else "time_limit")
         return self._report(self._branch_and_bound())
 
     def _report(self, status: str) -> SolverReport:
@@ -80,31 +105,80 @@ class Search:
         ):
             self.solution, self._objective = np.array(solver.getSolution().col_value), info.objective_function_value
 
-    def _start_from_relaxation(self, timelines: Sequence[Indices]) -> None:
+    def _relax(self) -> Array | None:
         relaxation = self._solve(relaxed=True)
         if relaxation.getModelStatus() != _Status.kOptimal:
-            return
-        self.near(
-            timelines, np.array(relaxation.getSolution().col_value), relaxation.getInfo().objective_function_value
-        )
+            return None
+        self._bound = relaxation.getInfo().objective_function_value
+        return np.array(relaxation.getSolution().col_value)
 
     def near(self, timelines: Sequence[Indices], relaxed: Array, bound: float) -> None:
         """Look for a solution that agrees with a solved relaxation wherever that has decided."""
-        self._bound = bound
-        options: dict[str, Any] = {
-            "mip_max_nodes": _NODES_PER_NEIGHBOURHOOD,
-            "mip_heuristic_run_feasibility_jump": False,
-        }
-        start = self.solution
-        for decided in _neighbourhoods(timelines, relaxed):
+        self._bound, start = bound, self.solution
+        for decided in neighbourhoods.around_relaxation(np.array(timelines), relaxed):
             if self._proven():
                 return
             # Leaving open whatever an earlier solution decides differently keeps that solution within reach.
-            agreed = decided if start is None else decided[np.abs(start[decided] - relaxed[decided]) < 0.5]
-            solver = self._solve(start, fixed=agreed, at=relaxed, mip_rel_gap=self._options.gap / 2, **options)
-            self._keep_if_better(solver)
+            self._try(decided if start is None else decided[np.abs(start[decided] - relaxed[decided]) < 0.5], relaxed)
             if self.solution is not None:
                 return
+
+    def _improve(self, lines: Indices, relaxed: Array) -> None:
+        """Until the gap is proved, or a whole round of neighbourhoods closes less than a tenth of it."""
+        rng, before, cut = np.random.default_rng(0), math.inf, False
+        queue, first = [neighbourhoods.shifts(lines, relaxed)], self._objective
+        while self.solution is not None and not self._proven() and self._left_s():
+            if queue:
+                self._try(lines[~queue.pop(0)(self.solution)], self.solution)
+            elif not cut and (
+                self._report("").gap < _NEARLY_PROVED * self._options.gap or self._objective > first - 1e-6
+            ):
+                # A solution that is close, or that no shift improves, is more likely to lack a bound than a rival.
+                cut = True
+                self._raise_bound()
+            elif self._objective - self._bound < 0.9 * before:
+                queue, before = list(neighbourhoods.wider(lines, relaxed, rng)), self._objective - self._bound
+            else:
+                return
+
+    def _raise_bound(self) -> None:
+        """With HiGHS's cuts on the whole problem, for as long as they pay."""
+        options = _LEAN | {"presolve": "off", "mip_max_nodes": 1, "mip_rel_gap": self._options.gap}
+        solver = self._matrix.highs(
+            start=self.solution, time_limit=self._left_s(), threads=self._options.threads, **options
+        )
+        needed, bounds = self._objective - self._options.gap * abs(self._objective), [-math.inf] * 2
+
+        def watch(event: Any) -> None:
+            if (bound := event.data_out.mip_dual_bound) > max(bounds[-1], self._bound - 1e-6 * abs(self._bound)):
+                bounds.append(bound)
+                if bound - bounds[-3] < _LEAST_GAIN * (needed - bound):
+                    event.interrupt()
+
+        solver.cbMipInterrupt.subscribe(watch)
+        solver.run()
+        self._keep_if_better(solver)
+        if solver.getModelStatus() in (*_ENDINGS, _Status.kInterrupt):
+            self._bound = max(self._bound, solver.getInfo().mip_dual_bound)
+
+    def _target(self) -> float:
+        """An objective that would prove the gap."""
+        gap = min(self._options.gap, 0.5) * (1 - 1e-6)
+        return self._bound / (1 - gap if self._bound > 0 else 1 + gap)
+
+    def _try(self, held: Indices, at: Array) -> None:
+        rest, _, columns, found = reduced(
+            self._matrix, held, at[held].round(), np.zeros(len(self._matrix.row_low), bool)
+        )
+        options = _LEAN | {"time_limit": self._left_s(), "threads": self._options.threads}
+        options |= {"mip_rel_gap": self._options.gap / 10, "mip_max_nodes": _NODES_PER_NEIGHBOURHOOD}
+        start = None if self.solution is None else self.solution[columns]
+        solver = rest.highs(start=start, objective_target=self._target(), **options)
+        solver.run()
+        if solver.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
+            found[columns] = solver.getSolution().col_value
+            if (objective := self._matrix.objective.at(found)) < self._objective:
+                self.solution, self._objective = found, objective
 
     def _branch_and_bound(self) -> str:
         is_milp = bool(self._matrix.integer.any())
@@ -119,6 +193,8 @@ class Search:
         if self.solution is not None and self._is_large:
             # With a good start, only cuts are needed, and presolve costs more than it saves.
             options |= {"presolve": "off", "mip_heuristic_run_feasibility_jump": False}
+        if is_milp:
+            options["objective_target"] = self._target()
         if self._options.max_nodes is not None:
             options["mip_max_nodes"] = self._options.max_nodes
         solver = self._solve(self.solution if is_milp else None, **options)
@@ -135,17 +211,3 @@ class Search:
             relaxation = self._solve(relaxed=True, time_limit=math.inf)
             self._bound = relaxation.getInfo().objective_function_value
         return "optimal" if self._proven() else _ENDINGS[status]
-
-
-def _neighbourhoods(timelines: Sequence[Indices], relaxed: Array) -> Iterator[Indices]:
-    """The columns to fix, fewer each time. Only a unit that is fractional somewhere is ever left open."""
-    fractional = np.abs(relaxed - relaxed.round()) > 1e-6
-    yield np.concatenate([line[~fractional[line]] for line in timelines])
-    # Fractions can stretch a run past its maximum up time, so next the unit may be off where the LP has it on.
-    yield np.concatenate([line[relaxed[line] < 1e-6] if fractional[line].any() else line for line in timelines])
-    for reach in (6, max(map(len, timelines))):
-        yield np.concatenate([line[~_near(fractional[line], reach)] for line in timelines])
-
-
-def _near(marked: np.ndarray, reach: int) -> np.ndarray:
-    return np.convolve(marked, np.ones(2 * reach + 1))[reach : reach + len(marked)] > 0

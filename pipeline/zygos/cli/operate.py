@@ -1,6 +1,7 @@
 """The commands that set up, run and look after an installation."""
 
 import os
+import platform
 import subprocess
 import sys
 from datetime import date
@@ -85,7 +86,7 @@ def up(site: Path | None, port: int, host: str, solvers: int | None) -> None:
 
 @click.command()
 @_site
-@click.option("--name", required=True, help="Its own among all workers.")
+@click.option("--name", default=platform.node, help="Its own among all workers; by default the machine's.")
 @click.option("--api", envvar="ZYGOS_API_URL", required=True, help="The address at which `zygos up` answers.")
 @click.option("--queues", default="default", show_default=True, help="Separated by commas.")
 @click.option("--slots", type=click.IntRange(1), help="Tasks at a time; by default the cores.")

@@ -67,7 +67,10 @@ class _Server:
         self._process: subprocess.Popen[bytes] | None = None
 
     def ensure_running(self) -> str:
-        if url := self._url_if_running():
+        deadline = time.monotonic() + _PATIENCE_S
+        while not (url := self._url_if_running()) and self._between_states() and time.monotonic() < deadline:
+            time.sleep(0.1)
+        if url:
             return url
         binaries = self._binaries()
         if not self._data.exists():
@@ -97,6 +100,17 @@ class _Server:
         except (OSError, IndexError, ValueError, DatabaseError):
             return None
         return url
+
+    def _between_states(self) -> bool:
+        """Whether the server still has its port but lets nobody in, as while it shuts down or recovers."""
+        try:
+            port = int((self._data / "postmaster.pid").read_text().splitlines()[3])
+            socket.create_server(("127.0.0.1", port)).close()
+        except (FileNotFoundError, IndexError, ValueError):
+            return False
+        except OSError:
+            return True
+        return False
 
     def _as_owner(self, data: Path) -> tuple[str, dict[str, Any]]:
         """The data folder as the server is to name it, and the arguments that start a process as its owner.

@@ -166,7 +166,7 @@ def test_ipto_s_silences_and_faults(services):
         ("2022-01-17", "2022-01-19"),
         ("2022-01-19", "2022-01-20"),
     ]
-    with pytest.raises(InputError, match="and not ISP1Requirement$"):
+    with pytest.raises(InputError, match=r"and not ISP1Requirement$"):
         list(client.fetch("ISP1Requirement", DAY, DAY))
     services.publish("IMBABE", DAY, "x.xlsx", b"<html>Sorry</html>")
     with pytest.raises(FeedError, match=r"lists x\.xlsx, but sent no workbook"):

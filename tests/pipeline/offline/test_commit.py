@@ -1,11 +1,10 @@
 """`zygos commit`, with each schedule verified against the case as pglib-uc defines it."""
 
 import json
-from itertools import groupby
 
-import numpy as np
 import pytest
 
+from benchmarks.pglib_check import verified_cost
 from tests.support.running import zygos
 
 
@@ -32,37 +31,6 @@ def commit(path, *options):
     done = zygos("commit", path, *options)
     assert done.returncode == 0, done.stderr
     return json.loads(done.stdout)
-
-
-def verified_cost(case, result):
-    output = {name: np.array(mw) for name, mw in result["output_mw"].items()}
-    assert sum(output.values()) == pytest.approx(case["demand"], abs=1e-3)
-    assert (sum(map(np.array, result["reserve_mw"].values())) >= np.array(case["reserves"]) - 1e-3).all()
-    for name, unit in case["renewable_generators"].items():
-        assert output[name] == pytest.approx(
-            np.clip(output[name], unit["power_output_minimum"], unit["power_output_maximum"]), abs=1e-4
-        )
-    cost = 0
-    for name, unit in case["thermal_generators"].items():
-        on = np.array([unit["unit_on_t0"], *result["on"][name]])
-        mw, reserve = np.array([unit["power_output_t0"], *output[name]]), np.array([0, *result["reserve_mw"][name]])
-        above = mw - unit["power_output_minimum"] * on
-        limit = unit["power_output_maximum"] * on
-        limit = np.where(np.diff(on, prepend=on[0]) > 0, np.minimum(limit, unit["ramp_startup_limit"]), limit)
-        limit = np.where(np.diff(on, append=on[-1]) < 0, np.minimum(limit, unit["ramp_shutdown_limit"]), limit)
-        assert (above >= -1e-4).all() and (mw + reserve <= limit + 1e-4).all() and on[1:].min() >= unit["must_run"], (
-            name
-        )
-        assert (np.diff(above) + reserve[1:] <= unit["ramp_up_limit"] + 1e-4).all() and (
-            -np.diff(above) <= unit["ramp_down_limit"] + 1e-4
-        ).all(), name
-        history = [on[0]] * unit["time_up_t0" if on[0] else "time_down_t0"] + list(on[1:])
-        for state, hours in [(state, len(list(run))) for state, run in groupby(history)][:-1]:
-            assert hours >= unit["time_up_minimum" if state else "time_down_minimum"], name
-            cost += 0 if state else max(start["cost"] for start in unit["startup"] if start["lag"] <= hours)
-        points = unit["piecewise_production"]
-        cost += (np.interp(mw, [p["mw"] for p in points], [p["cost"] for p in points]) * on)[1:].sum()
-    return cost
 
 
 def test_a_case_worked_out_by_hand(tmp_path):

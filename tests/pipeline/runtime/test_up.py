@@ -68,6 +68,16 @@ def test_it_listens_on_loopback_only_and_refuses_a_second_copy(up):
     assert requests.get(f"{up.address}/zygos/{DAY}/report").status_code == 401
 
 
+def test_the_ui_s_backfill_has_both_its_ends(up):
+    form = {
+        "dag_id": "zygos_dispatch_day",
+        "from_date": "2026-03-28T00:00:00+02:00",
+        "to_date": "2026-03-30T00:00:00+03:00",
+    }
+    runs = up.api.post(f"{up.address}/api/v2/backfills/dry_run", json=form).json()["backfills"]
+    assert [run["logical_date"][:10] for run in runs] == ["2026-03-28", "2026-03-29", "2026-03-30"]
+
+
 def test_log_in_trigger_a_day_see_it_green_and_open_its_links(up):
     with browser() as context:
         (page := context.new_page()).goto(f"{up.address}/dags/zygos_dispatch_day")
@@ -80,7 +90,7 @@ def test_log_in_trigger_a_day_see_it_green_and_open_its_links(up):
         page.screenshot(path=up.folder / "form.png")
         page.get_by_role("dialog").get_by_role("button", name="Trigger", exact=True).click()
         page.wait_for_url("**/runs/**")
-        run = page.url.replace("/dags/", "/api/v2/dags/").replace("/runs/", "/dagRuns/")
+        run = (run_page := page.url).replace("/dags/", "/api/v2/dags/").replace("/runs/", "/dagRuns/")
         assert until(lambda: {up.api.get(run).json()["state"]} & {"success", "failed"}) == {"success"}
         page.reload()
         page.get_by_text("Success", exact=True).first.wait_for()
@@ -89,10 +99,10 @@ def test_log_in_trigger_a_day_see_it_green_and_open_its_links(up):
             ("settlement", "Daily report", "4,800.00"),
             ("validate", "Validation results", "The inputs were accepted"),
         ):
-            page.goto(f"{page.url.split('/tasks/')[0]}/tasks/{task}/details")
-            with context.expect_page() as opened:
-                page.get_by_role("link", name=link).click()
-            assert words in opened.value.inner_text("body")
+            page.goto(f"{run_page}/tasks/{task}/details")
+            page.get_by_role("link", name=link).click()
+            page.wait_for_url(f"**/zygos/{DAY}/*")
+            assert words in page.inner_text("body")
         assert {address.split("/")[2] for address in context.requested if address.startswith("http")} == {
             up.address[7:]
         }
