@@ -50,9 +50,8 @@ def nodal_prices(data: Path) -> None:
     apart = max(
         abs(float(row["energy_price"]) - expected[row["bus"]]) for row in csv.DictReader(ours.output.splitlines())
     )
-    print(
-        f"case588_sdet: Zygos {ours.seconds:.1f} s, {ours.peak_gb:.2f} GB; PyPSA {theirs.seconds:.1f} s, {theirs.peak_gb:.2f} GB"
-    )
+    for name, run in (("Zygos", ours), ("PyPSA", theirs)):
+        print(f"case588_sdet, {name}: {run.seconds:.1f} s, {run.peak_gb:.2f} GB")
     print(f"Ratio {ours.seconds / theirs.seconds:.2f}; the prices differ by at most {apart:.6f} €/MWh.\n", flush=True)
 
 

@@ -1,4 +1,4 @@
-"""The open peers, each from a file to its result as JSON: `peers.py egret CASE GAP SECONDS` or `peers.py pypsa CASE`."""
+"""The open peers, from a file to a result in JSON: `peers.py egret CASE GAP SECONDS` or `peers.py pypsa CASE`."""
 
 import json
 import sys

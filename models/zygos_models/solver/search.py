@@ -32,8 +32,6 @@ _WORTH_A_HEURISTIC = 300
 _TOO_LARGE_TO_BRANCH_BRIEFLY = 2_000
 _NODES_PER_NEIGHBOURHOOD = 50
 """Nodes and not seconds, so that the result does not depend on the machine's speed."""
-_NEARLY_PROVED = 2.0
-"""Times the gap asked for."""
 _LEAST_GAIN = 0.12
 """Of what the bound still lacks, for another two rounds of cuts to be worth their time."""
 _LEAN: dict[str, Any] = {
@@ -125,25 +123,25 @@ class Search:
 
     def _improve(self, lines: Indices, relaxed: Array) -> None:
         """Until the gap is proved, or a whole round of neighbourhoods closes less than a tenth of it."""
-        rng, before, cut = np.random.default_rng(0), math.inf, False
-        queue, first = [neighbourhoods.shifts(lines, relaxed)], self._objective
-        while self.solution is not None and not self._proven() and self._left_s():
-            if queue:
-                self._try(lines[~queue.pop(0)(self.solution)], self.solution)
-            elif not cut and (
-                self._report("").gap < _NEARLY_PROVED * self._options.gap or self._objective > first - 1e-6
-            ):
-                # A solution that is close, or that no shift improves, is more likely to lack a bound than a rival.
-                cut = True
-                self._raise_bound()
-            elif self._objective - self._bound < 0.9 * before:
-                queue, before = list(neighbourhoods.wider(lines, relaxed, rng)), self._objective - self._bound
-            else:
-                return
+        assert self.solution is not None
+        self._try(lines[~neighbourhoods.shifts(lines, relaxed)(self.solution)], self.solution)
+        rng, before = np.random.default_rng(0), math.inf
+        if self._unfinished():
+            self._raise_bound(_LEAST_GAIN, 1)
+        while self._unfinished() and (gap := self._objective - self._bound) < 0.9 * before:
+            before = gap
+            for opened in neighbourhoods.wider(lines, relaxed, rng):
+                if self._unfinished():
+                    self._try(lines[~opened(self.solution)], self.solution)
+        if self._unfinished():
+            self._raise_bound(0.0, 10 * _NODES_PER_NEIGHBOURHOOD)
 
-    def _raise_bound(self) -> None:
-        """With HiGHS's cuts on the whole problem, for as long as they pay."""
-        options = _LEAN | {"presolve": "off", "mip_max_nodes": 1, "mip_rel_gap": self._options.gap}
+    def _unfinished(self) -> bool:
+        return not self._proven() and self._left_s() > 0
+
+    def _raise_bound(self, least_gain: float, nodes: int) -> None:
+        """With HiGHS's cuts and branching on the whole problem, for as long as they pay."""
+        options: dict[str, Any] = _LEAN | {"presolve": "off", "mip_max_nodes": nodes, "mip_rel_gap": self._options.gap}
         solver = self._matrix.highs(
             start=self.solution, time_limit=self._left_s(), threads=self._options.threads, **options
         )
@@ -152,7 +150,7 @@ class Search:
         def watch(event: Any) -> None:
             if (bound := event.data_out.mip_dual_bound) > max(bounds[-1], self._bound - 1e-6 * abs(self._bound)):
                 bounds.append(bound)
-                if bound - bounds[-3] < _LEAST_GAIN * (needed - bound):
+                if bound - bounds[-3] < least_gain * (needed - bound):
                     event.interrupt()
 
         solver.cbMipInterrupt.subscribe(watch)
@@ -170,7 +168,7 @@ class Search:
         rest, _, columns, found = reduced(
             self._matrix, held, at[held].round(), np.zeros(len(self._matrix.row_low), bool)
         )
-        options = _LEAN | {"time_limit": self._left_s(), "threads": self._options.threads}
+        options: dict[str, Any] = _LEAN | {"time_limit": self._left_s(), "threads": self._options.threads}
         options |= {"mip_rel_gap": self._options.gap / 10, "mip_max_nodes": _NODES_PER_NEIGHBOURHOOD}
         start = None if self.solution is None else self.solution[columns]
         solver = rest.highs(start=start, objective_target=self._target(), **options)

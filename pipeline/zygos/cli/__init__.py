@@ -5,7 +5,7 @@ import sys
 
 import click
 
-from zygos.cli import baselines, fetch, files, money, nodal, operate, pages, pipeline
+from zygos.cli import backtest, baselines, fetch, files, money, nodal, operate, pages, pipeline
 from zygos_models.errors import ZygosError
 
 
@@ -31,6 +31,7 @@ for command in (
     operate.backup,
     operate.restore,
     operate.analyst,
+    backtest.backtest,
     pages.report,
     pages.checks,
     pipeline.export,

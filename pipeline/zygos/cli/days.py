@@ -38,6 +38,8 @@ def run_days(
     inputs: Sequence[Path],
     settings_file: Path | None,
     jobs: int | None,
+    *,
+    summaries: bool = True,
     **params: object,
 ) -> None:
     """A day that fails does not stop the others."""
@@ -55,7 +57,7 @@ def run_days(
                 run, error = futures[future], future.result()
                 if error:
                     failures[run.day] = error
-                elif not run.unchanged:
+                elif summaries and not run.unchanged:
                     with connect(url) as connection:
                         _print_summary(connection, run.day, "rtbm_dispatch" if "period" in params else "settlement")
                 if len(days) > 1:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterable
-from datetime import date
+from datetime import date, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -32,6 +32,12 @@ def _day(_: click.Context, __: click.Parameter, text: str | None) -> date | None
 
 def day_option(name: str = "--day", help: str = "The dispatch day.", **kwargs: Any) -> Decorator:
     return click.option(name, callback=_day, metavar="YYYY-MM-DD", help=help, **kwargs)
+
+
+def day_range(first: date, last: date | None) -> list[date]:
+    if last and last < first:
+        raise click.BadParameter(f"{last} is before --day {first}", param_hint="--to")
+    return [first + timedelta(days=n) for n in range(((last or first) - first).days + 1)]
 
 
 settings_option = click.option(

@@ -2,20 +2,14 @@
 
 import os
 import sys
-from datetime import date, timedelta
+from datetime import date
 from pathlib import Path
 
 import click
 
-from zygos.cli.options import EXISTING, day_option, find_settings, settings_option, warn
+from zygos.cli.options import EXISTING, day_option, day_range, find_settings, settings_option, warn
 
 DEMO_DAY = "2025-11-18"
-
-
-def _days(first: date, last: date | None) -> list[date]:
-    if last and last < first:
-        raise click.BadParameter(f"{last} is before --day {first}", param_hint="--to")
-    return [first + timedelta(days=n) for n in range(((last or first) - first).days + 1)]
 
 
 @click.command()
@@ -64,7 +58,7 @@ def run(
     **params: object,
 ) -> None:
     """Run dispatch days on your files, through Airflow. Files are told apart by their content."""
-    days = _days(day, to)
+    days = day_range(day, to)
     from zygos.cli.days import run_days
 
     folders = [
@@ -110,7 +104,7 @@ def export(table: str, day: date, to: date | None, out: Path | None, form: str |
     if form not in WRITERS or (form != "csv" and not out and sys.stdout.isatty()):
         raise click.BadParameter("name a file that ends in .csv, .parquet or .xlsx", param_hint="--out")
     with stored() as connection:
-        rows, warnings = export_days(connection, table, _days(day, to))
+        rows, warnings = export_days(connection, table, day_range(day, to))
     warn(warnings)
     if out:
         with saving(out) as draft, draft.open("wb") as file:

@@ -15,6 +15,7 @@ from zygos_models import calendar
 from zygos_models.errors import InputError
 
 URL = "https://www.admie.gr"
+_DAY = timedelta(days=1)
 _SCADA = "SystemRealizationSCADA"
 CATEGORIES = ("ISP1Requirements", "ISP1UnitAvailabilities", _SCADA, "IMBABE")
 
@@ -46,9 +47,12 @@ class IptoClient:
         """Every revision, in the order of publication."""
         if category not in CATEGORIES:  # IPTO answers an unknown one as if it had no files.
             raise InputError(f"Zygos reads {', '.join(CATEGORIES)}, and not {category}")
-        # SCADA is on the Athens clock, so the next day's file holds a day's last hour. IMBABE is filed under a Monday.
+        # SCADA is on the Athens clock, so the next day's file holds a day's last hour. IMBABE is filed under a Monday,
+        # and the day before's prices are an input too.
         overlap = timedelta(days=category == _SCADA)
-        listed = self._listing(category, calendar.monday_of(first) if category == "IMBABE" else first, last + overlap)
+        listed = self._listing(
+            category, calendar.monday_of(first - _DAY) if category == "IMBABE" else first, last + overlap
+        )
         if not listed:
             self.notes.append(f"IPTO has no {category} for {first}{f' to {last}' * (last > first)}")
         for file in {each.url: each for each in sorted(listed)}.values():
@@ -56,7 +60,10 @@ class IptoClient:
             status, content = self._service.get(file.url)
             if status != 200 or not content.startswith((b"PK", b"\xd0\xcf")):
                 raise FeedError(f"IPTO lists {name}, but sent no workbook for it (HTTP {status})")
-            topic, days = f"ipto_{category}_{file.first}", (file.first - overlap, file.last + overlap)
+            topic, days = (
+                f"ipto_{category}_{file.first}",
+                (file.first - overlap, file.last + (_DAY if category == "IMBABE" else overlap)),
+            )
             yield Delivery(topic, name, content, days, revision(name)[1])
 
     def _listing(self, category: str, first: date, last: date) -> list[_Listed]:

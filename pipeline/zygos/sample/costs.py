@@ -1,27 +1,20 @@
-"""Plausible marginal costs, from round fuel and carbon prices or, where there is one, from the day-ahead price."""
+"""Plausible marginal costs: from dated fuel and carbon prices, and from the prices that were known before the day."""
 
-from bisect import bisect_right
 from datetime import date
 
 import numpy as np
 
 from zygos.cases.entities import Row
 from zygos.cases.system import zone_series
+from zygos.sample.fuel_prices import known_before
 from zygos.sample.shapes import generator
 from zygos.tables.frames import Tables
+from zygos_models import calendar
 
-# From this date: gas in €/MWh of fuel, carbon in €/t. Round figures of the right size, not quotations.
-_PRICES = [
-    (date.min, 15, 25),
-    (date(2021, 1, 1), 22, 45),
-    (date(2021, 7, 1), 42, 57),
-    (date(2021, 10, 1), 80, 62),
-    (date(2022, 1, 1), 100, 83),
-    (date(2022, 7, 1), 150, 80),
-    (date(2023, 1, 1), 45, 85),
-    (date(2024, 1, 1), 36, 68),
-    (date(2025, 1, 1), 40, 75),
-]
+_TRANSPORT_EUR_PER_MWH = 4.0
+_TYPICAL_UP, _TYPICAL_DOWN = 1.06, 0.92
+"""The offers that usually set the prices, as multiples of a combined cycle's cost."""
+_LIGNITE_RUNNING, _LIGNITE_IDLE = 0.8, 1.5
 _TONNES_PER_MWH_OF_FUEL = {"gas": 0.2, "lignite": 0.45, "oil": 0.28}
 _TYPICAL_EFFICIENCY = 0.55
 _UPKEEP_EUR_PER_MWH = 3.0
@@ -30,13 +23,25 @@ _UPKEEP_EUR_PER_MWH = 3.0
 class Costs:
     def __init__(self, tables: Tables, day: date) -> None:
         self._day = day
-        _, gas, self._carbon = _PRICES[bisect_right(_PRICES, day, key=lambda entry: entry[0]) - 1]
-        self._fuel = {"gas": float(gas), "lignite": 14.0, "oil": 70.0}
-        prices = np.concatenate([known.given("day_ahead_price") for known in zone_series(tables, day).values()])
-        if not np.isnan(prices).all():
-            # Gas sets the price in the dearer hours, so those show what gas cost.
-            implied = gas + (0.9 * np.nanpercentile(prices, 70) - self.gas_plant) * _TYPICAL_EFFICIENCY
-            self._fuel["gas"] = float(np.clip(implied, 0.4 * gas, 2.5 * gas))
+        gas, self._carbon = known_before(day)
+        self._fuel = {"gas": (gas := gas + _TRANSPORT_EUR_PER_MWH), "lignite": 14.0, "oil": 70.0}
+        day_ahead, up, down = (
+            np.concatenate([known.given(series) for known in zone_series(tables, day).values()])
+            for series in ("day_ahead_price", "day_before_up_price", "day_before_down_price")
+        )
+        # Gas sets the upward price, and the day-ahead price in the dearer hours, so those show what gas cost.
+        for prices, share in ((up, 1 / _TYPICAL_UP), (day_ahead, 0.9)):
+            if not np.isnan(prices).all():
+                implied = gas + (share * np.nanpercentile(prices, 70) - self.gas_plant) * _TYPICAL_EFFICIENCY
+                self._fuel["gas"] = float(np.clip(implied, 0.4 * gas, 3 * gas))
+                break
+        self.downward_share = 1.0
+        """What downward offers are scaled by."""
+        if not np.isnan(down).all():
+            self.downward_share = float(np.clip(np.nanmean(down) / (_TYPICAL_DOWN * self.gas_plant), 0.05, 1))
+        scada = tables["unit_scada"]
+        before = scada[scada["end"] == calendar.day_start(day)]
+        self._running = (before["scada_mwh"] > 10).groupby(before["entity"]).any().to_dict()
 
     def _thermal(self, fuel: str, efficiency: float) -> float:
         return (self._fuel[fuel] + self._carbon * _TONNES_PER_MWH_OF_FUEL[fuel]) / efficiency + _UPKEEP_EUR_PER_MWH
@@ -49,6 +54,13 @@ class Costs:
     def marginal(self, row: Row) -> float:
         """With a small seeded spread, since no two owners bid alike."""
         spread = generator(self._day, "cost", row["entity"]).uniform(-1, 1)
+        if row.get("fuel") == "lignite" and row["name"] in self._running:
+            # Lignite follows district heating and its mines' stocks more than prices: what ran last night runs on.
+            return (
+                self.gas_plant
+                * (_LIGNITE_RUNNING if self._running[row["name"]] else _LIGNITE_IDLE)
+                * (1 + 0.015 * spread)
+            )
         if row["kind"] == "thermal":
             fuel = row["fuel"] if row.get("fuel") in self._fuel else "gas"
             return self._thermal(fuel, row.get("efficiency", _TYPICAL_EFFICIENCY)) * (1 + 0.015 * spread)

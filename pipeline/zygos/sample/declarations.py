@@ -15,7 +15,7 @@ from zygos.tables.frames import Tables, combine, modelled
 from zygos_models import calendar
 from zygos_models.market import Participant
 
-_FREE_WATER_H = 2.5
+_FREE_WATER_H = 1.5
 """Beyond its mandatory output, a reservoir has water for this long at full power."""
 _HOURS_ON = 24.0
 _HOURS_OFF = {"lignite": 24.0, "gas": 6.0}

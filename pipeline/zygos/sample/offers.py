@@ -17,6 +17,7 @@ from zygos_models.entities import DISPATCHABLE_KINDS, PRODUCTS
 # Per step, upward and downward, as multiples of the entity's marginal cost.
 _MULTIPLES = {
     "thermal": ((1.02, 1.06, 1.14), (0.85, 0.92, 0.98)),
+    "lignite": ((1.02, 1.06, 1.55), (0.85, 0.92, 1.3)),
     "hydro": ((1.15, 1.35), (0.70, 0.95)),
     "pumping": ((0.62,), (0.50,)),
     "battery": ((0.80, 1.20), (0.62, 0.95)),
@@ -35,13 +36,17 @@ def _edges_mw(row: Row) -> list[float]:
         return [-row.get("charge_mw", pmax_mw), 0.0, pmax_mw]
     if row["kind"] == "thermal":
         first_mw = pmin_mw or pmax_mw / 3
-        return [0.0, round(first_mw, 1), round((first_mw + pmax_mw) / 2, 1), pmax_mw]
+        # A lignite unit keeps the last tenth of what it has for the dearest hours.
+        second_mw = 0.9 * row["available_mw"] if row.get("fuel") == "lignite" else (first_mw + pmax_mw) / 2
+        return [0.0, round(first_mw, 1), round(max(second_mw, first_mw), 1), pmax_mw]
     return [0.0, pmax_mw] if row["kind"] == "res_portfolio" else [0.0, round(pmax_mw / 2, 1), pmax_mw]
 
 
 def _steps(
-    row: Row, cost: float, day: date, period: int | None, first_price: float | None = None
+    row: Row, costs: Costs, day: date, period: int | None, first_price: float | None = None
 ) -> list[dict[str, object]]:
+    cost, shares = costs.marginal(row), {"up": 1.0, "down": 1.0 if "res" in row["kind"] else costs.downward_share}
+    multiples_of = _MULTIPLES["lignite" if row.get("fuel") == "lignite" else row["kind"]]
     return [
         {
             **{
@@ -54,9 +59,11 @@ def _steps(
             },
             # A load is switched off in whole blocks.
             "min_mw": high - low if row["kind"] == "load_portfolio" and low else None,
-            "price_eur_per_mwh": round(multiple * cost, 2) if first_price is None or low else first_price,
+            "price_eur_per_mwh": round(multiple * cost * shares[direction], 2)
+            if first_price is None or low
+            else first_price,
         }
-        for direction, multiples in zip(("up", "down"), _MULTIPLES[row["kind"]], strict=True)
+        for direction, multiples in zip(("up", "down"), multiples_of, strict=True)
         for (low, high), multiple in zip(pairwise(_edges_mw(row)), multiples, strict=True)
         if high > low
     ]
@@ -70,14 +77,15 @@ def peak_hour(tables: Tables, day: date, zone: str) -> range:
 
 def energy_offers(tables: Tables, day: date) -> pd.DataFrame:
     costs, lacking = Costs(tables, day), entities_without(tables, day, "energy_offers")
-    rows = []
-    for row in records(in_market(tables["entities"], day)):
+    rows, entities = [], in_market(tables["entities"], day)
+    available_mw = entities["entity"].map(tables["declarations"].groupby("entity")["available_mw"].max()).astype(float)
+    for row in records(entities.assign(available_mw=np.fmin(available_mw, entities["pmax_mw"]))):
         if row["entity"] in lacking:
-            rows += _steps(row, costs.marginal(row), day, None)
+            rows += _steps(row, costs, day, None)
             if row["kind"] == "load_portfolio":
                 # It sheds half for nothing in the peak hour, so that every day has an event to settle.
                 for t in peak_hour(tables, day, row["zone"]):
-                    rows += _steps(row, costs.marginal(row), day, t + 1, first_price=0.0)
+                    rows += _steps(row, costs, day, t + 1, first_price=0.0)
     return modelled("energy_offers", rows, "marginal cost with mark-ups")
 
 

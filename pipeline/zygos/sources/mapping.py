@@ -1,6 +1,6 @@
 """Published series, mapped onto one dispatch day's input tables."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 
 import pandas as pd
@@ -16,15 +16,17 @@ from zygos.tables.spec import SUPPLIED
 from zygos_models import calendar
 from zygos_models.entities import DEFAULT_ZONE, PRODUCTS
 
+_OF_THE_DAY_BEFORE = {"mfrr_up_price": "day_before_up_price", "mfrr_down_price": "day_before_down_price"}
 _DECLARED = {"availability": "available_mw", "mandatory_hydro": "mandatory_mw"}
 
 
 def for_day(series: pd.DataFrame, day: date) -> pd.DataFrame:
-    """The Greek rows that reach into the day; for units' SCADA also the hour before, which shows how it begins."""
+    """The Greek rows that reach into the day; also units' output in the hour before, and the day before's prices."""
     begins = pd.Series(calendar.day_start(day), index=series.index, dtype=series["start"].dtype)
     begins = begins.mask(
         series["series"].str.startswith(("scada_unit/", "unit_generation/")), begins - timedelta(hours=1)
     )
+    begins = begins.mask(series["series"].isin(_OF_THE_DAY_BEFORE), calendar.day_start(day - timedelta(days=1)))
     return series[(series["area"] == GREECE) & (series["end"] > begins) & (series["start"] < calendar.day_end(day))]
 
 
@@ -41,7 +43,7 @@ def map_published(
     if scada.empty:
         scada = generation.assign(value=generation["value"] * (generation["length"] / timedelta(hours=1)))
     added = {
-        "system": _system(quarters, supplied["system"], notes),
+        "system": _system(pd.concat([quarters, *_day_before_prices(quarters, day)]), supplied["system"], notes),
         "outages": _outages(files, day, names, supplied["outages"], notes),
         "requirements": _requirements(quarters, supplied["requirements"]),
         "unit_scada": _unit_scada(_named(scada, names, notes), supplied["unit_scada"]),
@@ -95,6 +97,15 @@ def _by_quarter(rows: pd.DataFrame) -> pd.DataFrame:
 
 def _without(rows: pd.DataFrame, taken: pd.DataFrame, key: list[str]) -> pd.DataFrame:
     return rows[~pd.MultiIndex.from_frame(rows[key]).isin(pd.MultiIndex.from_frame(taken[key]))]
+
+
+def _day_before_prices(quarters: pd.DataFrame, day: date) -> Iterator[pd.DataFrame]:
+    """As series that hold all day. The day's own prices are outcomes, and go into no input."""
+    for published, series in _OF_THE_DAY_BEFORE.items():
+        rows = quarters[(quarters["series"] == published) & (quarters["period"] < 1)]
+        if len(rows) >= 48:
+            first = rows.iloc[[0] * calendar.period_count(day)].assign(quarter=calendar.period_starts(day))
+            yield first.assign(series=series, value=rows["value"].median(), length=pd.Timedelta(0))
 
 
 def _system(quarters: pd.DataFrame, own: pd.DataFrame, notes: list[str]) -> pd.DataFrame:

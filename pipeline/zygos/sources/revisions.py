@@ -23,7 +23,10 @@ def _spans(file: SourceFile) -> Iterator[tuple[date, date]]:
     if file.grid or not file.recognised:
         yield ALWAYS
     if file.published and len(series := file.published.series):
-        yield _day(series["start"].min()), _day(series["end"].max() + timedelta(hours=1))
+        yield (
+            _day(series["start"].min()),
+            _day(series["end"].max() + timedelta(hours=1 + 22 * (file.published.format == "IMBABE"))),
+        )
     for table, rows in file.tables:
         times = rows.filter(["day", "start", "time", "end"])
         if times.empty or times.isna().any(axis=None):

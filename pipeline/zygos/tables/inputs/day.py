@@ -36,6 +36,8 @@ SERIES = {
     "net_import_actual": "Measured imports less exports",
     "system_imbalance": "Net upward balancing power, for `zygos ordc`",
     "day_ahead_price": "€/MWh; prices the losses, and scales modelled offers",
+    "day_before_up_price": "€/MWh; the median upward mFRR price of the day before, which scales modelled offers",
+    "day_before_down_price": "The same, downward",
     "afrr_up_price": "€/MWh; a cross-border price, which replaces the mFRR price in pricing aFRR energy",
     "afrr_down_price": "The same, downward",
 }
