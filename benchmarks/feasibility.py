@@ -18,7 +18,7 @@ from zygos.settings import Settings
 from zygos_models.feasibility.check import check_schedule
 from zygos_models.feasibility.repair import repair_schedule
 
-EXAMPLES = Path(__file__).parents[1] / "tests" / "examples" / "feasibility"
+EXAMPLES = Path(__file__).parents[1] / "examples" / "feasibility"
 NAME_COLUMNS = ("entity", "plant", "from_entity", "to_entity")
 
 

@@ -1,19 +1,37 @@
 """Days of Greek size, through the command line, Airflow and the embedded Postgres."""
 
 import csv
+import os
+import re
+import shutil
+import subprocess
+import sys
+from datetime import date
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from tests.support.running import printed, zygos
+from zygos.file_options import FileOptions
+from zygos.sample.complete import BEFORE_DISPATCH, modelled_rows
+from zygos.sample.site import with_reference_site
+from zygos.sources.gather import for_dispatch_day, gather
+from zygos.sources.mapping import map_published
+from zygos_models.calendar import day_start
 
+ROOT = Path(__file__).parents[2]
 RESULTS = ("dlmp", "settlement", "qf_daily", "reference_load", "isp_schedule", "rtbm_dispatch")
 
 
-def run_and_export(home, day, *command):
+def succeeded(home, *command):
     done = zygos(*command, ZYGOS_HOME=home)
     assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def exported(home, day):
     tables = {
         name: printed("export", name, "--day", day, ZYGOS_HOME=home) for name in (*RESULTS, "isp_balance", "system")
     }
@@ -22,7 +40,7 @@ def run_and_export(home, day, *command):
     assert tables["settlement"]["imbalance_eur"].notna().all()
     assert tables["settlement"].groupby("period")["total_eur"].sum().abs().max() < 1e-6
     assert tables["isp_balance"]["shortfall_mw"].max() == 0
-    return done.stdout, tables
+    return tables
 
 
 def supply_mw(tables):
@@ -31,8 +49,35 @@ def supply_mw(tables):
     return (tables["isp_schedule"].groupby("period")["schedule_mw"].sum() + others).to_numpy()
 
 
-def test_the_demo_says_that_it_is_generated(tmp_path):
-    summary, tables = run_and_export(tmp_path, "2025-11-18", "demo")
+def follow(page, tmp_path):
+    """Runs a guide's shell blocks, in a folder that has the examples, and returns what they print."""
+    script = "".join(re.findall(r"(?s)```sh\n(.*?)```", (ROOT / "docs" / f"for-{page}.md").read_text()))
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    env = os.environ | {
+        "ZYGOS_HOME": str(tmp_path / "home"),
+        "PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}",
+    }
+    done = subprocess.run(
+        ["bash", "-euo", "pipefail", "-c", script], cwd=tmp_path, env=env, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+@pytest.mark.parametrize(
+    ("page", "words"),
+    [
+        ("aggregators", "entity,day,samples,qf"),
+        ("generators", ",repaired"),
+        ("researchers", "most congested feeder bus"),
+    ],
+)
+def test_a_guide_s_commands_work(tmp_path, page, words):
+    assert words in follow(page, tmp_path)
+
+
+def test_the_operators_guide_works_and_its_demo_says_that_it_is_generated(tmp_path):
+    summary, tables = follow("operators", tmp_path), exported(tmp_path / "home", "2025-11-18")
     assert "this day is generated" in summary
     assert set(tables["system"]["origin"]) == {"modelled"}
     assert "high_x_of_y" in set(tables["reference_load"]["method"])
@@ -43,7 +88,8 @@ def test_the_demo_says_that_it_is_generated(tmp_path):
 
 def test_a_day_of_ipto_s_files(tmp_path, sample_data):
     folder = sample_data / "admie"
-    _, tables = run_and_export(tmp_path, "2022-01-19", "run", "--day", "2022-01-19", "--inputs", folder)
+    succeeded(tmp_path, "backtest", "--day", "2022-01-19", "--inputs", folder, "--out", tmp_path / "scores")
+    tables = exported(tmp_path, "2022-01-19")
 
     def sheet(name):
         return pd.read_excel(next(folder.glob(f"*/20220119_{name}_*")), header=None, engine="openpyxl")
@@ -62,10 +108,40 @@ def test_a_day_of_ipto_s_files(tmp_path, sample_data):
     )
     assert (highest_mw <= available_mw + 1e-4).all()
 
+    week = pd.read_excel(folder / "IMBABE/20220117_IMBABE_01.xlsx", engine="calamine").dropna(subset="STARTDATE")
+    published = week.filter(regex="(?i)^imbalance price").iloc[:, 0].to_numpy(float).reshape(7, 96)
+    ours = tables["settlement"].groupby("period")["imbalance_price"].first().to_numpy()
+    score = pd.read_csv(tmp_path / "scores/summary.csv").set_index("what").loc["imbalance_price"]
+    errors = [np.abs(forecast - published[2]).mean() for forecast in (ours, published[1])]
+    assert [score["zygos_paired"], score["naive_paired"]] == pytest.approx(errors, abs=0.051)
+    unit = pd.read_csv(tmp_path / "scores/units.csv").set_index("entity").loc["MELITI"]
+    assert unit["zygos_mwh"] == pytest.approx(
+        tables["rtbm_dispatch"].query("entity == 'MELITI'")["dispatch_mw"].sum() / 4, abs=0.1
+    )
+
+
+def test_no_outcome_of_the_day_reaches_its_modelled_inputs(sample_data):
+    day, files = date(2022, 1, 19), gather([sample_data / "admie"], date(2022, 1, 19), FileOptions()).files
+
+    def offers_and_start():
+        tables = map_published(files, with_reference_site(for_dispatch_day(files, day).tables), day, [])
+        return {name: rows.to_csv() for name, rows in modelled_rows(BEFORE_DISPATCH, tables, day).items()}
+
+    before = offers_and_start()
+    for series in (file.published.series for file in files):
+        scored = series["series"].str.contains("^scada_unit/|_price$|^activated|imbalance") & (
+            series["start"] >= day_start(day)
+        )
+        series.loc[scored, "value"] *= 3
+    assert offers_and_start() == before
+
 
 def test_a_day_of_entso_e_s_exports(tmp_path, sample_data):
     folder = sample_data / "entsoe" / "web"
-    summary, tables = run_and_export(tmp_path, "2026-04-29", "run", "--day", "2026-04-29", "--inputs", folder)
+    summary, tables = (
+        succeeded(tmp_path, "run", "--day", "2026-04-29", "--inputs", folder),
+        exported(tmp_path, "2026-04-29"),
+    )
     with (folder / "GUI_TOTAL_LOAD_DAYAHEAD_202604282200-202604292200.csv").open() as file:
         forecast_mw = [float(row[3]) for row in list(csv.reader(file))[1:]]
     assert supply_mw(tables) == pytest.approx(forecast_mw, abs=0.01)

@@ -55,8 +55,8 @@ def backtest(
                     folders,
                     find_settings(settings_file, folders),
                     None,
+                    {"skip_unchanged": True},
                     summaries=False,
-                    skip_unchanged=True,
                 )
         except ZygosError as error:
             warn([f"left out: {error}"])

@@ -1,32 +1,25 @@
 """Running days through a DAG, several at a time, with progress and a summary."""
 
-import re
 import threading
-import time
-from collections.abc import Sequence
-from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
-from contextlib import ExitStack, suppress
-from datetime import UTC, date, datetime
+from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from datetime import date
 from pathlib import Path
 
 import click
-import psycopg2
 from psycopg2.extensions import connection as Connection
 from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
+from zygos.cli.day_run import DayRun
 from zygos.cli.options import warn
 from zygos.report.export import export
-from zygos.report.steps import solver_outcome
 from zygos.report.summary import summarise
-from zygos.runtime.airflow import run_dag, solver_slots
-from zygos.runtime.home import log_folder
+from zygos.runtime.airflow import solver_slots
 from zygos.runtime.postgres import database
 from zygos.settings import Settings
-from zygos.store import turns
-from zygos.store.database import DatabaseError, connect
-from zygos.store.records import Record, select_records
+from zygos.store.database import connect
 from zygos.tables.spec import MODELLED
 from zygos_models.calendar import monday_of
 from zygos_models.errors import ZygosError
@@ -38,9 +31,9 @@ def run_days(
     inputs: Sequence[Path],
     settings_file: Path | None,
     jobs: int | None,
+    params: Mapping[str, object],
     *,
     summaries: bool = True,
-    **params: object,
 ) -> None:
     """A day that fails does not stop the others."""
     if settings_file:
@@ -50,7 +43,7 @@ def run_days(
         conf["inputs"] = [str(folder) for folder in inputs]
     failures, stop = {}, threading.Event()
     with database() as url, ThreadPoolExecutor(jobs or solver_slots()) as pool:
-        runs = [_DayRun(url, dag_id, day, conf, stop, labelled=len(days) > 1) for day in days]
+        runs = [DayRun(url, dag_id, day, conf, stop, labelled=len(days) > 1) for day in days]
         futures = {pool.submit(run.execute, before): run for before, run in zip([None, *runs], runs, strict=False)}
         try:
             for count, future in enumerate(as_completed(futures), 1):
@@ -74,7 +67,7 @@ def run_days(
 def run_week(day: date) -> None:
     monday = monday_of(day)
     with database() as url, connect(url) as connection:
-        if error := _DayRun(url, "zygos_weekly", monday, {}, threading.Event()).execute():
+        if error := DayRun(url, "zygos_weekly", monday, {}, threading.Event()).execute():
             raise ZygosError(error)
         rows, _ = export(connection, "qf_weekly", monday)
     for row in rows.itertuples():
@@ -84,89 +77,6 @@ def run_week(day: date) -> None:
         )
         click.echo(f"{row.entity}: {qf}, {row.outcome}; {standing}")
     warn(f"{row.entity}: {row.warning}" for row in rows.dropna(subset="warning").itertuples())
-
-
-class _DayRun:
-    """Prints each step as it ends. No other `zygos run` works on the same day meanwhile."""
-
-    def __init__(
-        self,
-        url: str,
-        dag_id: str,
-        day: date,
-        conf: dict[str, object],
-        stop: threading.Event,
-        *,
-        labelled: bool = False,
-    ) -> None:
-        self.day, self._url, self._dag_id, self._conf, self._stop = day, url, dag_id, conf, stop
-        self._label, self._after, self._told = f"  {day}" * labelled, 0, False
-        self._ended: dict[int, Record] = {}
-        self._begun, self._until_isp = threading.Event(), ExitStack()
-
-    @property
-    def unchanged(self) -> bool:
-        return [record.state for record in self._ended.values()] == ["unchanged"]
-
-    def execute(self, day_before: "_DayRun | None" = None) -> str | None:
-        """The reason if it failed. It begins only once the day before has made known that it is under way."""
-        log, began = log_folder() / f"{self.day}_{datetime.now(UTC):%Y%m%dT%H%M%S}.log", time.monotonic()
-        with ExitStack() as held:
-            held.callback(self._begun.set)
-            connection = held.enter_context(connect(self._url))
-            held.enter_context(turns.holding(connection, turns.DAY, self.day, self._wait))
-            held.enter_context(self._until_isp).enter_context(
-                turns.holding(connection, turns.CLOSING_STATE, self.day, self._wait)
-            )
-            self._begun.set()
-            while day_before and not day_before._begun.wait(0.3):
-                self._wait()
-            with connection, connection.cursor() as cursor:
-                cursor.execute("SELECT coalesce(max(id), 0) FROM zygos.run")
-                self._after, self._connection = cursor.fetchall()[0][0], connection
-            click.echo(f"Running {self._dag_id} for {self.day}. Airflow's log: {log}")
-            succeeded = run_dag(
-                self._url, self._dag_id, {**self._conf, "day": self.day.isoformat()}, log, lambda: self._update(held)
-            )
-            self._update(held)
-        if succeeded:
-            click.echo(f"{self._label}  done in {time.monotonic() - began:.0f} s".lstrip().capitalize() + ".")
-            return None
-        errors = {record.step: record.error for record in self._ended.values()}
-        causes = [f"{step}: {error}" for step, error in errors.items() if error]
-        return "\n".join(causes) or _last_failure(log) or f"Airflow stopped before {self.day} was finished; see {log}"
-
-    def _wait(self) -> None:
-        if not self._told:
-            click.echo(f"Waiting for another run of {self.day} to end.")
-        self._told = True
-        if self._stop.wait(0.3):
-            raise CancelledError
-
-    def _update(self, held: ExitStack) -> None:
-        """It outlasts a restart of Postgres, as the tasks do."""
-        if self._stop.is_set():
-            raise CancelledError
-        records = []
-        with suppress(psycopg2.OperationalError, psycopg2.InterfaceError, DatabaseError):
-            if self._connection.closed:
-                self._connection = held.enter_context(connect(held.enter_context(database())))
-            with self._connection, self._connection.cursor() as cursor:
-                records = select_records(cursor, "id > %s AND day = %s AND state <> 'running'", self._after, self.day)
-        for record in (record for record in records if record.id not in self._ended):
-            self._ended[record.id] = record
-            outcome = record.state if record.error or record.state == "unchanged" else solver_outcome(record)
-            click.echo(f"{self._label}  {record.step:<15}{record.seconds:6.1f} s  {outcome}".rstrip())
-            if record.step == "isp" and not record.error:
-                self._until_isp.close()
-
-
-def _last_failure(log: Path) -> str | None:
-    """The notifier's line, for a task that keeps no run record."""
-    found = re.findall(
-        r"Zygos: (\w+ of \w+ failed for [^\n]*?)(?: \[[\w.]+\].*)?$", log.read_text(errors="replace"), re.MULTILINE
-    )
-    return found[-1] if found else None
 
 
 def _print_summary(connection: Connection, day: date, example: str) -> None:

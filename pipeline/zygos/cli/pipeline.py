@@ -20,7 +20,7 @@ def demo(day: date, settings_file: Path | None) -> None:
     from zygos.cli.days import run_days
 
     click.echo(f"Demo: {day} is a generated day. Every input is modelled.")
-    run_days("zygos_demo", [day], [], find_settings(settings_file, []), 1)
+    run_days("zygos_demo", [day], [], find_settings(settings_file, []), 1, {})
 
 
 @click.command()
@@ -69,7 +69,7 @@ def run(
     dag_id = "zygos_real_time" if "period" in given else "zygos_dispatch_day"
     if "period" not in given:
         given["skip_unchanged"] = to is not None and not force
-    run_days(dag_id, days, folders, find_settings(settings_file, folders), jobs, **given)
+    run_days(dag_id, days, folders, find_settings(settings_file, folders), jobs, given)
 
 
 @click.command()

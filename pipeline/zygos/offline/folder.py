@@ -11,7 +11,7 @@ from zygos.sources.document import Document
 from zygos.sources.files import find_files, read_files
 from zygos.tables import INPUT_TABLES
 from zygos.tables.frames import Tables, combine
-from zygos.validation.checks import Finding, describe_findings
+from zygos.validation.checks import Check, Finding, describe_findings
 from zygos.validation.plain import plain_engine
 from zygos.validation.validate import validate
 from zygos_models.errors import InputError
@@ -47,13 +47,22 @@ def read_folder(
 def by_day(tables: Tables, days: Iterable[date]) -> dict[date, Tables]:
     """Each day's rows, validated. Rows without a day go with every day, so that validation names them."""
     daily: dict[date, Tables] = {}
-    findings = []
+    findings, undated = [], dict[str, dict[str, list[int]]]()
+
+    def engine(suite: str, rows: pd.DataFrame, checks: Sequence[Check]) -> dict[str, list[int]]:
+        """The cells of a table without days are the same on each."""
+        if "day" in rows or not suite.endswith(".cells"):
+            return plain_engine(suite, rows, checks)
+        if suite not in undated:
+            undated[suite] = plain_engine(suite, rows, checks)
+        return undated[suite]
+
     for day in days:
         daily[day] = {
             name: rows[rows["day"].isna() | (rows["day"] == day)] if "day" in rows else rows
             for name, rows in tables.items()
         }
-        findings += validate(daily[day], day, plain_engine)
+        findings += validate(daily[day], day, engine)
     require_valid(findings)
     return daily
 

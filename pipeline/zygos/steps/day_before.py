@@ -7,10 +7,11 @@ import pandas as pd
 
 from zygos.cases.missing import entities_without
 from zygos.sources.offers import OFFER_TABLES
+from zygos.store.archive import mark_stale
 from zygos.store.records import select_records
 from zygos.store.runs import Run, StoredTables
 from zygos.tables import INPUT_TABLES
-from zygos.tables.frames import Tables, combine
+from zygos.tables.frames import Tables, combine, conform
 from zygos.tables.spec import CARRIED_OVER
 from zygos_models import calendar
 
@@ -49,3 +50,18 @@ def with_closing_state(run: Run, tables: Tables, await_day_before: Callable[[], 
     closing = closing[closing["entity"].isin(lacking)]
     carried = closing.assign(day=run.day, origin=closing["basis"], source=f"{CARRIED_OVER}{day_before}")
     return combine(INPUT_TABLES["initial_conditions"], [given, carried])
+
+
+def hand_on(run: Run, closing: pd.DataFrame) -> None:
+    """Mark the next day as stale, if it started from another closing state of this one."""
+    next_day, source = run.day + timedelta(days=1), f"{CARRIED_OVER}{run.day}"
+    with run.connection, run.connection.cursor() as cursor:
+        later = select_records(cursor, f"step = 'ingest' AND day = %s AND {_REAL}", next_day)
+    table = INPUT_TABLES["initial_conditions"]
+    taken = StoredTables(run.connection, [record.id for record in later])[table.name]
+    taken = taken[taken["source"] == source]
+    now = conform(table, closing.assign(day=next_day)).set_index("entity").reindex(taken["entity"])
+    columns = [name for name in table.names if name != "entity"]
+    if len(taken) and not now[columns].equals(taken.set_index("entity")[columns]):
+        with run.connection, run.connection.cursor() as cursor:
+            mark_stale(cursor, [next_day], f"a new closing state of {run.day}")

@@ -9,6 +9,7 @@ from zygos.cases.isp_runs import IspRun, binding_rows
 from zygos.cases.market import market_day
 from zygos.cases.real_time import outages
 from zygos.report.isp import account
+from zygos.steps.day_before import hand_on
 from zygos.store.runs import Job, Run, step_run
 from zygos.tables import TABLES
 from zygos.tables.frames import Tables, by_index, combine, on_periods
@@ -47,9 +48,9 @@ def isp(job: Job, kind: str = "isp1", from_period: int | None = None) -> int:
         binding = {name: binding_rows(rows, runs) for name, rows in published.items()}
         run.write({f"isp_run_{name}": rows for name, rows in published.items()})
         run.write({f"isp_{name}": rows for name, rows in binding.items()})
-        run.write(
-            {"isp_run": runs, "isp_closing_state": _closing_state(market, binding["schedule"]).assign(day=job.day)}
-        )
+        closing = _closing_state(market, binding["schedule"]).assign(day=job.day)
+        run.write({"isp_run": runs, "isp_closing_state": closing})
+        hand_on(run, closing)
         run.notes += account(binding["relaxation"], _contracted_used(market, runs, binding["schedule"]))
     return run.id
 

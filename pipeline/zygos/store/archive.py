@@ -57,7 +57,7 @@ def receive(
             "VALUES (%s, %s, %s, %s, %s, %s)",
             (delivery.topic, delivery.name, document.sha256, delivery.revision, first, last),
         )
-        _mark(cursor, stale, delivery.name)
+        mark_stale(cursor, stale, delivery.name)
     return stale
 
 
@@ -79,7 +79,7 @@ def _changes(cursor: Cursor, delivery: Delivery, files: Sequence[SourceFile], da
     return bool(row_digests(files, day))
 
 
-def _mark(cursor: Cursor, days: Sequence[date], name: str) -> None:
+def mark_stale(cursor: Cursor, days: Sequence[date], name: str) -> None:
     cursor.execute(
         "UPDATE zygos.run SET revised = array_append(array_remove(revised, %(name)s), %(name)s) "
         "WHERE step = 'ingest' AND state IN ('running', 'staged', 'current') AND day = ANY(%(days)s::date[])",
@@ -109,5 +109,5 @@ def mark_revised(connection: Connection, file: SourceFile, other_than: date) -> 
             except InputError:  # It was read under other settings.
                 earlier[sha256] = []
             stale += [day] * (before <= number and not rows <= row_digests(earlier[sha256], day))
-        _mark(cursor, stale, document.name)
+        mark_stale(cursor, stale, document.name)
     return stale

@@ -128,7 +128,7 @@ class Run:
                 add_partition(self.connection, TABLES[name], self.day)
         with self.connection, self.connection.cursor() as cursor:
             cursor.execute("SELECT pg_advisory_xact_lock(hashtext('zygos day'), %s)", (self.day.toordinal(),))
-            self._check_upstream(cursor)
+            self.check_upstream(cursor)
             if state == "current":
                 self._retire_predecessors(cursor)
             for name, rows in self._outputs.items():
@@ -148,10 +148,10 @@ class Run:
         with self.connection, self.connection.cursor() as cursor:
             self._record(cursor, "waiting" if isinstance(error, Waiting) else "failed", cause)
 
-    def _check_upstream(self, cursor: Cursor) -> None:
+    def check_upstream(self, cursor: Cursor) -> None:
         relied_on = [record.id for record in (*self.upstream.values(), self._predecessor) if record]
         for record in select_records(cursor, "id = ANY(%s)", relied_on):
-            if record.state not in ("current", "staged"):
+            if record.state not in ("current", "staged", "rejected"):
                 raise OrderError(f"another run replaced {record.step} for {self.day} while {self.step} was working")
 
     def _retire_predecessors(self, cursor: Cursor) -> None:
@@ -229,4 +229,8 @@ def step_run(job: Job, step: str, *, after: Sequence[str] = (), state: str = "cu
         except BaseException as error:
             with suppress(psycopg2.Error):  # The connection may be what failed.
                 run.fail(error)
+                # Rows that were replaced under a step are gone, and it can trip over that in any way.
+                if isinstance(error, Exception):
+                    with connection, connection.cursor() as cursor:
+                        run.check_upstream(cursor)
             raise

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from zygos.cases.entities import Row, build_entity, in_market, records
-from zygos.cases.grid import network
 from zygos.cases.market import initial_states
 from zygos.cases.periods import describe
 from zygos.cases.system import quarter_range, zone_series
@@ -75,6 +74,8 @@ def sound_lines(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
 
 
 def one_network(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
+    from zygos.cases.grid import network  # SciPy's import would slow every command that has no grid.
+
     try:
         network(tables)
     except InputError as error:

@@ -6,11 +6,12 @@ import pytest
 
 from tests.support.published import period, requirements, xml, zone
 from tests.support.running import accept, query, stored
-from tests.support.site import DAY, small_site, write_site
+from tests.support.site import DAY, small_site, write_days, write_site
 from zygos.feeds.delivery import Delivery
 from zygos.feeds.drop import finished_files
 from zygos.file_options import FileOptions
 from zygos.report.export import export
+from zygos.steps import ingest, isp, modelling
 from zygos.steps.fetch import day_is_dropped, take, take_dropped
 from zygos.store.database import connect
 from zygos.store.runs import Job
@@ -107,11 +108,22 @@ def test_dropped_files_reach_the_day_and_a_name_can_be_used_again(database_url, 
 
 
 def test_a_day_opens_only_the_files_that_can_be_for_it(database_url, tmp_path, monkeypatch):
-    from zygos.steps import ingest
-
     site, opened, read = write_site(tmp_path / "site"), [], ingest.read_for_day
     (site / "later.csv").write_text(small_site(DAY + timedelta(days=9))["schedules.csv"])
     ingest.ingest(Job(database_url, DAY), [site])
     monkeypatch.setattr(ingest, "read_for_day", lambda path, *rest: opened.append(path.name) or read(path, *rest))
     ingest.ingest(Job(database_url, DAY), [site])
     assert sorted(opened) == sorted(small_site())
+
+
+def test_a_new_closing_state_marks_the_day_that_started_from_the_old_one(database_url, tmp_path):
+    def first_isp(site):
+        modelling.model_inputs(job := accept(database_url, DAY, site))
+        isp.isp(job)
+
+    first_isp(site := write_days(tmp_path / "a", [DAY, next_day := DAY + timedelta(days=1)], [next_day]))
+    accept(database_url, next_day, site)
+    first_isp(site)
+    assert warnings(database_url, next_day) == []
+    first_isp(write_site(tmp_path / "b", energy_offers=("GAS,up,0,300,90", "GAS,up,0,300,10")))
+    assert "a new closing state of 2026-04-29" in warnings(database_url, next_day)[0]

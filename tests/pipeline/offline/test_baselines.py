@@ -17,7 +17,7 @@ ROOT = Path(__file__).parents[3]
 
 
 def test_the_regulator_s_worked_tables():
-    folder = ROOT / "tests" / "examples" / "baseline"
+    folder = ROOT / "examples" / "baseline"
     expected, found = pd.read_csv(folder / "expected.csv"), printed("baseline", folder, "--day", "2024-08-28")
     assert found[expected.columns].equals(expected)
     assert "2024-08-23 event" in found["days_rejected"][0]

@@ -11,7 +11,7 @@ from zygos.report.feasibility import flag_table
 from zygos.settings import Settings
 from zygos_models.errors import InputError
 
-EXAMPLES = Path(__file__).parents[2] / "examples" / "feasibility"
+EXAMPLES = Path(__file__).parents[3] / "examples" / "feasibility"
 
 
 @pytest.fixture
