@@ -2,6 +2,7 @@
 
 import os
 import platform
+import signal
 import subprocess
 import sys
 from datetime import date
@@ -55,6 +56,8 @@ def up(site: Path | None, port: int, host: str, solvers: int | None) -> None:
     from zygos.runtime.postgres import database
     from zygos.store.database import connect
 
+    # A shell starts its background jobs with this signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     _use_site(site)
     local = f"http://{'127.0.0.1' if host == '0.0.0.0' else host}:{port}"
     with services.only_copy(local):

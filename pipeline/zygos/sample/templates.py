@@ -21,7 +21,7 @@ _SECTIONS = {
 }
 _EXAMPLES = {
     "timezone": "Europe/Athens", "repeated_hour": "in_order", "date_order": "day_first", "decimal_mark": ",",
-    "encoding": "cp1253", "scada_folder": "../scada", "start_from": "scada", "entsoe": ["load_forecast", "prices"],
+    "encoding": "cp1253", "scada_folder": "scada", "start_from": "scada", "entsoe": ["load_forecast", "prices"],
 }  # fmt: skip
 
 

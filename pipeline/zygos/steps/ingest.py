@@ -1,7 +1,7 @@
 """Reading a day's files into staged input tables. Nothing uses them until validation has passed them."""
 
 import hashlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from pathlib import Path
 
@@ -47,7 +47,11 @@ def ingest(
     """
     with step_run(job, "ingest", state="staged") as run:
         settings = Settings.read(settings_file) if settings_file else Settings()
-        gathered = for_dispatch_day([] if demo else _files(run, inputs, settings.files), job.day)
+        names = dict(find_files(inputs))
+        if settings_file and settings.feeds.scada_folder:  # Its files may be half-written, and come by the archive.
+            drop = (settings_file.parent / settings.feeds.scada_folder).resolve()
+            names = {path: name for path, name in names.items() if not path.resolve().is_relative_to(drop)}
+        gathered = for_dispatch_day([] if demo else _files(run, names, settings.files), job.day)
         own_site = is_own_site(gathered.tables)
         allow_modelled = demo or (not own_site if settings.allow_modelled is None else settings.allow_modelled)
         run.settings = settings.model_copy(update={"allow_modelled": allow_modelled})
@@ -70,7 +74,8 @@ def ingest(
         if period is not None:
             tables["meters"] = tables["meters"][:0]
         if missing := missing_inputs(tables, job.day, allow_modelled=allow_modelled, period=period):
-            gathered.other_days = gather(inputs, job.day, settings.files).other_days
+            if job.day not in gathered.other_days:  # Then it helps to know which days the files are for.
+                gathered.other_days = gather(list(names), job.day, settings.files).other_days
             raise InputError(_explain_missing(job.day, missing, gathered, allow_modelled=allow_modelled))
         run.fingerprint = _fingerprint(run.settings, tables, period)
         if job.skip_unchanged and (same := run.same_as_current()):
@@ -81,9 +86,9 @@ def ingest(
     return run.id
 
 
-def _files(run: Run, folders: Sequence[Path], options: FileOptions) -> list[SourceFile]:
+def _files(run: Run, names: Mapping[Path, str], options: FileOptions) -> list[SourceFile]:
     """Those in the folders that may be for the day, then what the feeds have delivered for it."""
-    names, files = dict(find_files(folders)), list[SourceFile]()
+    files: list[SourceFile] = []
     index = FileIndex(run.connection, options, names, reader="ingest")
     for path, name in names.items():
         days = index.days(path)

@@ -67,6 +67,8 @@ def copy_out(cursor: Cursor, table: Table, run_ids: Sequence[int]) -> pd.DataFra
     statement = sql.SQL("COPY (SELECT {} FROM {} WHERE run_id = ANY({}::bigint[])) TO STDOUT (FORMAT csv, HEADER)")
     text = io.BytesIO()
     cursor.copy_expert(statement.format(_column_list(table), identifier(table), sql.Literal(list(run_ids))), text)
+    if text.getvalue().index(b"\n") + 1 == text.tell():
+        return conform(table)
     types = {column.name: _ARROW_TYPES.get(column.type, pa.string()) for column in table.stored_columns}
     frame = pyarrow.csv.read_csv(
         pa.BufferReader(text.getbuffer()),

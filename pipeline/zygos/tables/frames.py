@@ -3,6 +3,7 @@
 from collections import ChainMap
 from collections.abc import Iterable, Mapping
 from datetime import date
+from functools import cache
 from typing import cast
 
 import pandas as pd
@@ -27,7 +28,15 @@ DTYPES: dict[Type, str] = {
 
 def conform(table: Table, frame: pd.DataFrame | None = None) -> pd.DataFrame:
     """`frame` with exactly the table's stored columns; absent ones are blank. Without it, the empty table."""
-    frame = pd.DataFrame() if frame is None else frame.reset_index(drop=True)
+    return _empty(table).copy() if frame is None or not len(frame) else _typed(table, frame.reset_index(drop=True))
+
+
+@cache
+def _empty(table: Table) -> pd.DataFrame:
+    return _typed(table, pd.DataFrame())
+
+
+def _typed(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
     columns = {}
     for column in table.stored_columns:
         dtype = DTYPES[column.type]

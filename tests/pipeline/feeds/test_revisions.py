@@ -89,9 +89,10 @@ def test_half_written_files_are_not_finished(tmp_path):
 
 @pytest.mark.parametrize("suffix", ["csv", "parquet"])
 def test_dropped_files_reach_the_day_and_a_name_can_be_used_again(database_url, tmp_path, suffix):
-    (drop := tmp_path / "drop").mkdir()
+    site, complete = write_site(tmp_path, afrr_signals=None), []
+    (site / "settings.toml").write_text('[feeds]\nscada_folder = "drop"\n')
+    (drop := site / "drop").mkdir()
     (drop / "broken.csv").write_text("entity,time,baseline_mw,scada_mw\nSHOP,never,1,1\n")
-    site, complete = write_site(tmp_path / "site", afrr_signals=None), []
     for start in ("2026-04-28T22:00Z", "2026-04-29T21:59Z"):
         rows = pd.DataFrame(
             {"entity": "SHOP", "time": pd.date_range(start, periods=5, freq="4s"), "baseline_mw": 30, "scada_mw": 31}
@@ -104,7 +105,7 @@ def test_dropped_files_reach_the_day_and_a_name_can_be_used_again(database_url, 
         )
         complete.append(day_is_dropped(database_url, DAY, FileOptions()))
     assert complete == [False, True]
-    assert len(stored(accept(database_url, DAY, site), "afrr_signals")) == 10
+    assert len(stored(accept(database_url, DAY, site, site / "settings.toml"), "afrr_signals")) == 10
 
 
 def test_a_day_opens_only_the_files_that_can_be_for_it(database_url, tmp_path, monkeypatch):
