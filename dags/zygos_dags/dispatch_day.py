@@ -48,4 +48,4 @@ with dag(
         **SETTINGS,
     },
 ):
-    wiring.schedule(wiring.ingest_files(whole_day=False, period=1), "on_demand")
+    wiring.schedule(wiring.ingest_files(whole_day=False, period=1), "on_demand", prices=True)

@@ -20,7 +20,7 @@ with dag(
     chain(first, GateSensor(task_id="isp2_gate", at="23:00", execution_timeout=None), second)
 
 with dag("zygos_intraday", "ISP3, for today's afternoon.", _PARAMS, DispatchDays("11:00", 0)):
-    wiring.schedule(wiring.ingest_files(whole_day=False, period=1), "isp3")
+    wiring.schedule(wiring.ingest_files(whole_day=False, period=1), "isp3", prices=True)
 
 with dag(
     "zygos_day_after",
