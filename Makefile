@@ -11,7 +11,7 @@ demo: $(READY)
 test: $(READY)
 	$(BIN)/pytest
 
-# Zygos against Egret and PyPSA, on the public sample files. It takes about half an hour.
+# Zygos against Egret and PyPSA, on the public sample files. It takes about 25 minutes.
 bench: $(READY)
 	@test -d "$(ZYGOS_SAMPLE_DATA)" || { echo "Set ZYGOS_SAMPLE_DATA to the folder with pglib-uc/ and pglib-opf/."; exit 1; }
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -c constraints.txt -e '.[bench]' \

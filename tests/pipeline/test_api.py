@@ -29,3 +29,10 @@ def test_each_function_gives_a_frame(tmp_path, database_url, monkeypatch):
 def test_the_manual_lists_them_all():
     text = (EXAMPLES.parent / "docs/python-api.md").read_text()
     assert [name for name in api.__all__ if f"`{name}" not in text] == []
+
+
+def test_names_that_differ_only_in_case_are_pointed_out(tmp_path):
+    text = (EXAMPLES / "signals/afrr_signals.csv").read_text()
+    (tmp_path / "afrr_signals.csv").write_text(text.replace("PORTFOLIO", "Portfolio", 1))
+    with pytest.warns(UserWarning, match="PORTFOLIO and Portfolio look like one name"):
+        assert len(api.qf(tmp_path)) == 2

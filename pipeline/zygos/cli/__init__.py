@@ -1,5 +1,6 @@
 """The `zygos` command. Each command imports what it needs when it runs, so that `--help` is instant."""
 
+import io
 import signal
 import sys
 
@@ -51,6 +52,8 @@ for command in (
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # Greek names must get out under any locale.
+        sys.stdout.reconfigure(encoding="utf-8")
     # Unwinding, unlike dying, stops the embedded Postgres and the running DAG.
     for stop in (signal.SIGTERM, signal.SIGHUP):
         signal.signal(stop, lambda number, _: sys.exit(128 + number))

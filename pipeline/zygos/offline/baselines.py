@@ -60,6 +60,9 @@ def quality_tables(folders: Sequence[Path], settings: Settings, notes: list[str]
     daily = factors.result()
     if daily.empty:
         raise InputError(f"{', '.join(map(str, folders))} has no rows of afrr_signals")
+    names = daily["entity"].drop_duplicates()
+    for _, alike in names.groupby(names.str.normalize("NFKC").str.casefold().str.rstrip(".")):
+        notes += [f"{' and '.join(alike)} look like one name, but count as different entities"] * (len(alike) > 1)
     known = {*daily["entity"], *tables["entities"]["entity"]}
     if unknown := sorted(set(tables["events"]["entity"]) - known):
         notes.append(f"the events of {', '.join(unknown[:5])} are not used, as no signal has that name")

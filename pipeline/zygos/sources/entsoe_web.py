@@ -57,6 +57,8 @@ def read_entsoe_web(document: Document) -> Published | None:
 
     frame = _intervals(document, cells(mtu), _ZONES.get(mtu) or _unnamed_clock(document, cells(mtu)))
     areas = [cells(name).str.upper().str.replace(r"^.*\((.+)\)$|^\w+\|", r"\1", regex=True) for name in places]
+    if (blank := (areas[0] == "") | (areas[-1] == "")).any():
+        raise document.error("its area is blank", blank.idxmax())
     frame["area"] = areas[-1].mask(areas[0] == GREECE, GREECE)
     frame["source_row"] = frame.index
     sequence = cells("sequence").str.extract(r"([2-9])", expand=False) if "sequence" in names else None
