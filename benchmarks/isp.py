@@ -12,7 +12,7 @@ from pathlib import Path
 from reference import reference_tables
 
 from zygos.cases.market import market_day
-from zygos.file_options import FileOptions
+from zygos.settings.files import FileOptions
 from zygos.sources.gather import gather
 from zygos_models import calendar
 from zygos_models.isp.audit import audit

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from zygos.file_options import FileOptions
+from zygos.settings.files import FileOptions
 from zygos.sources.document import Document
 from zygos.sources.matpower import read_matpower
 

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from zygos.file_options import FileOptions
 from zygos.sample.complete import BEFORE_DISPATCH, Models, modelled_rows
 from zygos.sample.site import with_reference_site
+from zygos.settings.files import FileOptions
 from zygos.sources.gather import gather
 from zygos.sources.mapping import map_published
 from zygos.tables import INPUT_TABLES

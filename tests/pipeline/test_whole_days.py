@@ -14,9 +14,9 @@ import pandas as pd
 import pytest
 
 from tests.support.running import printed, zygos
-from zygos.file_options import FileOptions
 from zygos.sample.complete import BEFORE_DISPATCH, modelled_rows
 from zygos.sample.site import with_reference_site
+from zygos.settings.files import FileOptions
 from zygos.sources.gather import for_dispatch_day, gather
 from zygos.sources.mapping import map_published
 from zygos_models.calendar import day_start

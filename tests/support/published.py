@@ -5,7 +5,7 @@ from datetime import date
 
 from openpyxl import Workbook
 
-from zygos.file_options import FileOptions
+from zygos.settings.files import FileOptions
 from zygos.sources.document import Document
 from zygos.sources.files import read_file
 

@@ -35,9 +35,9 @@ def fetch(
     from zygos.feeds.drop import finished_files
     from zygos.feeds.entsoe import EntsoeClient
     from zygos.feeds.ipto import CATEGORIES, IptoClient
-    from zygos.feeds.settings import DATASETS
     from zygos.report.saving import saving
     from zygos.runtime.postgres import database
+    from zygos.settings.feeds import DATASETS
     from zygos.steps.fetch import take, take_dropped
 
     groups: dict[str, tuple[str, ...]] = {"ipto": CATEGORIES, "entsoe": DATASETS}

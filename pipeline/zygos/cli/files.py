@@ -91,7 +91,7 @@ def feasibility(folder: Path, output: str | None, **options: Any) -> None:
 def commit(case: Path, gap: float, time_limit: float, threads: int) -> None:
     """Solve a pglib-uc unit commitment case, and print the result as JSON."""
     began = time.perf_counter()
-    from zygos.file_options import FileOptions
+    from zygos.settings.files import FileOptions
     from zygos.sources.document import Document
     from zygos.sources.pglib import read_pglib
     from zygos_models.pglib import solve_commitment

@@ -6,7 +6,7 @@ from pathlib import Path, PurePath
 
 import pandas as pd
 
-from zygos.file_options import FileOptions
+from zygos.settings.files import FileOptions
 from zygos.sources.document import Document
 from zygos.sources.files import find_files, read_files
 from zygos.tables import INPUT_TABLES

@@ -18,8 +18,8 @@ import pyarrow.compute as pc
 import pyarrow.csv
 import pyarrow.parquet
 
-from zygos.file_options import FileOptions
 from zygos.offline.folder import require_valid
+from zygos.settings.files import FileOptions
 from zygos.sources.document import Document
 from zygos.sources.layouts import Layout, find_layout
 from zygos.sources.user_tables import read_user_tables, tidy_text

@@ -20,7 +20,7 @@ import pyarrow.csv
 import pyarrow.parquet
 from python_calamine import CalamineError, CalamineWorkbook
 
-from zygos.file_options import FileOptions
+from zygos.settings.files import FileOptions
 from zygos.sources import limits
 from zygos_models.errors import InputError
 

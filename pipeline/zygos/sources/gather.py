@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from zygos.file_options import FileOptions
+from zygos.settings.files import FileOptions
 from zygos.sources.document import Document
 from zygos.sources.files import SourceFile, find_files, read_files
 from zygos.sources.ipto import day_in_name

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import PurePath
 
-from zygos.file_options import FileMap
+from zygos.settings.files import FileMap
 from zygos.sources.document import Document, Sheet, column_name
 from zygos.tables import INPUT_TABLES, Table
 from zygos.tables.spec import PROVENANCE

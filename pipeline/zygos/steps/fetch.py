@@ -5,7 +5,7 @@ from datetime import date, datetime, timedelta
 from pathlib import Path
 
 from zygos.feeds.delivery import Delivery
-from zygos.file_options import FileOptions
+from zygos.settings.files import FileOptions
 from zygos.sources.document import Document
 from zygos.sources.files import SourceFile, read_files
 from zygos.sources.revisions import days_reached

@@ -10,10 +10,10 @@ import pandas as pd
 
 from zygos.cases.missing import missing_inputs
 from zygos.cases.periods import spans
-from zygos.file_options import FileOptions
 from zygos.sample.site import is_own_site, with_reference_site
 from zygos.sample.system import demo_load
 from zygos.settings import Settings
+from zygos.settings.files import FileOptions
 from zygos.sources.feeders import whole_grid
 from zygos.sources.files import SourceFile, find_files
 from zygos.sources.gather import Gathered, distinct, for_dispatch_day, gather, read_for_day

@@ -7,7 +7,7 @@ from psycopg2.extensions import connection as Connection
 from psycopg2.extensions import cursor as Cursor
 
 from zygos.feeds.delivery import Delivery
-from zygos.file_options import FileOptions
+from zygos.settings.files import FileOptions
 from zygos.sources.document import Document
 from zygos.sources.files import SourceFile, read_files
 from zygos.sources.ipto import revision

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from psycopg2.extensions import connection as Connection
 
-from zygos.file_options import FileOptions
+from zygos.settings.files import FileOptions
 from zygos.store.records import code_version
 
 

@@ -11,7 +11,7 @@ from zygos.feeds.delivery import FeedError
 from zygos.feeds.entsoe import EntsoeClient
 from zygos.feeds.http import Patience
 from zygos.feeds.ipto import IptoClient
-from zygos.feeds.settings import DATASETS
+from zygos.settings.feeds import DATASETS
 from zygos.sources.document import Document
 from zygos.sources.files import read_files
 from zygos_models.errors import InputError

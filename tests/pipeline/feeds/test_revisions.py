@@ -9,8 +9,8 @@ from tests.support.running import accept, query, stored
 from tests.support.site import DAY, small_site, write_days, write_site
 from zygos.feeds.delivery import Delivery
 from zygos.feeds.drop import finished_files
-from zygos.file_options import FileOptions
 from zygos.report.export import export
+from zygos.settings.files import FileOptions
 from zygos.steps import ingest, isp, modelling
 from zygos.steps.fetch import day_is_dropped, take, take_dropped
 from zygos.store.database import connect

@@ -14,7 +14,7 @@ from openpyxl import Workbook
 from tests.pipeline.offline.test_nodal import FEEDER
 from tests.support.published import availabilities, period, read, requirements, scada, web, workbook, xml, zone
 from tests.support.services import zipped
-from zygos.file_options import FileOptions
+from zygos.settings.files import FileOptions
 from zygos.sources.document import Document
 from zygos.sources.files import read_files
 from zygos_models.errors import InputError

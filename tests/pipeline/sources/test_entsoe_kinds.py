@@ -9,8 +9,8 @@ import pytest
 from tests.support.published import GREECE, period, read, values, xml, zone
 from tests.support.running import zygos
 from tests.support.services import NO_DATA, acknowledgement
-from zygos.file_options import FileOptions
 from zygos.sample.site import with_reference_site
+from zygos.settings.files import FileOptions
 from zygos.sources.document import Document
 from zygos.sources.files import read_files
 from zygos.sources.gather import for_dispatch_day

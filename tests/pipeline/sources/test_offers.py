@@ -7,7 +7,7 @@ import pytest
 from tests.support.site import DAY, write_site
 from zygos.cases.entities import build_entities
 from zygos.cases.market import Declared
-from zygos.file_options import FileOptions
+from zygos.settings.files import FileOptions
 from zygos.sources.gather import gather
 from zygos.sources.offers import choose_offers
 from zygos_models.offer_rules import PriceLimits, limits_on

@@ -4,7 +4,7 @@ from typing import Literal, get_args
 
 from pydantic import Field
 
-from zygos.file_options import Section
+from zygos.settings.files import Section
 
 Dataset = Literal[
     "load", "load_forecast", "wind_solar_forecast", "generation", "unit_generation", "prices", "schedules",

@@ -7,8 +7,8 @@ from typing import Any, Self
 
 from pydantic import Field, ValidationError
 
-from zygos.feeds.settings import FeedSettings
-from zygos.file_options import FileOptions, Section
+from zygos.settings.feeds import FeedSettings
+from zygos.settings.files import FileOptions, Section
 from zygos_models.afrr.settings import AfrrSettings
 from zygos_models.baselines.settings import QfSettings
 from zygos_models.calendar import HolidayCalendar
