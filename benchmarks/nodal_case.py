@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from zygos.settings.files import FileOptions
-from zygos.sources.document import Document
-from zygos.sources.matpower import read_matpower
+from zygos.sources.research.matpower import read_matpower
+from zygos.sources.text.document import Document
 
 DAY = "2026-01-14"
 FEEDERS = ["case533mt_hi"] * 4 + ["case141", "case85", "case33bw", "case33bw"]

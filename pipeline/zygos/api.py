@@ -27,8 +27,8 @@ def _noted(rows: pd.DataFrame, notes: Iterable[str]) -> pd.DataFrame:
 
 
 def read(file: _Place, settings: _Place | None = None) -> pd.DataFrame:
-    from zygos.sources.document import Document
     from zygos.sources.files import read_files
+    from zygos.sources.text.document import Document
 
     sources = read_files(Document.open(Path(file), _settings(file, settings).files))
     if not (series := [source.published.series for source in sources if source.published]):

@@ -6,8 +6,8 @@ from datetime import date
 from openpyxl import Workbook
 
 from zygos.settings.files import FileOptions
-from zygos.sources.document import Document
 from zygos.sources.files import read_file
+from zygos.sources.text.document import Document
 
 GREECE = "10YGR-HTSO-----Y"
 

@@ -23,8 +23,8 @@ def read(file: Path, **options: Any) -> None:
     """
     import pandas as pd
 
-    from zygos.sources.document import Document
     from zygos.sources.files import read_files
+    from zygos.sources.text.document import Document
     from zygos.tables import INPUT_TABLES
 
     sources = read_files(Document.open(file, load_settings([file], **options).files))
@@ -92,8 +92,8 @@ def commit(case: Path, gap: float, time_limit: float, threads: int) -> None:
     """Solve a pglib-uc unit commitment case, and print the result as JSON."""
     began = time.perf_counter()
     from zygos.settings.files import FileOptions
-    from zygos.sources.document import Document
-    from zygos.sources.pglib import read_pglib
+    from zygos.sources.research.pglib import read_pglib
+    from zygos.sources.text.document import Document
     from zygos_models.pglib import solve_commitment
     from zygos_models.solver import SolverOptions
 

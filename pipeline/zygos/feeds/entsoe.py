@@ -18,10 +18,10 @@ from entsoe import EntsoeRawClient
 
 from zygos.feeds.delivery import Delivery, FeedError
 from zygos.feeds.http import Patience, Service
-from zygos.sources.document import Document
-from zygos.sources.entsoe_xml import NO_DATA, acknowledgement, page_text, parse_xml
-from zygos.sources.exchanges import BORDERS
+from zygos.sources.entsoe.exchanges import BORDERS
+from zygos.sources.entsoe.replies import NO_DATA, acknowledgement, page_text, parse_xml
 from zygos.sources.series import GREECE
+from zygos.sources.text.document import Document
 from zygos_models import calendar
 from zygos_models.errors import InputError
 

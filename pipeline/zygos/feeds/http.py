@@ -11,7 +11,7 @@ import requests
 import tenacity
 
 from zygos.feeds.delivery import FeedError
-from zygos.sources.limits import LARGEST_FILE_BYTES
+from zygos.sources.text.limits import LARGEST_FILE_BYTES
 from zygos_models.errors import InputError
 
 _log = logging.getLogger(__name__)

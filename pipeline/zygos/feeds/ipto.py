@@ -10,7 +10,7 @@ from pydantic import BaseModel, TypeAdapter, ValidationError
 
 from zygos.feeds.delivery import Delivery, FeedError
 from zygos.feeds.http import Patience, Service
-from zygos.sources.ipto import revision
+from zygos.sources.ipto.workbooks import revision
 from zygos_models import calendar
 from zygos_models.errors import InputError
 

@@ -7,8 +7,8 @@ from pathlib import Path, PurePath
 import pandas as pd
 
 from zygos.settings.files import FileOptions
-from zygos.sources.document import Document
 from zygos.sources.files import find_files, read_files
+from zygos.sources.text.document import Document
 from zygos.tables import INPUT_TABLES
 from zygos.tables.frames import Tables, combine
 from zygos.validation.checks import Check, Finding, describe_findings

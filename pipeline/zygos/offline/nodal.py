@@ -11,9 +11,9 @@ from zygos.cases.entities import in_market
 from zygos.cases.nodal import dlmp_case, quadratic_costs, snapshot_case
 from zygos.offline.folder import require_valid
 from zygos.settings import Settings
-from zygos.sources.feeders import whole_grid
 from zygos.sources.gather import for_dispatch_day, read_all
 from zygos.sources.mapping import map_published
+from zygos.sources.research.feeders import whole_grid
 from zygos.sources.series import GREECE
 from zygos.tables import INPUT_TABLES
 from zygos.tables.frames import Tables, combine

@@ -20,9 +20,9 @@ import pyarrow.parquet
 
 from zygos.offline.folder import require_valid
 from zygos.settings.files import FileOptions
-from zygos.sources.document import Document
-from zygos.sources.layouts import Layout, find_layout
-from zygos.sources.user_tables import read_user_tables, tidy_text
+from zygos.sources.text.document import Document
+from zygos.sources.users.layouts import Layout, find_layout
+from zygos.sources.users.tables import read_user_tables, tidy_text
 from zygos.tables import INPUT_TABLES
 from zygos.tables.frames import conform
 from zygos.tables.inputs.columns import LARGEST_MW

@@ -8,7 +8,7 @@ from psycopg2.extensions import connection as Connection
 
 from zygos.cases.entities import fuel_of
 from zygos.sources.files import SourceFile
-from zygos.sources.ipto import revision
+from zygos.sources.ipto.workbooks import revision
 from zygos.sources.mapping import map_published
 from zygos.sources.series import series_frame
 from zygos.store.records import up_to_date

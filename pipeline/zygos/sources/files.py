@@ -6,14 +6,14 @@ from pathlib import Path, PurePath
 
 import pandas as pd
 
-from zygos.sources.document import Document
-from zygos.sources.entsoe_web import read_entsoe_web
-from zygos.sources.entsoe_xml import read_entsoe_xml
-from zygos.sources.imbabe import read_imbabe
-from zygos.sources.ipto import read_ipto
-from zygos.sources.matpower import is_matpower, read_matpower
+from zygos.sources.entsoe.replies import read_entsoe_xml
+from zygos.sources.entsoe.web import read_entsoe_web
+from zygos.sources.ipto.imbabe import read_imbabe
+from zygos.sources.ipto.workbooks import read_ipto
+from zygos.sources.research.matpower import is_matpower, read_matpower
 from zygos.sources.series import Published, series_frame
-from zygos.sources.user_tables import read_user_tables
+from zygos.sources.text.document import Document
+from zygos.sources.users.tables import read_user_tables
 from zygos.tables import Table
 from zygos_models.errors import InputError
 

@@ -8,11 +8,11 @@ from pathlib import Path
 import pandas as pd
 
 from zygos.settings.files import FileOptions
-from zygos.sources.document import Document
 from zygos.sources.files import SourceFile, find_files, read_files
-from zygos.sources.ipto import day_in_name
+from zygos.sources.ipto.workbooks import day_in_name
 from zygos.sources.mapping import for_day
-from zygos.sources.offers import OFFER_TABLES
+from zygos.sources.text.document import Document
+from zygos.sources.users.offers import OFFER_TABLES
 from zygos.tables import INPUT_TABLES
 from zygos.tables.frames import combine
 from zygos_models import calendar

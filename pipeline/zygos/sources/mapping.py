@@ -5,9 +5,9 @@ from datetime import date, timedelta
 
 import pandas as pd
 
-from zygos.sources.exchanges import net_imports
+from zygos.sources.entsoe.exchanges import net_imports
 from zygos.sources.files import SourceFile
-from zygos.sources.ipto import revision
+from zygos.sources.ipto.workbooks import revision
 from zygos.sources.series import GREECE, series_frame
 from zygos.tables import INPUT_TABLES
 from zygos.tables.frames import Tables, combine

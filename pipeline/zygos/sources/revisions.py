@@ -9,7 +9,7 @@ import pandas as pd
 from zygos.sources.files import SourceFile
 from zygos.sources.gather import REACH_BACK, rows_for
 from zygos.sources.mapping import for_day
-from zygos.sources.offers import OFFER_TABLES
+from zygos.sources.users.offers import OFFER_TABLES
 from zygos_models import calendar
 
 ALWAYS = date(1900, 1, 1), date(9000, 1, 1)

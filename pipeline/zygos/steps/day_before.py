@@ -6,7 +6,7 @@ from datetime import timedelta
 import pandas as pd
 
 from zygos.cases.missing import entities_without
-from zygos.sources.offers import OFFER_TABLES
+from zygos.sources.users.offers import OFFER_TABLES
 from zygos.store.archive import mark_stale
 from zygos.store.records import select_records
 from zygos.store.runs import Run, StoredTables

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from zygos.feeds.delivery import Delivery
 from zygos.settings.files import FileOptions
-from zygos.sources.document import Document
 from zygos.sources.files import SourceFile, read_files
 from zygos.sources.revisions import days_reached
+from zygos.sources.text.document import Document
 from zygos.store.archive import delivered, receive
 from zygos.store.database import connect
 from zygos.store.file_index import FileIndex

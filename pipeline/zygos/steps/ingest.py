@@ -14,12 +14,12 @@ from zygos.sample.site import is_own_site, with_reference_site
 from zygos.sample.system import demo_load
 from zygos.settings import Settings
 from zygos.settings.files import FileOptions
-from zygos.sources.feeders import whole_grid
 from zygos.sources.files import SourceFile, find_files
 from zygos.sources.gather import Gathered, distinct, for_dispatch_day, gather, read_for_day
 from zygos.sources.mapping import map_published
-from zygos.sources.offers import choose_offers
+from zygos.sources.research.feeders import whole_grid
 from zygos.sources.revisions import days_reached
+from zygos.sources.users.offers import choose_offers
 from zygos.steps.day_before import with_closing_state, with_stored_offers
 from zygos.store.archive import delivered, mark_revised
 from zygos.store.evidence import keep_files

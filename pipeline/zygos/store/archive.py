@@ -8,10 +8,10 @@ from psycopg2.extensions import cursor as Cursor
 
 from zygos.feeds.delivery import Delivery
 from zygos.settings.files import FileOptions
-from zygos.sources.document import Document
 from zygos.sources.files import SourceFile, read_files
-from zygos.sources.ipto import revision
+from zygos.sources.ipto.workbooks import revision
 from zygos.sources.revisions import days_reached, row_digests
+from zygos.sources.text.document import Document
 from zygos.store.evidence import keep_files, kept_content
 from zygos_models.errors import InputError
 

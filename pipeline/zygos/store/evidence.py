@@ -7,7 +7,7 @@ from psycopg2.extensions import connection as Connection
 from psycopg2.extensions import cursor as Cursor
 from psycopg2.extras import Json, execute_values
 
-from zygos.sources.document import Document
+from zygos.sources.text.document import Document
 from zygos.validation.checks import Finding
 
 

@@ -12,8 +12,8 @@ from zygos.feeds.entsoe import EntsoeClient
 from zygos.feeds.http import Patience
 from zygos.feeds.ipto import IptoClient
 from zygos.settings.feeds import DATASETS
-from zygos.sources.document import Document
 from zygos.sources.files import read_files
+from zygos.sources.text.document import Document
 from zygos_models.errors import InputError
 
 DAY = date(2022, 1, 19)

@@ -15,8 +15,8 @@ from tests.pipeline.offline.test_nodal import FEEDER
 from tests.support.published import availabilities, period, read, requirements, scada, web, workbook, xml, zone
 from tests.support.services import zipped
 from zygos.settings.files import FileOptions
-from zygos.sources.document import Document
 from zygos.sources.files import read_files
+from zygos.sources.text.document import Document
 from zygos_models.errors import InputError
 
 METERS = "entity,start,mw\nA,2026-04-28T22:00Z,1.5\nA,2026-04-28T22:15Z,2\n"

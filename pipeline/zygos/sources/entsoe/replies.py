@@ -11,10 +11,10 @@ import pandas as pd
 from dateutil.relativedelta import relativedelta
 from defusedxml import DefusedXmlException, ElementTree
 
-from zygos.sources import limits
-from zygos.sources.document import Document
-from zygos.sources.entsoe_names import OUTAGES, Name, area_of, names, text
+from zygos.sources.entsoe.names import OUTAGES, Name, area_of, names, text
 from zygos.sources.series import Published, Record, series_frame
+from zygos.sources.text import limits
+from zygos.sources.text.document import Document
 from zygos_models import calendar
 
 NO_DATA = "no matching data"

@@ -9,7 +9,7 @@ from zygos.cases.entities import build_entities
 from zygos.cases.market import Declared
 from zygos.settings.files import FileOptions
 from zygos.sources.gather import gather
-from zygos.sources.offers import choose_offers
+from zygos.sources.users.offers import choose_offers
 from zygos_models.offer_rules import PriceLimits, limits_on
 
 YESTERDAY = DAY - timedelta(days=1)

@@ -6,12 +6,12 @@ from fractions import Fraction
 
 import pandas as pd
 
-from zygos.sources.cells import read_cells
-from zygos.sources.document import Document, Sheet
-from zygos.sources.layouts import Layout, find_layout
-from zygos.sources.numbers import decimal_mark, parse_numbers, tidy, with_decimal_points
-from zygos.sources.stamps import placed
-from zygos.sources.times import parse_dates, parse_times
+from zygos.sources.text.cells import read_cells
+from zygos.sources.text.document import Document, Sheet
+from zygos.sources.text.numbers import decimal_mark, parse_numbers, tidy, with_decimal_points
+from zygos.sources.text.stamps import placed
+from zygos.sources.text.times import parse_dates, parse_times
+from zygos.sources.users.layouts import Layout, find_layout
 from zygos.tables import Column, Table
 from zygos.tables.frames import conform
 from zygos.tables.spec import MODELLED, SUPPLIED

@@ -11,10 +11,10 @@ from tests.support.running import zygos
 from tests.support.services import NO_DATA, acknowledgement
 from zygos.sample.site import with_reference_site
 from zygos.settings.files import FileOptions
-from zygos.sources.document import Document
 from zygos.sources.files import read_files
 from zygos.sources.gather import for_dispatch_day
 from zygos.sources.mapping import map_published
+from zygos.sources.text.document import Document
 
 DAY = pd.Timestamp("2026-04-29").date()
 HOURS = ("2026-04-28T22:00Z", "2026-04-29T00:00Z", 60)

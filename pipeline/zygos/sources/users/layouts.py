@@ -6,7 +6,7 @@ from fractions import Fraction
 from pathlib import PurePath
 
 from zygos.settings.files import FileMap
-from zygos.sources.document import Document, Sheet, column_name
+from zygos.sources.text.document import Document, Sheet, column_name
 from zygos.tables import INPUT_TABLES, Table
 from zygos.tables.spec import PROVENANCE
 from zygos.tables.units import factor, spellings

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from zygos.sources.document import Document
+from zygos.sources.text.document import Document
 from zygos_models.market import Array
 
 _NAMES = {

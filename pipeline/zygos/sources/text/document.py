@@ -21,7 +21,7 @@ import pyarrow.parquet
 from python_calamine import CalamineError, CalamineWorkbook
 
 from zygos.settings.files import FileOptions
-from zygos.sources import limits
+from zygos.sources.text import limits
 from zygos_models.errors import InputError
 
 HEADER_ROWS = 30

@@ -5,8 +5,8 @@ from functools import cache
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from zygos.sources.document import column_name
 from zygos.sources.series import GREECE
+from zygos.sources.text.document import column_name
 
 _PROCESSES = {
     "A01": "forecast", "A16": "actual", "A40": "intraday_forecast", "A18": "current_forecast",

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from datetime import UTC, date, datetime, time, timedelta
 from typing import Any
 
-from zygos.sources.document import Document, Sheet, column_name
-from zygos.sources.ipto import cell_number
+from zygos.sources.ipto.workbooks import cell_number
 from zygos.sources.series import GREECE, Published, Record, series_frame
+from zygos.sources.text.document import Document, Sheet, column_name
 from zygos_models import calendar
 
 _SERIES = {

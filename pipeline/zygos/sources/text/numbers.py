@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from zygos.sources.document import Document
+from zygos.sources.text.document import Document
 
 MISSING = ("", "-", "n/a", "na", "n/e", "nan", "null", "none", "#n/a")
 _GROUPED = r"[+-]?[1-9]\d{0,2}(?:%s\d{3})+"

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat, PositiveFloat, PositiveInt, ValidationError
 
-from zygos.sources.document import Document
+from zygos.sources.text.document import Document
 from zygos_models.entities import THERMAL_STATES, Entity, StartProfile, Unit
 from zygos_models.errors import InputError
 from zygos_models.initial import InitialState

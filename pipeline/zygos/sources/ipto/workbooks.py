@@ -8,9 +8,9 @@ from datetime import date, timedelta
 from pathlib import PurePath
 from typing import Any
 
-from zygos.sources.document import Document, Sheet, label
-from zygos.sources.numbers import MISSING
 from zygos.sources.series import GREECE, Published, Record, series_frame
+from zygos.sources.text.document import Document, Sheet, label
+from zygos.sources.text.numbers import MISSING
 from zygos_models import calendar
 
 _HOUR = timedelta(hours=1)

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from zygos.sources.document import Document
-from zygos.sources.layouts import Layout
-from zygos.sources.times import has_offset
+from zygos.sources.text.document import Document
+from zygos.sources.text.times import has_offset
+from zygos.sources.users.layouts import Layout
 
 _DAY = pd.Timedelta(days=1)
 

@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 
 import pandas as pd
 
-from zygos.sources.document import Document
+from zygos.sources.text.document import Document
 
 _STAMP = re.compile(
     r"""(?: (?P<year>\d{4}) [-/.]? (?P<month>\d{2}|\d(?=[-/.])) [-/.]? (?P<day>\d{1,2})

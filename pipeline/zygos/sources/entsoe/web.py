@@ -4,9 +4,9 @@ import re
 
 import pandas as pd
 
-from zygos.sources.document import Document, column_name, label
-from zygos.sources.numbers import decimal_mark, parse_numbers, tidy
 from zygos.sources.series import GREECE, Published, series_frame
+from zygos.sources.text.document import Document, column_name, label
+from zygos.sources.text.numbers import decimal_mark, parse_numbers, tidy
 from zygos_models import calendar
 
 _COLUMNS = {

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from zygos.sources.document import Document
-from zygos.sources.matlab import COLUMNS, CaseFile
+from zygos.sources.research.matlab import COLUMNS, CaseFile
+from zygos.sources.text.document import Document
 from zygos.tables import INPUT_TABLES
 from zygos.tables.frames import conform
 from zygos.tables.spec import SUPPLIED

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from zygos.sources.document import Document, Sheet, label
+from zygos.sources.text.document import Document, Sheet, label
 
 _PADDING = " \t\u00a0\u200b\ufeff"
 

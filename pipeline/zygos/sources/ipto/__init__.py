@@ -1,0 +1,1 @@
+"""IPTO's published workbooks, read into series. Fetching them belongs in `zygos.feeds`."""

@@ -1,0 +1,1 @@
+"""The formats of power-system research: MATPOWER grids and pglib-uc cases."""
