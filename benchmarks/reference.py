@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from zygos.sample.complete import BEFORE_DISPATCH, Models, modelled_rows
-from zygos.sample.site import with_reference_site
+from zygos.reference.complete import BEFORE_DISPATCH, Models, modelled_rows
+from zygos.reference.site import with_reference_site
 from zygos.settings.files import FileOptions
 from zygos.sources.gather import gather
 from zygos.sources.mapping import map_published

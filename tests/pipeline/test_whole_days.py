@@ -14,8 +14,8 @@ import pandas as pd
 import pytest
 
 from tests.support.running import printed, zygos
-from zygos.sample.complete import BEFORE_DISPATCH, modelled_rows
-from zygos.sample.site import with_reference_site
+from zygos.reference.complete import BEFORE_DISPATCH, modelled_rows
+from zygos.reference.site import with_reference_site
 from zygos.settings.files import FileOptions
 from zygos.sources.gather import for_dispatch_day, gather
 from zygos.sources.mapping import map_published

@@ -30,8 +30,8 @@ def _use_site(site: Path | None) -> None:
 @click.argument("folder", metavar="DIR", type=click.Path(file_okay=False, path_type=Path), default=Path("site"))
 def init(folder: Path) -> None:
     """Write a site folder, with commented settings and table templates. Files that exist are kept."""
+    from zygos.reference.templates import site_files
     from zygos.report.saving import saving
-    from zygos.sample.templates import site_files
 
     new = {name: text for name, text in site_files().items() if not (folder / name).exists()}
     for name, text in new.items():

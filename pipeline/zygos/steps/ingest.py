@@ -10,8 +10,8 @@ import pandas as pd
 
 from zygos.cases.missing import missing_inputs
 from zygos.cases.periods import spans
-from zygos.sample.site import is_own_site, with_reference_site
-from zygos.sample.system import demo_load
+from zygos.reference.site import is_own_site, with_reference_site
+from zygos.reference.system import demo_load
 from zygos.settings import Settings
 from zygos.settings.files import FileOptions
 from zygos.sources.files import SourceFile, find_files

@@ -1,6 +1,6 @@
 """Modelling what nobody supplied, where the site allows it."""
 
-from zygos.sample.complete import AFTER_DISPATCH, BEFORE_DISPATCH, Models, modelled_rows
+from zygos.reference.complete import AFTER_DISPATCH, BEFORE_DISPATCH, Models, modelled_rows
 from zygos.store.runs import Job, step_run
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from tests.support.published import availabilities, period, requirements, scada, xml, zone
 from zygos.cases.system import SystemSeries
-from zygos.sample.site import with_reference_site
+from zygos.reference.site import with_reference_site
 from zygos.settings.files import FileOptions
 from zygos.sources.gather import gather
 from zygos.sources.mapping import map_published

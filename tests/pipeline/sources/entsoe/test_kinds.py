@@ -9,7 +9,7 @@ import pytest
 from tests.support.published import GREECE, period, read, values, xml, zone
 from tests.support.running import zygos
 from tests.support.services import NO_DATA, acknowledgement
-from zygos.sample.site import with_reference_site
+from zygos.reference.site import with_reference_site
 from zygos.settings.files import FileOptions
 from zygos.sources.files import read_files
 from zygos.sources.gather import for_dispatch_day

@@ -5,7 +5,7 @@ from datetime import date
 
 import pandas as pd
 
-from zygos.sample import declarations, metering, offers, schedules, system
+from zygos.reference import declarations, metering, offers, schedules, system
 from zygos.tables import INPUT_TABLES
 from zygos.tables.frames import Tables, combine
 

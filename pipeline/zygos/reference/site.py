@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from zygos.sample import fleet, grid
+from zygos.reference import fleet, grid
 from zygos.tables.frames import Tables, modelled
 
 _SOURCE = "reference site"

@@ -9,7 +9,7 @@ from zygos.cases.entities import in_market, records
 from zygos.cases.market import market_day, participants
 from zygos.cases.missing import entities_without
 from zygos.cases.system import zone_series
-from zygos.sample.costs import Costs
+from zygos.reference.costs import Costs
 from zygos.tables import INPUT_TABLES
 from zygos.tables.frames import Tables, combine, modelled
 from zygos_models import calendar

@@ -10,8 +10,8 @@ from zygos.cases.missing import entities_without
 from zygos.cases.periods import arrays
 from zygos.cases.real_time import outages
 from zygos.cases.system import zone_series
-from zygos.sample.passive import share_out
-from zygos.sample.shapes import generator, load_shape, wander
+from zygos.reference.passive import share_out
+from zygos.reference.shapes import generator, load_shape, wander
 from zygos.tables import INPUT_TABLES
 from zygos.tables.frames import Tables, combine, modelled
 from zygos_models import calendar

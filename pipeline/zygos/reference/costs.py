@@ -6,8 +6,8 @@ import numpy as np
 
 from zygos.cases.entities import Row
 from zygos.cases.system import zone_series
-from zygos.sample.fuel_prices import known_before
-from zygos.sample.shapes import generator
+from zygos.reference.fuel_prices import known_before
+from zygos.reference.shapes import generator
 from zygos.tables.frames import Tables
 from zygos_models import calendar
 

@@ -9,8 +9,8 @@ import pandas as pd
 from zygos.cases.entities import Row, in_market, records
 from zygos.cases.missing import entities_without
 from zygos.cases.system import zone_series
-from zygos.sample.costs import Costs
-from zygos.sample.shapes import generator
+from zygos.reference.costs import Costs
+from zygos.reference.shapes import generator
 from zygos.tables.frames import Tables, modelled
 from zygos_models.entities import DISPATCHABLE_KINDS, PRODUCTS
 

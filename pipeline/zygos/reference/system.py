@@ -7,7 +7,7 @@ import pandas as pd
 
 from zygos.cases.entities import in_market
 from zygos.cases.system import SystemSeries, zone_series
-from zygos.sample.shapes import load_shape, sun_shape, wander
+from zygos.reference.shapes import load_shape, sun_shape, wander
 from zygos.tables import INPUT_TABLES
 from zygos.tables.frames import Tables, combine, modelled
 from zygos_models import calendar

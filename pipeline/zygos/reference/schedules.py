@@ -9,8 +9,8 @@ import pandas as pd
 from zygos.cases.market import market_day, portfolio_res_mw
 from zygos.cases.missing import entities_without
 from zygos.cases.system import zone_series
-from zygos.sample.passive import share_out
-from zygos.sample.shapes import wander
+from zygos.reference.passive import share_out
+from zygos.reference.shapes import wander
 from zygos.tables.frames import Tables, modelled
 from zygos_models import calendar
 from zygos_models.exchange import clear_exchange
