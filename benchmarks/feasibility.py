@@ -13,8 +13,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from zygos.offline.feasibility import ScheduleFolder
 from zygos.settings import Settings
+from zygos.steps.feasibility.alone import ScheduleFolder
 from zygos_models.feasibility.check import check_schedule
 from zygos_models.feasibility.repair import repair_schedule
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from reference import reference_tables
 
-from zygos.cases.market import market_day
+from zygos.market.participants import market_day
 from zygos.settings.files import FileOptions
 from zygos.sources.gather import gather
 from zygos_models import calendar

@@ -15,9 +15,9 @@ from pathlib import Path
 import pandas as pd
 from nodal_case import DAY, write_case
 
-from zygos.offline.nodal import NodalFolder
 from zygos.runtime.postgres import embedded
 from zygos.settings import Settings
+from zygos.steps.dlmp.alone import NodalFolder
 from zygos.store.database import connect
 from zygos.store.runs import Job, step_run
 from zygos.tables.frames import on_periods

@@ -9,11 +9,11 @@ from collections.abc import Callable
 from datetime import date
 from typing import Any
 
-from zygos.cases.afrr import afrr_day
-from zygos.cases.positions import positions, zone_prices
-from zygos.cases.real_time import real_time_day
 from zygos.runtime.postgres import database
 from zygos.settings import Settings
+from zygos.steps.afrr.case import afrr_day
+from zygos.steps.rtbm.case import real_time_day
+from zygos.steps.settlement.positions import positions, zone_prices
 from zygos.store.database import connect
 from zygos.store.records import current_records
 from zygos.store.runs import StoredTables

@@ -48,7 +48,7 @@ class FetchOperator(_FeedOperator):
 
     def execute(self, context: Context) -> None:
         from zygos.feeds.ipto import CATEGORIES
-        from zygos.steps.fetch import take
+        from zygos.store.fetch import take
 
         job = self.job(context)
         with retrying_only_passing_faults():
@@ -95,7 +95,7 @@ class ScadaDropSensor(_FeedOperator):
         self.wait = wait
 
     def execute(self, context: Context, event: dict[str, float] | None = None) -> None:
-        from zygos.steps.fetch import day_is_dropped, take_dropped
+        from zygos.store.fetch import day_is_dropped, take_dropped
 
         job = self.job(context)
         with retrying_only_passing_faults():

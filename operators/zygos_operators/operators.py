@@ -118,7 +118,7 @@ class IngestOperator(_StepOperator):
         return run_id
 
     def _run(self, job: Job) -> int:
-        from zygos.steps.ingest import ingest
+        from zygos.steps.ingest.step import ingest
         from zygos.store.runs import Waiting
         from zygos.store.turns import await_closing_state
 
@@ -179,7 +179,7 @@ class IspOperator(_StepOperator):
         return super()._already_done(job) if self.isp_run in ("isp1", "keep") else None
 
     def _run(self, job: Job) -> int:
-        from zygos.steps.isp import isp
+        from zygos.steps.isp.step import isp
 
         return isp(job, self.isp_run, _number(self.from_period))
 
@@ -187,7 +187,7 @@ class IspOperator(_StepOperator):
 class FeasibilityOperator(_StepOperator):
     """Flags the periods in which a market schedule cannot be followed (RAAEY decision E-180/2025)."""
 
-    _step = "zygos.steps.feasibility:feasibility"
+    _step = "zygos.steps.feasibility.step:feasibility"
     _record = "feasibility"
 
 
@@ -202,7 +202,7 @@ class RtbmOperator(_StepOperator):
         self.period = period
 
     def _run(self, job: Job) -> int:
-        from zygos.steps.rtbm import rtbm
+        from zygos.steps.rtbm.step import rtbm
 
         return rtbm(job, _number(self.period))
 
@@ -210,7 +210,7 @@ class RtbmOperator(_StepOperator):
 class AfrrOperator(_StepOperator):
     """Simulates the aFRR controller at 4 seconds around the base points, on measured signals where there are any."""
 
-    _step = "zygos.steps.afrr:afrr"
+    _step = "zygos.steps.afrr.step:afrr"
     _record = "afrr"
 
 
@@ -224,35 +224,35 @@ class ModelMetersOperator(_StepOperator):
 class ReferenceLoadOperator(_StepOperator):
     """Computes the reference loads of load portfolios and renewables for the day's events."""
 
-    _step = "zygos.steps.baselines:reference_load"
+    _step = "zygos.steps.baselines.step:reference_load"
     _record = "reference_load"
 
 
 class QfOperator(_StepOperator):
     """Computes the daily quality factor of each declared aFRR baseline."""
 
-    _step = "zygos.steps.baselines:qf"
+    _step = "zygos.steps.baselines.step:qf"
     _record = "qf"
 
 
 class QfStandingOperator(_StepOperator):
     """Stores the weekly quality factors of the week of `day`, and each portfolio's right to provide aFRR after it."""
 
-    _step = "zygos.steps.baselines:qf_standing"
+    _step = "zygos.steps.baselines.step:qf_standing"
     operator_extra_links = (WeekLink(),)
 
 
 class DlmpOperator(_StepOperator):
     """Prices energy and deliverable reserve at every bus of the grid and its feeders."""
 
-    _step = "zygos.steps.dlmp:dlmp"
+    _step = "zygos.steps.dlmp.step:dlmp"
     _record = "dlmp"
 
 
 class SettlementOperator(_StepOperator):
     """Settles balancing energy, capacity, imbalance and uplift per entity and period."""
 
-    _step = "zygos.steps.settlement:settlement"
+    _step = "zygos.steps.settlement.step:settlement"
     _record = "settlement"
 
 

@@ -39,15 +39,15 @@ def read(file: _Place, settings: _Place | None = None) -> pd.DataFrame:
 
 
 def feasibility(folder: _Place, settings: _Place | None = None) -> pd.DataFrame:
-    from zygos.offline.feasibility import ScheduleFolder
-    from zygos.report.feasibility import flag_table
+    from zygos.steps.feasibility.alone import ScheduleFolder
+    from zygos.steps.feasibility.verdicts import flag_table
 
     schedules = ScheduleFolder(Path(folder), _settings(folder, settings))
     return _noted(flag_table(schedules.check()).drop(columns="violation"), schedules.notes)
 
 
 def baseline(folder: _Place, settings: _Place | None = None) -> pd.DataFrame:
-    from zygos.offline.baselines import baseline_case
+    from zygos.steps.baselines.alone import baseline_case
 
     notes: list[str] = []
     return _noted(
@@ -56,14 +56,14 @@ def baseline(folder: _Place, settings: _Place | None = None) -> pd.DataFrame:
 
 
 def qf(folder: _Place, settings: _Place | None = None) -> pd.DataFrame:
-    from zygos.offline.baselines import quality_tables
+    from zygos.steps.baselines.alone import quality_tables
 
     notes: list[str] = []
     return _noted(quality_tables([Path(folder)], _settings(folder, settings), notes)["daily"], notes)
 
 
 def prices(case: _Place, day: date | None = None, settings: _Place | None = None) -> pd.DataFrame:
-    from zygos.offline.nodal import NodalFolder
+    from zygos.steps.dlmp.alone import NodalFolder
 
     folder = NodalFolder([Path(case)], _settings(case, settings))
     rows = folder.solve(day).prices

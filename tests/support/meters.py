@@ -4,7 +4,7 @@ from datetime import date, timedelta
 
 import pandas as pd
 
-from zygos.cases.baselines import BaselineCase
+from zygos.steps.baselines.case import BaselineCase
 from zygos.tables import INPUT_TABLES
 from zygos.tables.frames import conform
 from zygos_models import calendar

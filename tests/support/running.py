@@ -9,7 +9,15 @@ from pathlib import Path
 import pandas as pd
 
 from zygos.report.export import export
-from zygos.steps import afrr, baselines, dlmp, feasibility, ingest, isp, modelling, rtbm, settlement, validate
+from zygos.steps import modelling, validate
+from zygos.steps.afrr import step as afrr
+from zygos.steps.baselines import step as baselines
+from zygos.steps.dlmp import step as dlmp
+from zygos.steps.feasibility import step as feasibility
+from zygos.steps.ingest import step as ingest
+from zygos.steps.isp import step as isp
+from zygos.steps.rtbm import step as rtbm
+from zygos.steps.settlement import step as settlement
 from zygos.store.database import connect
 from zygos.store.runs import Job
 

@@ -25,8 +25,8 @@ def baseline(folders: tuple[Path, ...], day: date | None, compare: bool, periods
 
     DIR holds entities, meters and events, and may hold limit_factors and portfolio_changes.
     """
-    from zygos.cases.baselines import without_result
-    from zygos.offline.baselines import baseline_case
+    from zygos.steps.baselines.alone import baseline_case
+    from zygos.steps.baselines.case import without_result
 
     notes: list[str] = []
     case = baseline_case(folders, load_settings(folders, **options), notes, needs_events=not compare)
@@ -54,7 +54,7 @@ def qf(folders: tuple[Path, ...], output: str | None, **options: Any) -> None:
 
     DIR holds afrr_signals, in any number of files of any size, and may hold events, entities and afrr_tests.
     """
-    from zygos.offline.baselines import quality_tables
+    from zygos.steps.baselines.alone import quality_tables
 
     notes: list[str] = []
     tables = quality_tables(folders, load_settings(folders, **options), notes)

@@ -38,7 +38,7 @@ def fetch(
     from zygos.report.saving import saving
     from zygos.runtime.postgres import database
     from zygos.settings.feeds import DATASETS
-    from zygos.steps.fetch import take, take_dropped
+    from zygos.store.fetch import take, take_dropped
 
     groups: dict[str, tuple[str, ...]] = {"ipto": CATEGORIES, "entsoe": DATASETS}
     names = list(dict.fromkeys(name for each in what or ["ipto"] * (not scada) for name in groups.get(each, [each])))

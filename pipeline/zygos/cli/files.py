@@ -53,8 +53,8 @@ def feasibility(folder: Path, output: str | None, **options: Any) -> None:
     DIR holds entities, schedules and initial_conditions, and may hold transitions, declarations, daily_limits and
     awards. At a terminal, the reasons are shown instead.
     """
-    from zygos.offline.feasibility import ScheduleFolder
-    from zygos.report.feasibility import flag_table, violation_table
+    from zygos.steps.feasibility.alone import ScheduleFolder
+    from zygos.steps.feasibility.verdicts import flag_table, violation_table
 
     schedules, for_people = ScheduleFolder(folder, load_settings([folder], **options)), sys.stdout.isatty()
     if output == "notices":

@@ -27,8 +27,8 @@ def explain(day: date, entity: str, period: int) -> None:
 def statement(week: date, provider: str | None) -> None:
     """Print each provider's weekly statement as CSV: a line per entity and day, and its total."""
     from zygos.cli.stored import stored
-    from zygos.report.csv import write_csv
     from zygos.report.statements import weekly_statements
+    from zygos.tables.csv import write_csv
 
     with stored() as connection:
         rows, warnings = weekly_statements(connection, week)

@@ -14,7 +14,7 @@ from zygos.cli.options import EXISTING, day_option, file_options, load_settings,
 from zygos_models.errors import InfeasibleError, InputError
 
 if TYPE_CHECKING:
-    from zygos.offline.nodal import NodalFolder
+    from zygos.steps.dlmp.alone import NodalFolder
     from zygos_models.dlmp.solve import DlmpResult
 
 _places = click.argument("places", metavar="CASE…", type=EXISTING, nargs=-1, required=True)
@@ -25,7 +25,7 @@ _CONTRADICTION = (
 
 
 def _folder(places: tuple[Path, ...], options: dict[str, Any], **changes: Any) -> NodalFolder:
-    from zygos.offline.nodal import NodalFolder
+    from zygos.steps.dlmp.alone import NodalFolder
 
     folder = NodalFolder(places, load_settings(places, **options))
     folder.settings = replace(folder.settings, **{name: value for name, value in changes.items() if value is not None})
@@ -98,7 +98,7 @@ def study(
     **options: Any,
 ) -> None:
     """Compare the three market designs on a CASE, over weighted representative days."""
-    from zygos.report.csv import save_csv
+    from zygos.tables.csv import save_csv
     from zygos_models.dlmp.settings import DESIGNS
     from zygos_models.dlmp.solve import solve_dlmp
     from zygos_models.dlmp.study import Study

@@ -91,7 +91,7 @@ def warn(notes: Iterable[str]) -> None:
 
 def show(frame: pd.DataFrame) -> None:
     """CSV when piped; at a terminal, a table of the first rows."""
-    from zygos.report.csv import write_csv
+    from zygos.tables.csv import write_csv
 
     if not sys.stdout.isatty():
         write_csv(frame, sys.stdout)

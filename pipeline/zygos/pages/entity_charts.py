@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 from markupsafe import Markup
 
-from zygos.cases.feasibility import isp_awards, schedule_cases
 from zygos.pages.drawing import BLUE, GREEN, INK, ORANGE, RED, chart, short
 from zygos.settings import Settings
+from zygos.steps.feasibility.case import isp_awards, schedule_cases
 from zygos.tables.frames import Tables, overlaid
 from zygos_models import calendar
 from zygos_models.baselines.quality import PASS_MARK

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from markupsafe import Markup
 
-from zygos.cases.entities import fuel_of
-from zygos.cases.system import zone_series
+from zygos.market.entities import fuel_of
+from zygos.market.system import zone_series
 from zygos.pages.drawing import BLUE, GREY, INK, ORANGE, RED, chart, short
 from zygos.tables.frames import Tables
 from zygos_models import calendar

@@ -4,8 +4,8 @@ from datetime import date
 
 import numpy as np
 
-from zygos.cases.entities import Row
-from zygos.cases.system import zone_series
+from zygos.market.entities import Row
+from zygos.market.system import zone_series
 from zygos.reference.fuel_prices import known_before
 from zygos.reference.shapes import generator
 from zygos.tables.frames import Tables

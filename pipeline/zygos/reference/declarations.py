@@ -5,10 +5,10 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
-from zygos.cases.entities import in_market, records
-from zygos.cases.market import market_day, participants
-from zygos.cases.missing import entities_without
-from zygos.cases.system import zone_series
+from zygos.market.entities import in_market, records
+from zygos.market.missing import entities_without
+from zygos.market.participants import market_day, participants
+from zygos.market.system import zone_series
 from zygos.reference.costs import Costs
 from zygos.tables import INPUT_TABLES
 from zygos.tables.frames import Tables, combine, modelled

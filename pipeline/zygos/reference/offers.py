@@ -6,9 +6,9 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from zygos.cases.entities import Row, in_market, records
-from zygos.cases.missing import entities_without
-from zygos.cases.system import zone_series
+from zygos.market.entities import Row, in_market, records
+from zygos.market.missing import entities_without
+from zygos.market.system import zone_series
 from zygos.reference.costs import Costs
 from zygos.reference.shapes import generator
 from zygos.tables.frames import Tables, modelled

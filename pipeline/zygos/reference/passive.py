@@ -5,7 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from zygos.cases.entities import in_market
+from zygos.market.entities import in_market
 from zygos.tables.frames import Tables
 from zygos_models.market import Array
 

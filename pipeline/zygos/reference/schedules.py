@@ -6,9 +6,9 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from zygos.cases.market import market_day, portfolio_res_mw
-from zygos.cases.missing import entities_without
-from zygos.cases.system import zone_series
+from zygos.market.missing import entities_without
+from zygos.market.participants import market_day, portfolio_res_mw
+from zygos.market.system import zone_series
 from zygos.reference.passive import share_out
 from zygos.reference.shapes import wander
 from zygos.tables.frames import Tables, modelled

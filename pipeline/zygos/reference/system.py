@@ -5,8 +5,8 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from zygos.cases.entities import in_market
-from zygos.cases.system import SystemSeries, zone_series
+from zygos.market.entities import in_market
+from zygos.market.system import SystemSeries, zone_series
 from zygos.reference.shapes import load_shape, sun_shape, wander
 from zygos.tables import INPUT_TABLES
 from zygos.tables.frames import Tables, combine, modelled

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 import pandas as pd
 from psycopg2.extensions import connection as Connection
 
-from zygos.cases.entities import fuel_of
+from zygos.market.entities import fuel_of
 from zygos.sources.files import SourceFile
 from zygos.sources.ipto.workbooks import revision
 from zygos.sources.mapping import map_published

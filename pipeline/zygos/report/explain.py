@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 from psycopg2.extensions import connection as Connection
 
-from zygos.cases.entities import records
+from zygos.market.entities import records
 from zygos.store.records import current_records, is_stale
 from zygos.store.runs import StoredTables
 from zygos.tables.frames import Tables

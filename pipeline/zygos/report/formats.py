@@ -6,7 +6,7 @@ from typing import Any, BinaryIO
 
 import pandas as pd
 
-from zygos.report.csv import with_utc_text, write_csv
+from zygos.tables.csv import with_utc_text, write_csv
 from zygos_models.errors import InputError
 
 _MOST_SHEET_ROWS = 1_048_575

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from psycopg2.extensions import connection as Connection
 
-from zygos.cases.entities import in_market
-from zygos.report.feasibility import notice
+from zygos.market.entities import in_market
 from zygos.report.saving import saving
 from zygos.settings import Settings
+from zygos.steps.feasibility.verdicts import notice
 from zygos.store.bulk import copy_out
 from zygos.store.records import current_records, is_stale
 from zygos.tables import TABLES

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from zygos.cases.periods import describe
+from zygos.market.periods import describe
 from zygos.store.bulk import copy_out
 from zygos.store.database import connect
 from zygos.store.records import Record, select_records

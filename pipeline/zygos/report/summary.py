@@ -6,8 +6,8 @@ from datetime import date
 import pandas as pd
 from psycopg2.extensions import connection as Connection
 
-from zygos.cases.entities import fuel_of
-from zygos.cases.periods import describe
+from zygos.market.entities import fuel_of
+from zygos.market.periods import describe
 from zygos.report.steps import real_time_slacks, solver_outcome
 from zygos.store.records import Record, up_to_date
 from zygos.store.runs import StoredTables

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import pandas as pd
 
-from zygos.report.csv import write_csv
 from zygos.report.notices import weekly_notices
 from zygos.report.statements import weekly_statements
 from zygos.store.records import select_records
 from zygos.store.runs import Job, step_run
+from zygos.tables.csv import write_csv
 from zygos.tables.spec import MODELLED, SUPPLIED
 from zygos_models import calendar
 from zygos_models.errors import InputError

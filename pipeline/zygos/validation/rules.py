@@ -6,10 +6,10 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from zygos.cases.entities import Row, build_entity, in_market, records
-from zygos.cases.market import initial_states
-from zygos.cases.periods import describe
-from zygos.cases.system import quarter_range, zone_series
+from zygos.market.entities import Row, build_entity, in_market, records
+from zygos.market.participants import initial_states
+from zygos.market.periods import describe
+from zygos.market.system import quarter_range, zone_series
 from zygos.tables.frames import Tables
 from zygos.validation import real_time, scada
 from zygos.validation.checks import Rule
@@ -74,7 +74,7 @@ def sound_lines(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
 
 
 def one_network(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
-    from zygos.cases.grid import network  # SciPy's import would slow every command that has no grid.
+    from zygos.market.grid import network  # SciPy's import would slow every command that has no grid.
 
     try:
         network(tables)

@@ -4,7 +4,7 @@ from datetime import date
 
 import pandas as pd
 
-from zygos.cases.entities import in_market
+from zygos.market.entities import in_market
 from zygos.tables.frames import Tables
 from zygos.tables.spec import MODELLED
 from zygos.validation.sentences import where

@@ -11,9 +11,11 @@ from zygos.feeds.delivery import Delivery
 from zygos.feeds.drop import finished_files
 from zygos.report.export import export
 from zygos.settings.files import FileOptions
-from zygos.steps import ingest, isp, modelling
-from zygos.steps.fetch import day_is_dropped, take, take_dropped
+from zygos.steps import modelling
+from zygos.steps.ingest import step as ingest
+from zygos.steps.isp import step as isp
 from zygos.store.database import connect
+from zygos.store.fetch import day_is_dropped, take, take_dropped
 from zygos.store.runs import Job
 
 FIRST, SECOND = date(2022, 1, 19), date(2022, 1, 20)

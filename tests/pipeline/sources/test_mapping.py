@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from tests.support.published import availabilities, period, requirements, scada, xml, zone
-from zygos.cases.system import SystemSeries
+from zygos.market.system import SystemSeries
 from zygos.reference.site import with_reference_site
 from zygos.settings.files import FileOptions
 from zygos.sources.gather import gather

@@ -6,8 +6,8 @@ from pathlib import PurePath
 import numpy as np
 import pandas as pd
 
-from zygos.cases.entities import Row, records
-from zygos.cases.grid import network
+from zygos.market.entities import Row, records
+from zygos.market.grid import network
 from zygos.sources.files import SourceFile
 from zygos.tables import INPUT_TABLES
 from zygos.tables.frames import Tables, combine

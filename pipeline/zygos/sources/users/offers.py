@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from zygos.cases.entities import build_entities, records
+from zygos.market.entities import build_entities, records
 from zygos.tables import INPUT_TABLES
 from zygos.tables.frames import Tables, combine
 from zygos_models import calendar

@@ -5,8 +5,8 @@ from datetime import timedelta
 import pytest
 
 from tests.support.site import DAY, write_site
-from zygos.cases.entities import build_entities
-from zygos.cases.market import Declared
+from zygos.market.entities import build_entities
+from zygos.market.participants import Declared
 from zygos.settings.files import FileOptions
 from zygos.sources.gather import gather
 from zygos.sources.users.offers import choose_offers

@@ -1,0 +1,89 @@
+"""One zone's forecasts and measurements on the day's quarter-hours. NaN marks what nobody gave."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from zygos.market.entities import in_market
+from zygos.tables.frames import Tables
+from zygos_models import calendar
+from zygos_models.entities import DEFAULT_ZONE
+from zygos_models.market import Array
+
+
+def quarter_range(day: date, start: pd.Timestamp, end: pd.Timestamp) -> range:
+    """The day's periods, indexed from 0, that an interval covers."""
+    first, stop = ((edge - calendar.day_start(day)) // calendar.PERIOD for edge in (start, end))
+    return range(max(first, 0), max(min(stop, calendar.period_count(day)), 0))
+
+
+class SystemSeries:
+    def __init__(self, system: pd.DataFrame, day: date, zone: str) -> None:
+        self.day, self.zone = day, zone
+        self.periods = calendar.period_count(day)
+        self._intervals: dict[str, list[tuple[range, float]]] = {}
+        rows = system[system["zone"].fillna(DEFAULT_ZONE) == zone].dropna(subset=["series", "start", "end"])
+        for series, start, end, value in rows[["series", "start", "end", "value"]].itertuples(index=False):
+            self._intervals.setdefault(series, []).append((quarter_range(day, start, end), value))
+
+    def has(self, series: str) -> bool:
+        return series in self._intervals
+
+    def given(self, series: str) -> Array:
+        """Each value holds for its whole interval."""
+        values = np.full(self.periods, np.nan)
+        for quarters, value in self._intervals.get(series, ()):
+            values[quarters.start : quarters.stop] = value
+        return values
+
+    def optional(self, series: str) -> Array:
+        """Zero for a series that the zone does not have at all."""
+        return self.given(series) if self.has(series) else np.zeros(self.periods)
+
+    @property
+    def load_forecast_mw(self) -> Array:
+        """With losses."""
+        return self.given("load_forecast") + self.optional("losses_forecast")
+
+    @property
+    def res_forecast_mw(self) -> Array:
+        if self.has("res_forecast"):
+            return self.given("res_forecast")
+        return self.optional("wind_forecast") + self.optional("solar_forecast")
+
+    @property
+    def res_actual_mw(self) -> Array:
+        """A technology needs a measurement if it has a forecast."""
+        expected = [name for name in ("wind", "solar") if self.has("res_forecast") or self.has(f"{name}_forecast")]
+        return sum((self.given(f"{name}_actual") for name in expected), np.zeros(self.periods))
+
+    @property
+    def residual_forecast_mw(self) -> Array:
+        return self.load_forecast_mw - self.res_forecast_mw - self.optional("commissioning")
+
+    @property
+    def residual_actual_mw(self) -> Array:
+        """Load less renewables.
+
+        An hourly measurement takes the forecast's shape within its hour. Held flat, it would show a sawtooth of
+        imbalance wherever the load ramps.
+        """
+        residual_mw = self.given("load_actual") - self.res_actual_mw - self.optional("commissioning")
+        forecast_mw = self.residual_forecast_mw
+        for quarters, value in self._intervals.get("residual_load_actual", ()):
+            if len(quarters):
+                shape_mw = forecast_mw[quarters] - forecast_mw[quarters].mean()
+                residual_mw[quarters] = value + shape_mw - self.optional("commissioning")[quarters]
+        return residual_mw
+
+    @property
+    def net_import_actual_mw(self) -> Array:
+        return (
+            self.given("net_import_actual") if self.has("net_import_schedule") else self.optional("net_import_actual")
+        )
+
+
+def zone_series(tables: Tables, day: date) -> dict[str, SystemSeries]:
+    zones = set(in_market(tables["entities"], day)["zone"]) | set(tables["system"]["zone"].fillna(DEFAULT_ZONE))
+    return {zone: SystemSeries(tables["system"], day, zone) for zone in sorted(zones)}

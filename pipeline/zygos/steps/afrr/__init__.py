@@ -1,0 +1,1 @@
+"""The aFRR step: the controller's day, built from the RTBM's results, and its simulation as tables."""

@@ -1,0 +1,70 @@
+"""The baselines and quality factors of case folders."""
+
+from collections.abc import Sequence
+from datetime import date
+from pathlib import Path
+
+import pandas as pd
+
+from zygos.settings import Settings
+from zygos.sources.files import find_files
+from zygos.steps.baselines.case import BaselineCase, afrr_capability_mw, portfolio_of
+from zygos.steps.baselines.signals import SignalFile
+from zygos.steps.ingest.alone import read_folder, require_valid
+from zygos.tables.frames import Tables
+from zygos.tables.spec import MODELLED
+from zygos.validation import rules
+from zygos.validation.plain import plain_engine
+from zygos.validation.validate import validate
+from zygos_models.baselines.quality import QualityFactors, Samples
+from zygos_models.baselines.standing import judge_tests, weekly_standing
+from zygos_models.errors import InputError
+
+_RULES = (rules.renewable_units, rules.on_quarter_hours, rules.ends_after_start, rules.within_a_year)
+_MODELLED = "some of the rows are modelled, and so are these results"
+
+
+def _validated(tables: Tables, notes: list[str], *, names_known: bool = True) -> None:
+    require_valid(validate(tables, date.min, plain_engine, _RULES, references=names_known))
+    notes += [_MODELLED] * any((rows["origin"] == MODELLED).any() for rows in tables.values())
+
+
+def baseline_case(folders: Sequence[Path], settings: Settings, notes: list[str], *, needs_events: bool) -> BaselineCase:
+    needed = ("entities", "meters", *["events"] * needs_events)
+    signals = [file.path for file in _signal_files(folders, settings)]
+    tables = read_folder(
+        folders, settings.files, needed, ("events", "limit_factors", "portfolio_changes"), notes, signals
+    )
+    _validated(tables, notes)
+    return BaselineCase(tables, settings.calendar)
+
+
+def _signal_files(folders: Sequence[Path], settings: Settings) -> list[SignalFile]:
+    found = (SignalFile(path, name, settings.files) for path, name in find_files(folders))
+    return [file for file in found if file.layout]
+
+
+def quality_tables(folders: Sequence[Path], settings: Settings, notes: list[str]) -> dict[str, pd.DataFrame]:
+    """`daily`, `weekly` and `tests`."""
+    files, optional = _signal_files(folders, settings), ("events", "entities", "afrr_tests")
+    needed = () if files else ("afrr_signals",)
+    tables = read_folder(folders, settings.files, needed, (*optional, "afrr_signals"), notes, [f.path for f in files])
+    # No entities table is needed here, so no name has to be in one.
+    _validated(tables, notes, names_known=False)
+    factors = QualityFactors(tables["events"], portfolio_of(tables["entities"]))
+    factors.add(Samples.of(tables["afrr_signals"]))
+    for file in files:
+        for samples in file.batches():
+            factors.add(samples)
+        notes += [*dict.fromkeys(file.notes), *[_MODELLED] * (file.modelled and _MODELLED not in notes)]
+    daily = factors.result()
+    if daily.empty:
+        raise InputError(f"{', '.join(map(str, folders))} has no rows of afrr_signals")
+    names = daily["entity"].drop_duplicates()
+    for _, alike in names.groupby(names.str.normalize("NFKC").str.casefold().str.rstrip(".")):
+        notes += [f"{' and '.join(alike)} look like one name, but count as different entities"] * (len(alike) > 1)
+    known = {*daily["entity"], *tables["entities"]["entity"]}
+    if unknown := sorted(set(tables["events"]["entity"]) - known):
+        notes.append(f"the events of {', '.join(unknown[:5])} are not used, as no signal has that name")
+    tests = judge_tests(tables["afrr_tests"], daily, afrr_capability_mw(tables["entities"]), settings.qf)
+    return {"daily": daily, "tests": tests, "weekly": weekly_standing(daily, tests, daily["day"].max())}

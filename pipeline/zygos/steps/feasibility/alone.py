@@ -1,0 +1,90 @@
+"""Checking and repairing the schedules in a case folder."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date, timedelta
+from pathlib import Path
+
+import pandas as pd
+
+from zygos.settings import Settings
+from zygos.steps.feasibility.case import schedule_cases
+from zygos.steps.feasibility.verdicts import Checked, notice, violation_table
+from zygos.steps.ingest.alone import by_day, read_folder
+from zygos.tables.frames import Tables
+from zygos_models.calendar import monday_of
+from zygos_models.errors import InputError
+from zygos_models.feasibility.case import ScheduleCase
+from zygos_models.feasibility.check import check_schedule
+from zygos_models.initial import InitialState
+
+_OPTIONAL = ("initial_conditions", "transitions", "declarations", "daily_limits", "awards")
+
+
+class ScheduleFolder:
+    def __init__(self, folder: Path, settings: Settings) -> None:
+        self._settings = settings
+        self.notes: list[str] = []
+        tables = read_folder([folder], settings.files, ("entities", "schedules"), _OPTIONAL, self.notes)
+        self._modelled = any((rows["origin"] == "modelled").any() for rows in tables.values())
+        self._days: dict[date, Tables] = by_day(
+            tables, sorted(set(tables["schedules"]["day"].dropna())) or [date(2000, 1, 1)]
+        )
+        if self._modelled:
+            self.notes.append("some of the rows are modelled, and so are these results")
+        if min(self._days) < settings.feasibility.in_force_from:
+            self.notes.append(
+                f"the checks are in force from {settings.feasibility.in_force_from}; earlier days are checked alike"
+            )
+
+    def _cases(self, closing: dict[date, dict[str, InitialState]]) -> Iterator[tuple[date, ScheduleCase]]:
+        """In the order of the entities table. The caller fills `closing`, from which the next day can start."""
+        for day, tables in self._days.items():
+            closing[day] = {}
+            cases = schedule_cases(tables, day, self._settings.feasibility, closing.get(day - timedelta(days=1)))
+            listed = {name: i for i, name in enumerate(tables["entities"]["entity"])}
+            for case in sorted(cases, key=lambda case: listed[case.units[0].name]):
+                yield day, case
+
+    def check(self) -> list[Checked]:
+        closing: dict[date, dict[str, InitialState]] = {}
+        checked = []
+        for day, case in self._cases(closing):
+            verdict = check_schedule(case)
+            closing[day] |= verdict.closing_states
+            checked.append((day, case, verdict))
+        return checked
+
+    def repair(self) -> pd.DataFrame:
+        """A `schedules` table. A schedule that cannot be repaired stays as it is, with a note of the reason."""
+        from zygos_models.feasibility.repair import repair_schedule
+
+        closing: dict[date, dict[str, InitialState]] = {}
+        parts = []
+        for day, case in self._cases(closing):
+            submitted_mw = case.participant.schedule_mw
+            try:
+                mw = repair_schedule(case)
+                status = "feasible" if mw is submitted_mw else "repaired"
+            except InputError as error:
+                mw, status = submitted_mw, "no_repair"
+                self.notes.append(f"{day}, {error}")
+            closing[day] |= check_schedule(
+                replace(case, participant=replace(case.participant, schedule_mw=mw))
+            ).closing_states
+            change = {"submitted_mw": submitted_mw, "change_mw": (mw - submitted_mw).round(6) + 0.0, "status": status}
+            parts.append(
+                pd.DataFrame({"day": day, "period": case.periods, "entity": case.participant.name, "mw": mw, **change})
+            )
+        if not parts:
+            raise InputError("no entity with a schedule is of a kind that the checks cover")
+        return pd.concat(parts, ignore_index=True)
+
+    def notices(self) -> Iterator[str]:
+        checked = self.check()
+        for monday in sorted({monday_of(day) for day in self._days}):
+            week = [entry for entry in checked if monday_of(entry[0]) == monday]
+            violations, days = violation_table(week), sorted({day for day, _, _ in week})
+            for provider in sorted({str(case.participant.entity.provider) for _, case, _ in week}):
+                own = violations[violations["provider"] == provider]
+                yield notice(provider, own, days, self._settings.calendar, modelled=self._modelled)

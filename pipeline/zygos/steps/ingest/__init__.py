@@ -1,0 +1,1 @@
+"""The first step: files and frames become one day's input tables."""

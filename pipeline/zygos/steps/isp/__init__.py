@@ -1,0 +1,1 @@
+"""The ISP step: which run is published, its results as tables, and what gave way in it."""

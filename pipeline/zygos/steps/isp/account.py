@@ -1,0 +1,31 @@
+"""A plain account of what gave way in an ISP run."""
+
+import pandas as pd
+
+from zygos.market.periods import describe
+from zygos_models import calendar
+
+_NAMES = {"fcr": "FCR", "afrr": "aFRR", "mfrr": "mFRR", "afrr_ramp": "aFRR ramp"}
+
+
+def account(relaxations: pd.DataFrame, contracted_used: list[str] | None) -> list[str]:
+    """`relaxations` are by quarter-hour. `contracted_used` is None unless the contracted units' offers were added."""
+    lines = []
+    if contracted_used is not None:
+        used = f"{', '.join(contracted_used)} scheduled" if contracted_used else "none could help"
+        lines.append(
+            f"the contracted units' offers were added, as surplus and the allowed cuts were not enough: {used}"
+        )
+    for (kind, area), rows in relaxations.groupby(["kind", "area"]):
+        where = f"{'the system' if area == 'system' else f'zone {area}'}, {describe(rows['period'], most=100)}"
+        if kind in ("surplus", "shortfall"):
+            size = f"up to {rows['mw'].max():,.1f} MW, {rows['mw'].sum() * calendar.PERIOD_H:,.1f} MWh in all"
+            lines.append(f"energy {kind} in {where}: {size}")
+            continue
+        name, way = kind.rsplit("_", 1)
+        unit, beyond = "MW/min" if name == "afrr_ramp" else "MW", rows["relaxed_mw"].max()
+        allowed = f"{beyond:,.1f} beyond the allowed cut" if beyond > 0 else "within the allowed cut"
+        lines.append(
+            f"{_NAMES[name]} {way} requirement cut in {where}: up to {rows['mw'].max():,.1f} {unit}, {allowed}"
+        )
+    return lines

@@ -1,0 +1,123 @@
+"""The ISP step: it publishes one more run of the day, and keeps those before it."""
+
+from dataclasses import asdict
+
+import pandas as pd
+
+from zygos.market.participants import market_day
+from zygos.steps.ingest.day_before import hand_on
+from zygos.steps.isp.account import account
+from zygos.steps.isp.balance import isp_balance
+from zygos.steps.isp.runs import IspRun, binding_rows
+from zygos.steps.rtbm.case import outages
+from zygos.store.runs import Job, Run, step_run
+from zygos.tables import TABLES
+from zygos.tables.frames import Tables, by_index, combine, on_periods
+from zygos.tables.isp import PER_RUN
+from zygos_models import calendar
+from zygos_models.breach import require_none
+from zygos_models.entities import PRODUCTS
+from zygos_models.errors import InputError
+from zygos_models.isp.audit import audit
+from zygos_models.isp.priority import priorities
+from zygos_models.isp.run import solve_isp
+from zygos_models.isp.state import Progress, rest_of_day
+from zygos_models.market import MarketDay
+from zygos_models.offers import capacity_cost_eur_per_h
+from zygos_models.outages import with_outages
+
+_LONGEST_STATE_H = 24 * 365
+
+
+def isp(job: Job, kind: str = "isp1", from_period: int | None = None) -> int:
+    """With `kind` "keep", the published runs stand under the day's new inputs. Only a day with none gets ISP1."""
+    with step_run(job, "isp", after=["model_inputs"]) as run:
+        market, earlier = market_day(run.read(), job.day), run.read_predecessor()
+        if kind == "keep" and earlier["isp_run"].empty:
+            kind, from_period = "isp1", None
+        new = None if kind == "keep" else IspRun.of(kind, job.day, from_period)
+        runs = new.published_before(earlier["isp_run"]) if new else earlier["isp_run"]
+        published = {name: earlier[f"isp_run_{name}"] for name in PER_RUN}
+        published = {name: rows[rows["isp_run"].isin(runs["isp_run"])] for name, rows in published.items()}
+        if new is None or new.first_period > 1:
+            _require_earlier_run(run, market, binding_rows(published["schedule"], runs))
+        if new is not None:
+            summary, added = _solve(run, market, new, binding_rows(published["schedule"], runs))
+            runs = combine(TABLES["isp_run"], [runs, summary.assign(published=len(runs) + 1)])
+            published = {name: combine(TABLES[f"isp_run_{name}"], [published[name], added[name]]) for name in PER_RUN}
+        binding = {name: binding_rows(rows, runs) for name, rows in published.items()}
+        run.write({f"isp_run_{name}": rows for name, rows in published.items()})
+        run.write({f"isp_{name}": rows for name, rows in binding.items()})
+        closing = _closing_state(market, binding["schedule"]).assign(day=job.day)
+        run.write({"isp_run": runs, "isp_closing_state": closing})
+        hand_on(run, closing)
+        run.notes += account(binding["relaxation"], _contracted_used(market, runs, binding["schedule"]))
+    return run.id
+
+
+def _require_earlier_run(run: Run, market: MarketDay, followed: pd.DataFrame) -> None:
+    if followed.empty:
+        raise InputError(f"{run.day} has no published ISP run to build on; run isp1 first")
+    if changed := {p.name for p in market.participants} ^ set(followed["entity"]):
+        raise InputError(
+            f"the entities have changed since the last ISP run ({', '.join(sorted(changed))}); run isp1 again"
+        )
+
+
+def _solve(run: Run, market: MarketDay, new: IspRun, followed: pd.DataFrame) -> tuple[pd.DataFrame, Tables]:
+    """The run's row of `isp_run`, and its rows of the other tables."""
+    quarters, first, settings = calendar.quarters_per_isp_period(run.day), new.first_period - 1, run.settings.isp
+    known = with_outages(market, outages(run.read(), run.day), first)
+    horizon = rest_of_day(known, by_index(followed), first).resampled(factor=quarters)
+    result = solve_isp(horizon, settings)
+    require_none(audit(horizon, settings, result), new.name)
+    run.solver = report = result.solver
+    summary = {"day": run.day, "isp_run": new.name, "first_period": new.first_period, "record": run.id}
+    summary |= {"cost_eur": result.cost_eur, "bound_eur": report.bound, "gap": report.gap, "status": report.status}
+    summary |= {
+        "contracted": result.contracted,
+        "seed": settings.seed,
+        "tie_order": ", ".join(priorities(horizon, settings.seed)),
+    }
+    balance = isp_balance(run.read(), run.day, market, result, first)
+    frames = dict(
+        zip(
+            PER_RUN,
+            (_with_capacity_cost(horizon, result.schedule), balance, result.flows, result.relaxations),
+            strict=True,
+        )
+    )
+    return pd.DataFrame([summary]), {
+        name: on_periods(rows, run.day, quarters, first).assign(isp_run=new.name) for name, rows in frames.items()
+    }
+
+
+def _with_capacity_cost(market: MarketDay, schedule: pd.DataFrame) -> pd.DataFrame:
+    """Kept with the awards, since the offers may have changed by the time that they are settled."""
+    offers = {member.name: member.capacity_offers for member in market.participants}
+    costs = [
+        sum(
+            capacity_cost_eur_per_h(offers[row["entity"]][row["configuration"], p][row["t"]], row[f"{p}_mw"])
+            for p in PRODUCTS
+            if row[f"{p}_mw"] > 0
+        )
+        for row in schedule.to_dict("records")
+    ]
+    return schedule.assign(capacity_eur_per_h=pd.Series(costs, dtype=float).round(6))
+
+
+def _closing_state(market: MarketDay, schedule: pd.DataFrame) -> pd.DataFrame:
+    by_entity = dict(iter(schedule.sort_values("period").groupby("entity")))
+    states = [
+        {"entity": unit, **asdict(state), "hours_in_state": min(state.hours_in_state, _LONGEST_STATE_H)}
+        for participant in market.participants
+        for unit, state in Progress(participant, by_entity[participant.name]).states.items()
+    ]
+    return pd.DataFrame(states)
+
+
+def _contracted_used(market: MarketDay, runs: pd.DataFrame, schedule: pd.DataFrame) -> list[str] | None:
+    if not runs.loc[runs["isp_run"].isin(schedule["isp_run"]), "contracted"].any():
+        return None
+    used = set(schedule.loc[schedule.filter(regex="^(schedule|.*_(up|down))_mw$").any(axis=1), "entity"])
+    return [p.name for p in market.participants if p.entity.contracted and p.name in used]

@@ -1,0 +1,139 @@
+"""The day as the real-time market gets to know it. `tables` includes the ISP's results and the flags."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import fields
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from zygos.market.entities import Row, records
+from zygos.market.participants import market_day
+from zygos.market.system import SystemSeries, zone_series
+from zygos.settings import Settings
+from zygos.steps.isp.runs import binding_rows
+from zygos.tables.frames import Tables, by_index
+from zygos_models import calendar
+from zygos_models.errors import InputError
+from zygos_models.market import Array
+from zygos_models.offer_rules import limits_on
+from zygos_models.offers import Step
+from zygos_models.outages import Outage, Span
+from zygos_models.rtbm.case import DirectActivation, GenericConstraint, Order, Reading, RealTimeDay
+from zygos_models.rtbm.gate import Replacement, Submission, accept_offers
+
+_READING_FIELDS = [field.name for field in fields(Reading) if field.name not in ("at_min", "good", "output_mw")]
+
+
+def in_minutes(rows: pd.DataFrame, day: date) -> list[Row]:
+    """With each time as minutes from the day's start."""
+    begins, minute = calendar.day_start(day), pd.Timedelta(minutes=1)
+    return records(
+        rows.assign(**{name: (at - begins) / minute for name, at in rows.select_dtypes("datetimetz").items()})
+    )
+
+
+def _span(row: Row) -> Span:
+    return Span(row["start"], row.get("end", math.inf), row.get("announced", row["start"]))
+
+
+def outages(tables: Tables, day: date) -> list[Outage]:
+    return [Outage(row["entity"], _span(row), row["available_mw"]) for row in in_minutes(tables["outages"], day)]
+
+
+def direct_activations(tables: Tables, day: date) -> list[DirectActivation]:
+    rows = in_minutes(tables["direct_activations"], day)
+    return [DirectActivation(row["entity"], row["time"], row["change_mw"]) for row in rows]
+
+
+def real_time_day(tables: Tables, day: date, settings: Settings) -> tuple[RealTimeDay, list[Replacement]]:
+    market, runs = market_day(tables, day), tables["isp_run"]
+    offers, replacements = accept_offers(
+        market.participants, _submissions(tables["real_time_offers"], day), limits_on(day, settings.offer_limits)
+    )
+    return RealTimeDay(
+        market=market,
+        # A run that covers part of the day counts as published just before its first period.
+        isp={
+            int(first) - 1: by_index(binding_rows(tables["isp_run_schedule"], runs[runs["first_period"] <= first]))
+            for first in sorted(set(runs["first_period"]))
+        },
+        error_mw={zone: expected_error_mw(series) for zone, series in zone_series(tables, day).items()},
+        flagged=set(by_index(tables["infeasibility"])[["entity", "t"]].itertuples(index=False, name=None)),
+        offers=offers,
+        outages=outages(tables, day),
+        orders=[
+            Order(row["entity"], row["instruction"], _span(row), row.get("mw", math.nan))
+            for row in in_minutes(tables["operator_orders"], day)
+        ],
+        direct=direct_activations(tables, day),
+        constraints=list(_constraints(tables["generic_constraints"], day)),
+        readings=_readings(tables["scada_snapshots"], day, settings.rtbm.start_from),
+    ), replacements
+
+
+def expected_error_mw(series: SystemSeries) -> Array:
+    """A period's own measurement comes too late for its run. Without a short-term forecast, the last error persists."""
+
+    def last(error_mw: Array) -> Array:
+        return np.concatenate(([0.0], error_mw[:-1]))
+
+    short_term_mw = series.given("residual_load_short_term") - series.optional("commissioning")
+    residual_mw = np.where(
+        np.isnan(short_term_mw),
+        last(series.residual_actual_mw - series.residual_forecast_mw),
+        short_term_mw - series.residual_forecast_mw,
+    )
+    return residual_mw - last(series.net_import_actual_mw - series.optional("net_import_schedule"))
+
+
+def _grouped(rows: list[Row], *columns: str) -> list[list[Row]]:
+    groups: dict[tuple[Any, ...], list[Row]] = defaultdict(list)
+    for row in rows:
+        groups[tuple(map(row.get, columns))].append(row)
+    return list(groups.values())
+
+
+def _submissions(offers: pd.DataFrame, day: date) -> Iterator[Submission]:
+    rows = in_minutes(offers.sort_values("from_mw"), day)
+    for steps in _grouped(rows, "market", "entity", "direction", "period", "submitted"):
+        first = steps[0]
+        yield Submission(
+            market=first["market"],
+            unit=first["entity"],
+            direction=first["direction"],
+            t=first["period"] - 1 if "period" in first else None,
+            steps=tuple(Step(s["from_mw"], s["to_mw"], s["price_eur_per_mwh"], s.get("min_mw", 0.0)) for s in steps),
+            at_min=first.get("submitted", -math.inf),
+            places=tuple(f"{step['source']}, row {step.get('source_row')}" for step in steps),
+        )
+
+
+def _constraints(rows: pd.DataFrame, day: date) -> Iterator[GenericConstraint]:
+    for members in _grouped(in_minutes(rows, day), "name", "start"):
+        first, weights = members[0], {row["entity"]: row.get("weight", 1.0) for row in members}
+        yield GenericConstraint(
+            first["name"], weights, first["sense"], first["bound"], _span(first), first.get("measure", "output")
+        )
+
+
+def _readings(snapshots: pd.DataFrame, day: date, start_from: str | None) -> dict[str, list[Reading]] | None:
+    if start_from == "scada" and snapshots.empty:
+        raise InputError(f'rtbm.start_from is "scada", but there are no scada_snapshots for {day}')
+    if start_from == "instruction" or snapshots.empty:
+        return None
+    return {
+        rows[0]["entity"]: [
+            Reading(
+                row["time"],
+                row.get("output_mw"),
+                row.get("quality") != "bad",
+                **{name: row[name] for name in _READING_FIELDS if name in row},
+            )
+            for row in rows
+        ]
+        for rows in _grouped(in_minutes(snapshots.sort_values("time"), day), "entity")
+    }

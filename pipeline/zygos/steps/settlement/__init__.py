@@ -1,0 +1,1 @@
+"""The settlement step: each entity's position, its amounts, and their versions."""

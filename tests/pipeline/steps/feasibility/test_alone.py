@@ -1,0 +1,110 @@
+"""`zygos feasibility` on the regulator's examples and on folders of our own."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+from tests.support.running import printed, zygos
+from zygos.settings import Settings
+from zygos.steps.feasibility.alone import ScheduleFolder
+from zygos.steps.feasibility.verdicts import flag_table
+from zygos_models.errors import InputError
+
+EXAMPLES = Path(__file__).parents[4] / "examples" / "feasibility"
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return shutil.copytree(EXAMPLES, tmp_path / "case")
+
+
+def flagged(folder):
+    return flag_table(ScheduleFolder(folder, Settings()).check())
+
+
+def edit(path, old, new):
+    assert old in path.read_text()
+    path.write_text(path.read_text().replace(old, new, 1))
+
+
+def test_the_regulator_s_fifteen_examples():
+    done = zygos("feasibility", EXAMPLES)
+    assert (done.returncode, done.stdout, done.stderr) == (0, (EXAMPLES / "expected.csv").read_text(), "")
+
+
+def test_each_violation_has_a_sentence_and_its_sections():
+    first = printed("feasibility", EXAMPLES, "--explain").iloc[0]
+    assert first["message"] == "warm start expects 35 MW in period 8, the schedule has 0; periods 1–23 are flagged"
+    assert first["rule"] == "RAAEY decision E-180/2025, sections 2.1.1, 3.2.1"
+
+
+def test_the_repaired_schedules_can_be_submitted_and_pass(folder):
+    (folder / "schedules.csv").write_text(zygos("feasibility", folder, "--repair").stdout)
+    assert len((folder / "schedules.csv").read_text().splitlines()) == 1 + 15 * 96
+    assert zygos("feasibility", folder).stdout == "day,entity,period,check\n"
+
+
+def test_a_notice_per_provider():
+    text = zygos("feasibility", EXAMPLES, "--notices").stdout
+    assert text.count("Objections close:  Fri 2025-11-28") == 15
+    assert "2025-11-12, example_05: periods 1–30\n  min_up_time: " in text
+
+
+def test_what_the_operator_set_and_trial_operation_are_not_checked(folder):
+    (folder / "daily_limits.csv").write_text("day,entity,max_mwh,set_by\n2025-11-12,example_12,2000,operator\n")
+    (folder / "declarations.csv").write_text(
+        "day,period,entity,mandatory_mw,set_by,operation\n2025-11-12,10,example_11,200,operator,\n"
+        "2025-11-12,11,example_11,200,,\n2025-11-12,,example_01,,,trial\n"
+    )
+    periods = flagged(folder).groupby("entity")["period"].agg(list)
+    assert periods["example_11"] == [11]
+    assert {"example_01", "example_12"}.isdisjoint(periods.index)
+
+
+def test_a_later_day_starts_where_the_day_before_ended(folder):
+    with (folder / "schedules.csv").open("a") as file:
+        file.writelines(f"2025-11-13,{period},example_09,{mw}\n" for period, mw in enumerate([200] * 96, 1))
+    flags = flagged(folder)
+    assert flags.loc[flags["day"].astype(str) == "2025-11-13", ["period", "check"]].to_numpy().tolist() == [
+        [1, "ramp_down"]
+    ]
+
+
+@pytest.mark.parametrize(
+    ("table", "old", "new", "message"),
+    [
+        (
+            "entities",
+            "example_02,thermal,400,150",
+            "example_02,thermal,100,150",
+            "entities.csv, row 3: example_02: pmin_mw",
+        ),
+        ("entities", "87.5 150", "87.5 140", "entities.csv, row 2: example_01: the hot soak steps end at 140 MW"),
+        ("schedules", "2025-11-12,7,example_03,35\n", "", "example_03 has no row for period 7"),
+        ("schedules", "2025-11-12,7,example_03,35\n", ",7,example_03,35\n", "row 200: day is blank"),
+        (
+            "initial_conditions",
+            "2025-11-12,example_04,0,12.25\n",
+            "",
+            "example_04: no initial_conditions for 2025-11-12",
+        ),
+        (
+            "initial_conditions",
+            "example_13_2,0",
+            "example_13_2,300",
+            "example_13: example_13_1 and example_13_2 are both running",
+        ),
+        ("transitions", "example_13_2,1.25", "example_01,1.25", "must join two different configurations"),
+    ],
+)
+def test_inconsistent_input_names_the_entity(folder, table, old, new, message):
+    edit(folder / f"{table}.csv", old, new)
+    with pytest.raises(InputError, match=message):
+        flagged(folder)
+
+
+def test_a_folder_without_schedules_says_what_it_needs(tmp_path):
+    done = zygos("feasibility", tmp_path)
+    assert done.returncode == 1
+    assert "schedules (day, period, entity, mw)" in done.stderr
