@@ -37,7 +37,7 @@ class _StepOperator(DayOperator):
     """The step whose up-to-date result makes this task needless, in a run with `skip_unchanged`."""
 
     def execute(self, context: Context) -> int:
-        from zygos.report.steps import describe_run
+        from zygos.present.steps import describe_run
 
         job = self.job(context)
         with retrying_only_passing_faults():

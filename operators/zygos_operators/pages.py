@@ -21,6 +21,6 @@ def show(day: date, page: Literal["report", "checks", "week"]) -> Response:
 
     with connect(ZygosHook().database_url()) as connection:
         try:
-            return HTMLResponse(pkgutil.resolve_name(f"zygos.pages.{_PAGES[page]}")(connection, day))
+            return HTMLResponse(pkgutil.resolve_name(f"zygos.present.pages.{_PAGES[page]}")(connection, day))
         except InputError as error:
             return PlainTextResponse(str(error), 404)

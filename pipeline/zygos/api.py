@@ -72,7 +72,7 @@ def prices(case: _Place, day: date | None = None, settings: _Place | None = None
 
 def export(table: str, day: date) -> pd.DataFrame:
     from zygos.cli.stored import stored
-    from zygos.report import export as tables
+    from zygos.present import export as tables
 
     with stored() as connection:
         return _noted(*tables.export(connection, table, day))

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from zygos.report.export import export
+from zygos.present.export import export
 from zygos.steps import modelling, validate
 from zygos.steps.afrr import step as afrr
 from zygos.steps.baselines import step as baselines

@@ -38,7 +38,7 @@ def backtest(
     """
     from zygos.cli.days import run_days
     from zygos.cli.stored import stored
-    from zygos.report import backtest as report
+    from zygos.present import backtest as report
     from zygos.sources.gather import distinct, read_all
     from zygos.store.archive import delivered
     from zygos.tables.csv import save_csv

@@ -11,7 +11,7 @@ from pathlib import Path
 import click
 import psycopg2
 
-from zygos.report.steps import solver_outcome
+from zygos.present.steps import solver_outcome
 from zygos.runtime.airflow import run_dag
 from zygos.runtime.home import log_folder
 from zygos.runtime.postgres import database

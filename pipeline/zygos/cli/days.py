@@ -14,8 +14,8 @@ from rich.text import Text
 
 from zygos.cli.day_run import DayRun
 from zygos.cli.options import warn
-from zygos.report.export import export
-from zygos.report.summary import summarise
+from zygos.present.export import export
+from zygos.present.summary import summarise
 from zygos.runtime.airflow import solver_slots
 from zygos.runtime.postgres import database
 from zygos.settings import Settings

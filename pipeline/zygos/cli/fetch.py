@@ -35,7 +35,7 @@ def fetch(
     from zygos.feeds.drop import finished_files
     from zygos.feeds.entsoe import EntsoeClient
     from zygos.feeds.ipto import CATEGORIES, IptoClient
-    from zygos.report.saving import saving
+    from zygos.present.saving import saving
     from zygos.runtime.postgres import database
     from zygos.settings.feeds import DATASETS
     from zygos.store.fetch import take, take_dropped

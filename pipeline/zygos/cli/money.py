@@ -15,7 +15,7 @@ from zygos.cli.options import day_option, warn
 def explain(day: date, entity: str, period: int) -> None:
     """Trace an entity's amounts in one period to their inputs, formulas and rules."""
     from zygos.cli.stored import stored
-    from zygos.report import explain as report
+    from zygos.present import explain as report
 
     with stored() as connection:
         click.echo(report.explain(connection, day, entity, period))
@@ -27,7 +27,7 @@ def explain(day: date, entity: str, period: int) -> None:
 def statement(week: date, provider: str | None) -> None:
     """Print each provider's weekly statement as CSV: a line per entity and day, and its total."""
     from zygos.cli.stored import stored
-    from zygos.report.statements import weekly_statements
+    from zygos.present.statements import weekly_statements
     from zygos.tables.csv import write_csv
 
     with stored() as connection:

@@ -30,8 +30,8 @@ def _use_site(site: Path | None) -> None:
 @click.argument("folder", metavar="DIR", type=click.Path(file_okay=False, path_type=Path), default=Path("site"))
 def init(folder: Path) -> None:
     """Write a site folder, with commented settings and table templates. Files that exist are kept."""
+    from zygos.present.saving import saving
     from zygos.reference.templates import site_files
-    from zygos.report.saving import saving
 
     new = {name: text for name, text in site_files().items() if not (folder / name).exists()}
     for name, text in new.items():
@@ -132,7 +132,7 @@ def airflow_command(arguments: tuple[str, ...]) -> None:
 def status(day: date | None, to: date | None) -> None:
     """Show each day's steps, what is stale or has failed, and the warnings."""
     from zygos.cli.stored import stored
-    from zygos.report.status import status as stored_status
+    from zygos.present.status import status as stored_status
 
     with stored() as connection:
         rows = stored_status(connection, day or to, to)

@@ -16,7 +16,7 @@ _open = click.option("--open/--no-open", "opens", default=None, help="In the bro
 
 
 def _publish(page: str, path: Path | None, name: str, opens: bool | None) -> None:
-    from zygos.report.saving import saving
+    from zygos.present.saving import saving
     from zygos.runtime.home import home
 
     with saving(path := path or home() / "reports" / name) as draft:
@@ -33,7 +33,7 @@ def _publish(page: str, path: Path | None, name: str, opens: bool | None) -> Non
 def report(day: date | None, out: Path | None, opens: bool | None) -> None:
     """Write a day's report as one HTML file, print its path, and open it."""
     from zygos.cli.stored import stored
-    from zygos.pages.daily import daily_report
+    from zygos.present.pages.daily import daily_report
     from zygos.store.records import last_day
 
     with stored() as connection:
@@ -48,7 +48,7 @@ def report(day: date | None, out: Path | None, opens: bool | None) -> None:
 def checks(day: date | None, out: Path | None, opens: bool | None) -> None:
     """Write a day's validation results as Data Docs, print the file's path, and open it."""
     from zygos.cli.stored import stored
-    from zygos.pages.data_docs import data_docs
+    from zygos.present.pages.data_docs import data_docs
     from zygos.store.records import last_day
 
     with stored() as connection:

@@ -96,9 +96,9 @@ def export(table: str, day: date, to: date | None, out: Path | None, form: str |
     schedules; run, for the run records; finding, for what validation found; or delivery, for the feeds' files.
     """
     from zygos.cli.stored import stored
-    from zygos.report.export import export_days
-    from zygos.report.formats import WRITERS
-    from zygos.report.saving import saving
+    from zygos.present.export import export_days
+    from zygos.present.formats import WRITERS
+    from zygos.present.saving import saving
 
     form = form or (out.suffix.lower().lstrip(".") if out else "csv")
     if form not in WRITERS or (form != "csv" and not out and sys.stdout.isatty()):
@@ -122,7 +122,7 @@ def export(table: str, day: date, to: date | None, out: Path | None, form: str |
 def notice(week: date, provider: str | None, out: Path | None) -> None:
     """Print each provider's weekly notice of infeasible schedules, with its deadlines."""
     from zygos.cli.stored import stored
-    from zygos.report.notices import weekly_notices, write_notices
+    from zygos.present.notices import weekly_notices, write_notices
 
     with stored() as connection:
         notices = weekly_notices(connection, week)

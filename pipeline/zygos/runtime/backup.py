@@ -9,7 +9,7 @@ from pathlib import Path
 
 from psycopg2.extensions import make_dsn, parse_dsn
 
-from zygos.report.saving import saving
+from zygos.present.saving import saving
 from zygos.runtime.postgres import installed_binaries
 from zygos.store.database import DatabaseError, connect, libpq_url, open_connection
 from zygos_models.errors import InputError

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import pandas as pd
 
-from zygos.report.notices import weekly_notices
-from zygos.report.statements import weekly_statements
+from zygos.present.notices import weekly_notices
+from zygos.present.statements import weekly_statements
 from zygos.store.records import select_records
 from zygos.store.runs import Job, step_run
 from zygos.tables.csv import write_csv

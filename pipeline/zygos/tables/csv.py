@@ -5,7 +5,7 @@ from typing import TextIO
 
 import pandas as pd
 
-from zygos.report.saving import saving
+from zygos.present.saving import saving
 
 
 def write_csv(frame: pd.DataFrame, stream: TextIO) -> None:

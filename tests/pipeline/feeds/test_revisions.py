@@ -9,7 +9,7 @@ from tests.support.running import accept, query, stored
 from tests.support.site import DAY, small_site, write_days, write_site
 from zygos.feeds.delivery import Delivery
 from zygos.feeds.drop import finished_files
-from zygos.report.export import export
+from zygos.present.export import export
 from zygos.settings.files import FileOptions
 from zygos.steps import modelling
 from zygos.steps.ingest import step as ingest

@@ -12,7 +12,7 @@ import pytest
 from tests.support.processes import until
 from tests.support.running import LATER_STEPS, accept, query, run_day, stored
 from tests.support.site import DAY, write_site
-from zygos.report.status import status
+from zygos.present.status import status
 from zygos.runtime.postgres import embedded
 from zygos.steps import modelling
 from zygos.steps.feasibility import step as feasibility

@@ -8,7 +8,7 @@ import pytest
 
 from tests.support.running import query, run_day, stored, zygos
 from tests.support.site import DAY, write_site
-from zygos.report.export import EXPORTS
+from zygos.present.export import EXPORTS
 from zygos.store.database import SCHEMA_REVISION, open_connection
 from zygos.store.runs import Job
 from zygos.tables import RESULT_TABLES, TABLES

@@ -5,7 +5,7 @@ import pytest
 
 from tests.support.running import accept, query, run_day, stored
 from tests.support.site import DAY, write_site
-from zygos.report.export import export
+from zygos.present.export import export
 from zygos.steps.dlmp.step import dlmp
 from zygos.steps.modelling import model_inputs
 from zygos.steps.settlement.step import settlement

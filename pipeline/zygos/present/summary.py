@@ -8,7 +8,7 @@ from psycopg2.extensions import connection as Connection
 
 from zygos.market.entities import fuel_of
 from zygos.market.periods import describe
-from zygos.report.steps import real_time_slacks, solver_outcome
+from zygos.present.steps import real_time_slacks, solver_outcome
 from zygos.store.records import Record, up_to_date
 from zygos.store.runs import StoredTables
 from zygos.tables import INPUT_TABLES

@@ -7,7 +7,7 @@ from pathlib import Path
 from psycopg2.extensions import connection as Connection
 
 from zygos.market.entities import in_market
-from zygos.report.saving import saving
+from zygos.present.saving import saving
 from zygos.settings import Settings
 from zygos.steps.feasibility.verdicts import notice
 from zygos.store.bulk import copy_out

@@ -8,7 +8,7 @@ from markupsafe import Markup
 
 from zygos.market.entities import fuel_of
 from zygos.market.system import zone_series
-from zygos.pages.drawing import BLUE, GREY, INK, ORANGE, RED, chart, short
+from zygos.present.pages.drawing import BLUE, GREY, INK, ORANGE, RED, chart, short
 from zygos.tables.frames import Tables
 from zygos_models import calendar
 from zygos_models.entities import DOWN_PRODUCTS, UP_PRODUCTS

@@ -7,7 +7,7 @@ import pandas as pd
 from psycopg2.extensions import connection as Connection
 from psycopg2.extensions import cursor as Cursor
 
-from zygos.report.steps import solver_outcome
+from zygos.present.steps import solver_outcome
 from zygos.store.records import Record, close_interrupted, select_records, why_outdated
 from zygos.tables.spec import MODELLED, SUPPLIED, WEEKLY_STEPS
 

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 from markupsafe import Markup
 
-from zygos.pages.drawing import BLUE, GREEN, INK, ORANGE, RED, chart, short
+from zygos.present.pages.drawing import BLUE, GREEN, INK, ORANGE, RED, chart, short
 from zygos.settings import Settings
 from zygos.steps.feasibility.case import isp_awards, schedule_cases
 from zygos.tables.frames import Tables, overlaid

@@ -6,10 +6,10 @@ from typing import Any
 import pandas as pd
 from psycopg2.extensions import connection as Connection
 
-from zygos.pages import entity_charts, system_charts
-from zygos.pages.html import render
-from zygos.report import summary
-from zygos.report.status import status
+from zygos.present import summary
+from zygos.present.pages import entity_charts, system_charts
+from zygos.present.pages.html import render
+from zygos.present.status import status
 from zygos.settings import Settings
 from zygos.store.records import up_to_date
 from zygos.store.runs import StoredTables

@@ -7,7 +7,7 @@ from zygos.cli import zygos
 from zygos.settings import Settings
 from zygos.tables.reference import page
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[1]
 
 
 def test_the_tables_page_is_current():

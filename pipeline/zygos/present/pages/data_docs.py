@@ -11,8 +11,8 @@ from bs4 import BeautifulSoup
 from markupsafe import Markup
 from psycopg2.extensions import connection as Connection
 
-from zygos.pages.html import render
-from zygos.report.export import export
+from zygos.present.export import export
+from zygos.present.pages.html import render
 from zygos.store.records import select_records
 from zygos.validation.suites import rendered_result
 

@@ -21,7 +21,7 @@ from zygos.sources.gather import for_dispatch_day, gather
 from zygos.sources.mapping import map_published
 from zygos_models.calendar import day_start
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[1]
 RESULTS = ("dlmp", "settlement", "qf_daily", "reference_load", "isp_schedule", "rtbm_dispatch")
 
 

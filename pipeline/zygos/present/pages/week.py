@@ -5,8 +5,8 @@ from typing import Any
 
 from psycopg2.extensions import connection as Connection
 
-from zygos.pages.html import render
-from zygos.report.export import export
+from zygos.present.export import export
+from zygos.present.pages.html import render
 from zygos_models.calendar import monday_of
 from zygos_models.errors import InputError
 

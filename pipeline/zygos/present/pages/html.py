@@ -12,7 +12,7 @@ def _figure(value: Any, digits: int = 2) -> str:
 
 def render(template: str, **values: Any) -> str:
     environment = Environment(
-        loader=PackageLoader("zygos.pages"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
+        loader=PackageLoader("zygos.present.pages"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
     environment.filters["figure"] = _figure
     return environment.get_template(f"{template}.html").render(**values)
