@@ -39,9 +39,9 @@ def backtest(
     from zygos.cli.days import run_days
     from zygos.cli.stored import stored
     from zygos.present import backtest as report
+    from zygos.present.saving import save_csv
     from zygos.sources.gather import distinct, read_all
     from zygos.store.archive import delivered
-    from zygos.tables.csv import save_csv
 
     days, folders = day_range(day, to), [folder.resolve() for folder in inputs + more_inputs]
     options = load_settings(folders, settings_file).files

@@ -98,7 +98,7 @@ def study(
     **options: Any,
 ) -> None:
     """Compare the three market designs on a CASE, over weighted representative days."""
-    from zygos.tables.csv import save_csv
+    from zygos.present.saving import save_csv
     from zygos_models.dlmp.settings import DESIGNS
     from zygos_models.dlmp.solve import solve_dlmp
     from zygos_models.dlmp.study import Study

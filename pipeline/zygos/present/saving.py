@@ -5,6 +5,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import pandas as pd
+
+from zygos.tables.csv import write_csv
 from zygos_models.errors import InputError
 
 
@@ -21,3 +24,8 @@ def saving(path: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def save_csv(frame: pd.DataFrame, path: Path) -> None:
+    with saving(path) as draft, draft.open("w", encoding="utf-8", newline="") as stream:
+        write_csv(frame, stream)

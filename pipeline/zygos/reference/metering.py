@@ -5,13 +5,13 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
+from zygos.market.happenings import outages
 from zygos.market.missing import entities_without
 from zygos.market.participants import participants, portfolio_res_mw
 from zygos.market.periods import arrays
 from zygos.market.system import zone_series
 from zygos.reference.passive import share_out
 from zygos.reference.shapes import generator, load_shape, wander
-from zygos.steps.rtbm.case import outages
 from zygos.tables import INPUT_TABLES
 from zygos.tables.frames import Tables, combine, modelled
 from zygos_models import calendar

@@ -1,11 +1,8 @@
 """Tables as CSV: times in UTC, and text that a spreadsheet will not run as a formula."""
 
-from pathlib import Path
 from typing import TextIO
 
 import pandas as pd
-
-from zygos.present.saving import saving
 
 
 def write_csv(frame: pd.DataFrame, stream: TextIO) -> None:
@@ -20,8 +17,3 @@ def write_csv(frame: pd.DataFrame, stream: TextIO) -> None:
 def with_utc_text(frame: pd.DataFrame) -> pd.DataFrame:
     times = frame.select_dtypes("datetimetz").items()
     return frame.assign(**{name: column.dt.strftime("%Y-%m-%dT%H:%M:%SZ") for name, column in times})
-
-
-def save_csv(frame: pd.DataFrame, path: Path) -> None:
-    with saving(path) as draft, draft.open("w", encoding="utf-8", newline="") as stream:
-        write_csv(frame, stream)

@@ -7,8 +7,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from zygos.market.entities import build_entities
+from zygos.market.happenings import direct_activations, in_minutes, outages
 from zygos.market.participants import actual_net_demand_mw, participants
-from zygos.steps.rtbm.case import direct_activations, in_minutes, outages
 from zygos.tables.frames import Tables, by_index
 from zygos.tables.spec import SUPPLIED
 from zygos_models import calendar

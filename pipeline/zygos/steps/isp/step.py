@@ -4,12 +4,12 @@ from dataclasses import asdict
 
 import pandas as pd
 
+from zygos.market.happenings import outages
 from zygos.market.participants import market_day
 from zygos.steps.ingest.day_before import hand_on
 from zygos.steps.isp.account import account
 from zygos.steps.isp.balance import isp_balance
 from zygos.steps.isp.runs import IspRun, binding_rows
-from zygos.steps.rtbm.case import outages
 from zygos.store.runs import Job, Run, step_run
 from zygos.tables import TABLES
 from zygos.tables.frames import Tables, by_index, combine, on_periods

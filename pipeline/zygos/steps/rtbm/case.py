@@ -10,43 +10,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from zygos.market.entities import Row, records
+from zygos.market.entities import Row
+from zygos.market.happenings import direct_activations, in_minutes, outages, span_of
 from zygos.market.participants import market_day
 from zygos.market.system import SystemSeries, zone_series
 from zygos.settings import Settings
 from zygos.steps.isp.runs import binding_rows
 from zygos.tables.frames import Tables, by_index
-from zygos_models import calendar
 from zygos_models.errors import InputError
 from zygos_models.market import Array
 from zygos_models.offer_rules import limits_on
 from zygos_models.offers import Step
-from zygos_models.outages import Outage, Span
-from zygos_models.rtbm.case import DirectActivation, GenericConstraint, Order, Reading, RealTimeDay
+from zygos_models.rtbm.case import GenericConstraint, Order, Reading, RealTimeDay
 from zygos_models.rtbm.gate import Replacement, Submission, accept_offers
 
 _READING_FIELDS = [field.name for field in fields(Reading) if field.name not in ("at_min", "good", "output_mw")]
-
-
-def in_minutes(rows: pd.DataFrame, day: date) -> list[Row]:
-    """With each time as minutes from the day's start."""
-    begins, minute = calendar.day_start(day), pd.Timedelta(minutes=1)
-    return records(
-        rows.assign(**{name: (at - begins) / minute for name, at in rows.select_dtypes("datetimetz").items()})
-    )
-
-
-def _span(row: Row) -> Span:
-    return Span(row["start"], row.get("end", math.inf), row.get("announced", row["start"]))
-
-
-def outages(tables: Tables, day: date) -> list[Outage]:
-    return [Outage(row["entity"], _span(row), row["available_mw"]) for row in in_minutes(tables["outages"], day)]
-
-
-def direct_activations(tables: Tables, day: date) -> list[DirectActivation]:
-    rows = in_minutes(tables["direct_activations"], day)
-    return [DirectActivation(row["entity"], row["time"], row["change_mw"]) for row in rows]
 
 
 def real_time_day(tables: Tables, day: date, settings: Settings) -> tuple[RealTimeDay, list[Replacement]]:
@@ -66,7 +44,7 @@ def real_time_day(tables: Tables, day: date, settings: Settings) -> tuple[RealTi
         offers=offers,
         outages=outages(tables, day),
         orders=[
-            Order(row["entity"], row["instruction"], _span(row), row.get("mw", math.nan))
+            Order(row["entity"], row["instruction"], span_of(row), row.get("mw", math.nan))
             for row in in_minutes(tables["operator_orders"], day)
         ],
         direct=direct_activations(tables, day),
@@ -116,7 +94,7 @@ def _constraints(rows: pd.DataFrame, day: date) -> Iterator[GenericConstraint]:
     for members in _grouped(in_minutes(rows, day), "name", "start"):
         first, weights = members[0], {row["entity"]: row.get("weight", 1.0) for row in members}
         yield GenericConstraint(
-            first["name"], weights, first["sense"], first["bound"], _span(first), first.get("measure", "output")
+            first["name"], weights, first["sense"], first["bound"], span_of(first), first.get("measure", "output")
         )
 
 

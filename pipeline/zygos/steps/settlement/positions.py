@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from zygos.market.entities import build_entities, records
+from zygos.market.happenings import outages
 from zygos.market.periods import arrays
 from zygos.market.system import zone_series
-from zygos.steps.rtbm.case import outages
 from zygos.tables.frames import Tables
 from zygos_models import calendar
 from zygos_models.entities import PRODUCTS, RES_UNIT_KINDS

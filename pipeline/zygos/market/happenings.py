@@ -1,0 +1,33 @@
+"""What happens at a moment of the day and not in a period: outages and direct activations, timed in minutes."""
+
+import math
+from datetime import date
+
+import pandas as pd
+
+from zygos.market.entities import Row, records
+from zygos.tables.frames import Tables
+from zygos_models import calendar
+from zygos_models.outages import Outage, Span
+from zygos_models.rtbm.case import DirectActivation
+
+
+def in_minutes(rows: pd.DataFrame, day: date) -> list[Row]:
+    """With each time as minutes from the day's start."""
+    begins, minute = calendar.day_start(day), pd.Timedelta(minutes=1)
+    return records(
+        rows.assign(**{name: (at - begins) / minute for name, at in rows.select_dtypes("datetimetz").items()})
+    )
+
+
+def span_of(row: Row) -> Span:
+    return Span(row["start"], row.get("end", math.inf), row.get("announced", row["start"]))
+
+
+def outages(tables: Tables, day: date) -> list[Outage]:
+    return [Outage(row["entity"], span_of(row), row["available_mw"]) for row in in_minutes(tables["outages"], day)]
+
+
+def direct_activations(tables: Tables, day: date) -> list[DirectActivation]:
+    rows = in_minutes(tables["direct_activations"], day)
+    return [DirectActivation(row["entity"], row["time"], row["change_mw"]) for row in rows]
