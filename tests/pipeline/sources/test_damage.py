@@ -10,8 +10,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from openpyxl import Workbook
-from tests.pipeline.offline.test_nodal import FEEDER
 
+from tests.pipeline.steps.dlmp.test_alone import FEEDER
 from tests.support.published import availabilities, period, read, requirements, scada, web, workbook, xml, zone
 from tests.support.services import zipped
 from zygos.settings.files import FileOptions
