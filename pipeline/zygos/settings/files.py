@@ -11,6 +11,8 @@ from zygos.tables.units import factor
 
 
 class Section(BaseModel):
+    """A part of the settings. It cannot be changed, and a key that it does not know is an error."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
@@ -35,6 +37,8 @@ class _Spelling(Section):
 
 
 class FileMap(_Spelling):
+    """One `[[files.map]]`: how the files that fit a pattern become rows of an input table."""
+
     file: str
     """A pattern for the file's name."""
     table: str
@@ -62,15 +66,17 @@ class FileMap(_Spelling):
 
 
 class FileOptions(_Spelling):
+    """The `[files]` section: the options for every file, and the maps of particular ones."""
+
     map: list[FileMap] = Field(default_factory=list)
 
     def map_for(self, name: str) -> FileMap | None:
-        """The first whose pattern fits the end of the file's path, in any letter case."""
+        """The first map whose pattern fits the end of the file's path, in any letter case."""
         path = f"/{name}".lower()
         return next((each for each in self.map if fnmatchcase(path, f"*/{each.file.lower()}")), None)
 
     def for_file(self, name: str) -> "FileOptions":
-        """With what the file's own map says in place of the general options."""
+        """These options, with what the file's own map says in place of the general ones."""
         own = self.map_for(name)
         return self.model_copy(
             update=own.model_dump(include=set(_Spelling.model_fields), exclude_none=True) if own else {}

@@ -12,7 +12,10 @@ _SERIES = {"schedule": "net_import_schedule", "day_ahead_schedule": "net_import_
 
 
 def net_imports(quarters: pd.DataFrame, notes: list[str]) -> Iterator[pd.DataFrame]:
-    """`quarters` has a row per series and quarter-hour. A net figure needs both directions of every border."""
+    """Imports less exports over all of Greece's borders, scheduled and actual.
+
+    `quarters` has a row per series and quarter-hour. A net figure needs both directions of every border.
+    """
     wanted = {way for border in BORDERS for way in (f"{border}>{GREECE}", f"{GREECE}>{border}")}
     for what, series in _SERIES.items():
         rows = quarters[quarters["what"] == what]

@@ -30,6 +30,8 @@ OUTAGES = ("A76", "A77", "A78", "A79", "A80")
 
 
 class Name(NamedTuple):
+    """One series that a `TimeSeries` holds: what Zygos calls it, the field of each point that has it, and its unit."""
+
     series: str
     field: str
     """Of each point."""
@@ -37,6 +39,7 @@ class Name(NamedTuple):
 
 
 def text(element: Element, path: str) -> str:
+    """The stripped text at `path` below `element`, in any namespace; empty if there is none."""
     return (element.findtext("/".join(f"{{*}}{tag}" for tag in path.split("/"))) or "").strip()
 
 
@@ -53,13 +56,16 @@ def _place(element: Element, field: str) -> str:
 
 
 def area_of(root: Element, series: Element) -> str:
-    """An exchange is Greek whichever way it runs."""
+    """The area that a series belongs to, such as `GR`. An exchange is Greek whichever way it runs."""
     places = [_place(element, field) for element in (series, root) for field in (*_AREAS, "out")]
     return GREECE if GREECE in places else next(filter(None, places), "")
 
 
 def names(root: Element, series: Element) -> Iterator[Name]:
-    """Nothing for a kind of document that is not known. `{category}` stands for each point's own price category."""
+    """The series that a `TimeSeries` holds; none for a kind of document that is not known.
+
+    `{category}` in a name stands for each point's own price category.
+    """
     kind, process = text(root, "type"), text(root, "process.processType")
     unit = text(series, "quantity_Measure_Unit.name")
     unit, currency = _UNITS.get(unit, unit), text(series, "currency_Unit.name") or "EUR"

@@ -23,6 +23,7 @@ _VOID = {"A09": "cancelled", "A13": "withdrawn"}
 
 
 def parse_xml(document: Document) -> Element:
+    """The document's root. DTDs and entities are refused, as they can expand without bound."""
     with document.unpacking("file"):
         limits.at_most(len(document.content), "bytes of XML", limits.LARGEST_XML_BYTES)
     try:
@@ -32,7 +33,10 @@ def parse_xml(document: Document) -> Element:
 
 
 def acknowledgement(root: Element) -> str | None:
-    """Its text. "No data" and refusals share one code, so only the text tells them apart."""
+    """The text of a reply that came in place of data, or None.
+
+    "No data" and refusals share one code, so only the text tells them apart.
+    """
     return text(root, "Reason/text") if root.tag.endswith("Acknowledgement_MarketDocument") else None
 
 
@@ -44,6 +48,7 @@ def page_text(document: Document) -> str | None:
 
 
 def read_entsoe_xml(document: Document) -> Published | None:
+    """The series of an ENTSO-E market document; None if the file is no such document."""
     if (words := page_text(document)) is not None:
         raise document.error(f"it is a web page and holds no series: {words}")
     if not document.is_xml or "_MarketDocument" not in document.text[:2000]:

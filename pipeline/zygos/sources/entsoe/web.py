@@ -32,6 +32,7 @@ _EDGE = r"(\d\d)[/.](\d\d)[/.](\d{4}) (\d\d:\d\d)(?::00)?(?: \([CE]E(S?T)\))?"
 
 
 def read_entsoe_web(document: Document) -> Published | None:
+    """The series of a web export, which is known by its MTU column; None for any other file."""
     sheet = next(iter(document.sheets), None)
     headers = [(number, [column_name(cell) for cell in cells]) for number, cells in (sheet.head() if sheet else [])]
     header_row, names = next(((n, names) for n, names in headers if any(c.startswith("mtu") for c in names)), (0, []))

@@ -1,4 +1,4 @@
-"""The cells below a header, as text."""
+"""The cells below a header, as text: all at once where the file is regular, and row by row where it is not."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -11,7 +11,7 @@ _PADDING = " \t\u00a0\u200b\ufeff"
 
 
 def read_cells(document: Document, sheet: Sheet, header_row: int, names: Sequence[str]) -> pd.DataFrame:
-    """The non-blank rows, stripped and indexed by row number."""
+    """The non-blank rows below the header, as stripped text, indexed by row number. A blank name skips a column."""
     table = sheet.columns(header_row, len(names))
     if table is not None:
         cells = table.to_pandas().astype("str").set_axis(range(header_row + 1, header_row + 1 + len(table)))

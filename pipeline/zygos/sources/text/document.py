@@ -52,6 +52,8 @@ Row = tuple[int, Sequence[Any]]
 
 @dataclass(frozen=True)
 class Sheet:
+    """A grid of cells: one sheet of a workbook, or the whole of a text or Parquet file."""
+
     name: str
     rows: Callable[[], Iterator[Row]]
     delimiter: str | None = None
@@ -60,11 +62,14 @@ class Sheet:
     """All rows below a header at once, as text; None unless they are one to a line and of this width."""
 
     def head(self) -> list[Row]:
+        """The first rows, among which a header is looked for."""
         return list(islice(self.rows(), HEADER_ROWS))
 
 
 @dataclass
 class Document:
+    """One input file: its bytes, the options that it is read with, and the notes that reading it leaves."""
+
     name: str
     content: bytes
     options: FileOptions = field(default_factory=FileOptions)
@@ -80,6 +85,7 @@ class Document:
 
     @classmethod
     def open(cls, path: Path, options: FileOptions, name: str | None = None) -> "Document":
+        """The file at `path`, unless it is too large. `name` is what messages call it."""
         try:
             limits.at_most(path.stat().st_size, "bytes", limits.LARGEST_FILE_BYTES)
             return cls(name or str(path), path.read_bytes(), options)
@@ -89,6 +95,7 @@ class Document:
             raise InputError(f"{path}: {error.strerror}") from None
 
     def error(self, cause: str, row: int | None = None) -> InputError:
+        """An error to raise, which names this file, the row and the cause."""
         return InputError(f"{self.name}{'' if row is None else f', row {row + self.skipped_rows}'}: {cause}")
 
     @contextmanager
@@ -107,6 +114,7 @@ class Document:
 
     @property
     def is_archive(self) -> bool:
+        """Whether it is a zip of files. Workbooks and office documents are zips too, but do not count."""
         office = self.name.lower().endswith((".docx", ".pptx", ".odt", ".odp"))
         return self.content.startswith((b"PK\x03\x04", b"PK\x05\x06")) and not (self.is_workbook or office)
 
@@ -122,10 +130,12 @@ class Document:
 
     @cached_property
     def sha256(self) -> str:
+        """The digest of its bytes, by which copies of one file are known."""
         return hashlib.sha256(self.content).hexdigest()
 
     @cached_property
     def is_workbook(self) -> bool:
+        """Whether its bytes are those of an Excel or OpenDocument workbook."""
         if not self.content.startswith(_WORKBOOK_SIGNATURES):
             return False
         if self.name.lower().endswith((".xls", ".xlsx", ".xlsm", ".ods")):
@@ -137,10 +147,12 @@ class Document:
 
     @property
     def is_parquet(self) -> bool:
+        """Whether it begins as a Parquet file does."""
         return self.content.startswith(b"PAR1")
 
     @cached_property
     def encoding(self) -> str | None:
+        """By its byte order mark, its pattern of zero bytes, or the `encoding` option. None if it is not text."""
         for mark, encoding in _BYTE_ORDER_MARKS:
             if self.content.startswith(mark):
                 return encoding
@@ -154,7 +166,7 @@ class Document:
 
     @cached_property
     def text(self) -> str:
-        """Empty for a file that is not text."""
+        """Its decoded content; empty for a file that is not text."""
         if self.encoding is None or self.content.startswith((*_WORKBOOK_SIGNATURES, b"PK\x05\x06", b"%PDF", b"PAR1")):
             return ""
         try:
@@ -168,6 +180,7 @@ class Document:
 
     @property
     def is_xml(self) -> bool:
+        """Whether it is markup, as XML and web pages are."""
         return not self.is_workbook and self.text[:200].lstrip().startswith("<")
 
     @cached_property

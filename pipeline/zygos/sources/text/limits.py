@@ -17,17 +17,20 @@ _CELL = re.compile(rb"""[<:]c\s[^>]*?\br=["']([A-Z]{1,7})(\d{1,10})""")
 
 
 class TooLarge(ValueError):
+    """An input is over a limit. `Document.unpacking` adds the name of the file."""
+
     def __init__(self, found: float, what: str, limit: int) -> None:
         super().__init__(f"it has {found:,.0f} {what}, and Zygos reads at most {limit:,}; split it")
 
 
 def at_most(found: float, what: str, limit: int) -> None:
+    """Raise `TooLarge` if `found`, a count of `what`, is over the limit."""
     if found > limit:
         raise TooLarge(found, what, limit)
 
 
 def check_archive(archive: zipfile.ZipFile) -> None:
-    """By what it declares. Python unpacks no more than that."""
+    """Refuse an archive that declares too many files or bytes. Python unpacks no more than is declared."""
     at_most(len(archive.infolist()), "files in it", MOST_MEMBERS)
     at_most(sum(member.file_size for member in archive.infolist()), "bytes when unpacked", LARGEST_UNPACKED_BYTES)
 

@@ -52,7 +52,7 @@ def with_decimal_points(document: Document, cells: pd.Series) -> pd.Series:
 
 
 def parse_numbers(document: Document, name: str, cells: pd.Series, mark: str) -> pd.Series:
-    """`cells` are tidied text, indexed by row number."""
+    """The numbers in tidied `cells`, which are indexed by row number. A blank is NaN; other text is an error."""
     given = cells != ""
     wrong = given & ~cells.str.fullmatch(_pattern(mark))
     if wrong.any():

@@ -10,7 +10,10 @@ _DAY = pd.Timedelta(days=1)
 
 
 def placed(document: Document, layout: Layout, instants: pd.Series, text: pd.Series, series: pd.DataFrame) -> pd.Series:
-    """`instants` are as `parse_times` gave them. Rows with the same cells in `series` follow one another."""
+    """The start of each row's interval, from `instants` as `parse_times` gave them.
+
+    Rows with the same cells in `series`, such as one entity's, follow one another.
+    """
     keys = [series[name] for name in series] or [pd.Series(0, index=text.index)]
     if document.options.repeated_hour == "in_order" and document.options.timezone:
         instants = _repeats_in_order(document, instants, text, keys)

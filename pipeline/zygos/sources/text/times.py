@@ -20,7 +20,7 @@ _YEARS = range(1990, 2100)
 
 
 def parse_dates(document: Document, name: str, cells: pd.Series) -> pd.Series:
-    """`cells` are stripped text, indexed by row number."""
+    """The dates in `cells`, which are stripped text, indexed by row number. A time of day is an error."""
     stamps = _stamps(document, name, cells)
     for text, stamp in stamps.items():
         if stamp.hour or stamp.minute:
@@ -29,7 +29,7 @@ def parse_dates(document: Document, name: str, cells: pd.Series) -> pd.Series:
 
 
 def parse_times(document: Document, name: str, cells: pd.Series) -> pd.Series:
-    """UTC instants. A time without an offset needs the `timezone` option."""
+    """The UTC instants in `cells`. A time without an offset needs the `timezone` option."""
     if cells.str.fullmatch(_ISO_WITH_OFFSET).all():
         instants = pd.to_datetime(cells, format="ISO8601", utc=True, errors="coerce")
         if instants.notna().all():
@@ -41,6 +41,7 @@ def parse_times(document: Document, name: str, cells: pd.Series) -> pd.Series:
 
 
 def has_offset(cells: pd.Series) -> pd.Series:
+    """Which of these times say their own offset from UTC."""
     return cells.str.contains(r":\d\d[^+-]*[+-]\d|z$|utc$|gmt$", case=False)
 
 

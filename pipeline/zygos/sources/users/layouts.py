@@ -17,6 +17,8 @@ _CARRIED = {column.name for column in PROVENANCE} | {"unit", "area", "submitted_
 
 @dataclass(frozen=True)
 class Layout:
+    """How one sheet's columns, units and stamps become those of a table."""
+
     table: Table
     header_row: int
     names: Sequence[str]
@@ -28,20 +30,27 @@ class Layout:
 
     @property
     def lacking(self) -> str:
+        """The columns that the table needs and the sheet does not have, in words; empty if it has them all."""
         given, table = {*self.names, *self.values}, self.table
         marked = not table.marked_by or not given.isdisjoint(table.marked_by)
         return ", ".join(sorted(table.required - given)) or ("" if marked else " or ".join(table.marked_by))
 
     @property
     def matches(self) -> int:
+        """How many of the table's columns the sheet has. Of several tables that fit, the most wins."""
         return len(set(self.table.names) & set(self.names))
 
     @property
     def as_stored(self) -> bool:
+        """Whether the cells need no converting: no other unit, no added column and no shift in time."""
         return not (self.factors or self.values or self.end_stamps or self.shift_minutes)
 
 
 def find_layout(document: Document, sheet: Sheet) -> Layout | None:
+    """The table whose header is among the sheet's first rows, or None.
+
+    It is an error if the file's name, the sheet's name or a map promises a table that the header does not fit.
+    """
     headers = [(number, [column_name(cell) for cell in cells]) for number, cells in sheet.head()] or [(1, [])]
     mapped = document.options.map_for(document.name)
     # A file that is named after a table is never taken for another, nor passed over, when a column is missing.

@@ -92,6 +92,7 @@ def _lists(document: Document, column: Column, cells: pd.Series, size: Fraction)
 
 
 def tidy_text(text: str) -> str:
+    """A name with single spaces and composed accents, so that two ways of typing it compare equal."""
     return unicodedata.normalize("NFC", " ".join(text.split()))
 
 

@@ -41,7 +41,10 @@ _YEARS_US = np.array(["1990", "2100"], "datetime64[us]").view(np.int64)
 
 
 class SignalFile:
-    """`layout` is None for a file of anything else, and for one that is small enough to be read whole."""
+    """A file that may hold `afrr_signals`, of which only the beginning has been read.
+
+    `layout` is None for a file of anything else, and for one that is small enough to be read whole.
+    """
 
     def __init__(self, path: Path, name: str, options: FileOptions) -> None:
         self.path, self._name, self._options = path, name, options
@@ -72,6 +75,7 @@ class SignalFile:
             raise self._head.error(f"the Parquet file is damaged ({error})") from None
 
     def batches(self) -> Iterator[Samples]:
+        """Its samples, a block at a time, in the file's order."""
         return self._from_parquet() if self._head.is_parquet else self._from_text()
 
     def _from_parquet(self) -> Iterator[Samples]:
