@@ -34,10 +34,12 @@ def day_end(day: date, zone: ZoneInfo = MARKET_ZONE) -> datetime:
 
 
 def period_count(day: date) -> int:
+    """The quarter-hours of a dispatch day: 96, or 92 and 100 when the clocks change."""
     return (day_end(day) - day_start(day)) // PERIOD
 
 
 def period_starts(day: date) -> pd.DatetimeIndex:
+    """The instant at which each quarter-hour of `day` begins."""
     return pd.date_range(day_start(day), periods=period_count(day), freq=PERIOD)
 
 
@@ -79,12 +81,15 @@ class HolidayCalendar:
     overrides: Mapping[date, bool] = field(default_factory=dict)
 
     def is_holiday(self, day: date) -> bool:
+        """As the site overrides it, or else as `holidays` has it."""
         return self.overrides.get(day, day in holidays(day.year))
 
     def day_type(self, day: date) -> DayType:
+        """Which days a baseline may compare `day` with (E-21/2026, section 2)."""
         if day.weekday() == 6 or self.is_holiday(day):
             return "sunday_or_holiday"
         return "saturday" if day.weekday() == 5 else "weekday"
 
     def is_working_day(self, day: date) -> bool:
+        """Monday to Friday, unless it is a holiday."""
         return self.day_type(day) == "weekday"

@@ -53,7 +53,8 @@ class StartProfile:
     def output_mw(self, period_h: float) -> tuple[float, ...]:
         """Output per period. A period longer than a quarter-hour takes the step that ends it."""
         stride = max(round(period_h / 0.25), 1)
-        return (0.0,) * periods_in(self.sync_h, period_h) + self.soak_mw[::-1][::stride][::-1]
+        from_the_last = self.soak_mw[::-stride]
+        return (0.0,) * periods_in(self.sync_h, period_h) + from_the_last[::-1]
 
 
 @dataclass(frozen=True)
@@ -91,6 +92,7 @@ class Unit:
             raise InputError(f"{self.name}: {problem}")
 
     def _contradiction(self) -> str | None:
+        """The first way in which the declaration contradicts itself, if any."""
         if not 0 <= self.pmin_mw <= self.pmax_mw:
             return f"pmin_mw ({self.pmin_mw:g}) must lie between 0 and pmax_mw ({self.pmax_mw:g})"
         if min(self.ramp_up_mw_per_min, self.ramp_down_mw_per_min, self.agc_ramp_mw_per_min) <= 0:
@@ -114,20 +116,22 @@ class Unit:
     def start(self, state: str) -> StartProfile:
         """The start-up from a thermal state. An undeclared one is that of the nearest state, the colder first."""
         at = THERMAL_STATES.index(state)
-        for nearest in THERMAL_STATES[at:] + THERMAL_STATES[:at][::-1]:
+        as_cold_or_colder, warmer = THERMAL_STATES[at:], reversed(THERMAL_STATES[:at])
+        for nearest in (*as_cold_or_colder, *warmer):
             if nearest in self.starts:
                 return self.starts[nearest]
         return StartProfile()
 
     def thermal_state(self, off_h: float) -> str:
+        """The state after `off_h` hours off: hot below `hot_to_warm_h`, warm below `hot_to_cold_h`, then cold."""
         if off_h < min(self.hot_to_warm_h, self.hot_to_cold_h) - 1e-9:
             return "hot"
         return "warm" if off_h < self.hot_to_cold_h - 1e-9 else "cold"
 
     def descent_mw(self, period_h: float) -> tuple[float, ...]:
-        """The shut-down: Pmin·d/d, …, Pmin/d over the d desync periods."""
-        d = periods_in(self.desync_h, period_h)
-        return tuple(self.pmin_mw * (d - i) / d for i in range(d))
+        """The shut-down's output per period, from Pmin. Over d periods it is Pmin·d/d, Pmin·(d−1)/d, …, Pmin/d."""
+        steps = periods_in(self.desync_h, period_h)
+        return tuple(self.pmin_mw * (steps - done) / steps for done in range(steps))
 
 
 @dataclass(frozen=True)
@@ -148,11 +152,14 @@ class Storage:
     efficiency: float = 1.0
 
     def change_mwh(self, output_mw: float, period_h: float) -> float:
+        """What a period at `output_mw` adds to the store: −output × hours, times the efficiency if it charges."""
         return -output_mw * period_h * (self.efficiency if output_mw < 0 else 1.0)
 
 
 @dataclass(frozen=True)
 class Entity:
+    """What has a market schedule and is settled, with the units as which it can run."""
+
     name: str
     kind: str
     units: tuple[Unit, ...] = ()
@@ -190,6 +197,7 @@ class Entity:
 
     @property
     def dual_fuel(self) -> bool:
+        """Whether its two units are one machine on two fuels."""
         return any(unit.alternative_fuel for unit in self.units)
 
     @property
@@ -200,6 +208,7 @@ class Entity:
 
     @property
     def pmax_mw(self) -> float:
+        """The maximum of its largest unit."""
         return max((unit.pmax_mw for unit in self.units), default=0.0)
 
     def agc_rate(self, unit: Unit, *, up: bool) -> float:
@@ -208,4 +217,5 @@ class Entity:
         return min(own, unit.agc_ramp_mw_per_min)
 
     def unit(self, name: str) -> Unit:
+        """Its unit or configuration of that name."""
         return next(unit for unit in self.units if unit.name == name)

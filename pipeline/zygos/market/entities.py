@@ -45,7 +45,7 @@ def in_market(entities: pd.DataFrame, day: date) -> pd.DataFrame:
 
 
 def build_entities(tables: Tables, day: date) -> dict[str, Entity]:
-    """In order of name, so that no result depends on the order of a file's rows."""
+    """The entities in the market on `day`, in order of name, so that no result depends on the order of rows."""
     grouped: dict[str, list[Row]] = {}
     for row in records(in_market(tables["entities"], day).sort_values(["name", "entity"])):
         grouped.setdefault(row["name"], []).append(row)
@@ -54,6 +54,7 @@ def build_entities(tables: Tables, day: date) -> dict[str, Entity]:
 
 
 def build_entity(rows: list[Row], transitions: list[Row]) -> Entity:
+    """One entity from its rows, one for each unit. Of `transitions`, it takes those that leave its own units."""
     first = rows[0]
     name = first.get("plant", first["entity"])
     for column in ("kind", "zone", "provider", "bus", "contracted"):

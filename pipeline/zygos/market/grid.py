@@ -8,7 +8,10 @@ from zygos_models.dlmp.network import Line, Network
 
 
 def network(tables: Tables) -> Network:
-    """The reference is the transmission bus with the largest `ordc_share`, and among those the first by name."""
+    """The buses and closed lines, with the reference bus first.
+
+    The reference is the transmission bus with the largest `ordc_share`, and among those the first by name.
+    """
     buses = tables["buses"].fillna({"ordc_share": 0})
     buses = buses.sort_values(["level", "ordc_share", "bus"], ascending=[False, False, True])
     return Network(

@@ -13,6 +13,7 @@ from zygos.tables.frames import Tables
 from zygos_models import calendar
 from zygos_models.entities import DISPATCHABLE_KINDS, RES_UNIT_KINDS
 
+_NAMES_SHOWN = 8
 _LOAD_SOURCES = "IPTO's ISP1Requirements workbook, ENTSO-E's total load as XML or CSV, or a `system` table"
 
 
@@ -34,7 +35,7 @@ def entities_without(tables: Tables, day: date, table: str) -> list[str]:
 
 
 def missing_inputs(tables: Tables, day: date, *, allow_modelled: bool, period: int | None = None) -> list[str]:
-    """A line for each. Everything but the load forecast can be modelled.
+    """A line for each input that the day lacks. Everything but the load forecast can be modelled.
 
     The run of one `period` needs no meters, and measurements only of the periods before it.
     """
@@ -44,11 +45,14 @@ def missing_inputs(tables: Tables, day: date, *, allow_modelled: bool, period: i
     ]
     if allow_modelled:
         return missing
+    measured_periods = None if period is None else period - 1
     for series in zones.values():
-        missing += _missing_series(series, period and period - 1)
-    for table in ("schedules", "energy_offers", "initial_conditions", *["meters"] * (period is None)):
+        missing += _missing_series(series, measured_periods)
+    needed = ["schedules", "energy_offers", "initial_conditions"] + (["meters"] if period is None else [])
+    for table in needed:
         if names := entities_without(tables, day, table):
-            missing.append(f"{table} of {', '.join(names[:8])}{f' and {len(names) - 8} more' * (len(names) > 8)}")
+            others = f" and {len(names) - _NAMES_SHOWN} more" if len(names) > _NAMES_SHOWN else ""
+            missing.append(f"{table} of {', '.join(names[:_NAMES_SHOWN])}{others}")
     labelled = {name for name, frame in tables.items() if "origin" in frame and (frame["origin"] == "modelled").any()}
     return missing + [f"{name} other than modelled rows" for name in sorted(labelled)]
 

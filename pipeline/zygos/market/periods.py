@@ -19,7 +19,10 @@ def arrays(frame: pd.DataFrame, key: list[str], column: str, periods: int) -> di
     ):
         if name not in found:
             found[name] = np.full(periods, np.nan)
-        found[name][period - 1 if period else slice(None)] = value
+        if period:
+            found[name][period - 1] = value
+        else:  # Sorted first, so that a period's own row overrides it.
+            found[name][:] = value
     return found
 
 
@@ -52,7 +55,7 @@ def spans(numbers: Iterable[int]) -> list[range]:
 
 
 def describe(periods: Iterable[int], most: int = 6) -> str:
-    """Such as `periods 1–4, 9`."""
+    """Periods for a message, such as `periods 1–4, 9`. Runs after the first `most` become an ellipsis."""
     runs = spans(periods)
     text = ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs[:most])
     return f"period{'s' * (sum(map(len, runs)) > 1)} {text}{', …' * (len(runs) > most)}"
