@@ -12,6 +12,8 @@ class FeedError(ZygosError):
 
 @dataclass(frozen=True)
 class Delivery:
+    """One file as it came from a feed, with what the archive needs to tell which of several counts."""
+
     topic: str
     """Of the deliveries on one topic that cover a day, only the last counts."""
     name: str

@@ -6,6 +6,8 @@ from pathlib import Path
 
 _WITHOUT_LAST_NEWLINE = 10
 """How many times longer such a text file must lie still: it may have been cut in the middle of a number."""
+_SMALLEST_BYTES = 12
+"""An empty Parquet file's two marks and the length of its footer."""
 
 
 def finished_files(folder: Path, quiet_s: float) -> dict[str, str]:
@@ -18,7 +20,8 @@ def finished_files(folder: Path, quiet_s: float) -> dict[str, str]:
         try:
             status = path.stat()
             still_s = time.time() - max(status.st_mtime, status.st_ctime)
-            if path.is_file() and status.st_size >= 12 and still_s >= quiet_s and _ends_well(path, still_s, quiet_s):
+            settled = status.st_size >= _SMALLEST_BYTES and still_s >= quiet_s
+            if path.is_file() and settled and _ends_well(path, still_s, quiet_s):
                 found[str(path)] = f"{status.st_size} {status.st_mtime_ns}"
         except FileNotFoundError:  # Renamed since it was listed.
             continue
@@ -26,6 +29,7 @@ def finished_files(folder: Path, quiet_s: float) -> dict[str, str]:
 
 
 def _ends_well(path: Path, still_s: float, quiet_s: float) -> bool:
+    """Whether the file ends in Parquet's footer or a line break, or else has lain still for much longer."""
     with path.open("rb") as file:
         file.seek(-4, os.SEEK_END)
         tail = file.read()

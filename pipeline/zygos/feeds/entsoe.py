@@ -39,6 +39,8 @@ class _Parameters(EntsoeRawClient):  # type: ignore[misc]
 
 @dataclass(frozen=True)
 class _Query:
+    """How one dataset is asked for: entsoe-py's method, with a request for each variant of its arguments."""
+
     method: str
     variants: dict[str, dict[str, Any]] = field(default_factory=lambda: {"": {"country_code": GREECE}})
     days: int = 31
@@ -87,6 +89,8 @@ class _TooMuch(Exception):
 
 
 class EntsoeClient:
+    """Fetches Greece's datasets. What the user should know of a fetch collects in `notes`."""
+
     def __init__(self, token: str, url: str | None = None, patience: Patience | None = None) -> None:
         if not re.fullmatch(r"[!-~]+", token := token.strip()):
             raise InputError("the ENTSO-E token is blank, or has characters that no token has")
@@ -95,7 +99,7 @@ class EntsoeClient:
         self.notes: list[str] = []
 
     def fetch(self, dataset: str, first: date, last: date) -> Iterator[Delivery]:
-        """Each is a zip archive of the replies as they came. Where there is no data, there is a note instead."""
+        """The dataset from `first` to `last`, as zip archives of the replies. For no data there is a note."""
         query = _QUERIES[dataset]
         for variant, arguments in query.variants.items():
             params = getattr(_Parameters("-"), query.method)(start=None, end=None, **arguments)
@@ -107,7 +111,8 @@ class EntsoeClient:
     def _days(self, topic: str, query: _Query, params: dict[str, Any], first: date, last: date) -> Iterator[Delivery]:
         start, end = calendar.day_start(first), calendar.day_end(last)
         # The day on which the clocks go back is an hour longer than a request of one day may be.
-        edges = [start, *[start + timedelta(days=1)] * (query.days == 1 and end - start > timedelta(days=1)), end]
+        too_long = query.days == 1 and end - start > timedelta(days=1)
+        edges = [start, start + timedelta(days=1), end] if too_long else [start, end]
         ranges = [{"periodStart": f"{a:%Y%m%d%H%M}", "periodEnd": f"{b:%Y%m%d%H%M}"} for a, b in pairwise(edges)]
         try:
             documents = [each for times in ranges for each in self._pages(topic, params | times, query.page)]
@@ -127,7 +132,8 @@ class EntsoeClient:
         for offset in range(0, _LAST_OFFSET + 1, page or _LAST_OFFSET + 1):
             documents = self._documents(topic, params | {"offset": offset} if page else params)
             yield from documents
-            if not page or sum(len(re.findall(rb"<(?:\w+:)?TimeSeries\b", each)) or 1 for each in documents) < page:
+            on_page = sum(len(re.findall(rb"<(?:\w+:)?TimeSeries\b", each)) or 1 for each in documents)
+            if not page or on_page < page:
                 return
         raise _TooMuch
 

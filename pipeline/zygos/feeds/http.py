@@ -20,6 +20,8 @@ _TOO_MANY = 429
 
 @dataclass(frozen=True)
 class Patience:
+    """How often a request is tried, and how long is waited between requests."""
+
     attempts: int = 5
     first_wait_s: float = 2.0
     """It doubles with each attempt."""
@@ -32,12 +34,16 @@ class Patience:
 
 
 class _Passing(Exception):
+    """A fault that may be gone at the next attempt, which should wait at least `wait_s`."""
+
     def __init__(self, cause: str, wait_s: float = 0.0) -> None:
         super().__init__(cause)
         self.wait_s = wait_s
 
 
 class Service:
+    """One web service, asked no faster than its limit allows."""
+
     def __init__(self, name: str, patience: Patience, headers: Mapping[str, str] | None = None) -> None:
         """With `headers`, redirects are not followed: they would take the headers to another host."""
         self._name, self._patience, self._last, self._redirects = name, patience, 0.0, not headers

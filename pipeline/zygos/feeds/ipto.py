@@ -21,6 +21,8 @@ CATEGORIES = ("ISP1Requirements", "ISP1UnitAvailabilities", _SCADA, "IMBABE")
 
 
 class _Entry(BaseModel):
+    """One file of the listing, as IPTO writes it."""
+
     file_path: str
     file_fromdate: str
     file_todate: str
@@ -28,6 +30,8 @@ class _Entry(BaseModel):
 
 
 class _Listed(NamedTuple):
+    """One file of the listing, with the days that it covers. These sort by time of publication."""
+
     published: datetime
     url: str
     first: date
@@ -39,12 +43,14 @@ def _time(text: str) -> datetime:
 
 
 class IptoClient:
+    """Fetches IPTO's workbooks. What the user should know of a fetch collects in `notes`."""
+
     def __init__(self, url: str | None = None, patience: Patience | None = None) -> None:
         self._url, self._service = (url or URL).rstrip("/"), Service("IPTO", patience or Patience())
         self.notes: list[str] = []
 
     def fetch(self, category: str, first: date, last: date) -> Iterator[Delivery]:
-        """Every revision, in the order of publication."""
+        """Every revision of the category's files for those dispatch days, in the order of publication."""
         if category not in CATEGORIES:  # IPTO answers an unknown one as if it had no files.
             raise InputError(f"Zygos reads {', '.join(CATEGORIES)}, and not {category}")
         # SCADA is on the Athens clock, so the next day's file holds a day's last hour. IMBABE is filed under a Monday,

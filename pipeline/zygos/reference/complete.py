@@ -10,6 +10,7 @@ from zygos.tables import INPUT_TABLES
 from zygos.tables.frames import Tables, combine
 
 Models = Sequence[tuple[str, Callable[[Tables, date], pd.DataFrame]]]
+"""Each model, after the name of the table that it adds rows to."""
 
 BEFORE_DISPATCH: Models = (
     ("system", system.res_forecasts),
@@ -28,7 +29,7 @@ AFTER_DISPATCH: Models = (("meters", metering.meters), ("afrr_signals", metering
 
 
 def modelled_rows(models: Models, tables: Tables, day: date) -> dict[str, pd.DataFrame]:
-    """Only the rows that were added, by table."""
+    """Run `models` in order, and return only the rows that they added, by table."""
     known: dict[str, pd.DataFrame] = dict(tables)
     added: dict[str, pd.DataFrame] = {}
     for name, model in models:

@@ -19,6 +19,9 @@ _FREE_WATER_H = 1.5
 """Beyond its mandatory output, a reservoir has water for this long at full power."""
 _HOURS_ON = 24.0
 _HOURS_OFF = {"lignite": 24.0, "gas": 6.0}
+"""How long a unit has been in its state at midnight, by fuel if it is off."""
+_USUAL_LOADING = 0.85
+"""The share of its capacity at which a thermal unit is taken to run."""
 
 
 def availability(tables: Tables, day: date) -> pd.DataFrame:
@@ -56,6 +59,7 @@ def fixed_programmes(tables: Tables, day: date) -> pd.DataFrame:
 
 
 def daily_limits(tables: Tables, day: date) -> pd.DataFrame:
+    """A hydro unit with no daily limit has water for what it must produce, and `_FREE_WATER_H` more."""
     rows: list[dict[str, object]] = []
     for member in participants(tables, day):
         if member.entity.kind == "hydro" and np.isinf(member.max_mwh):
@@ -71,13 +75,8 @@ def initial_conditions(tables: Tables, day: date) -> pd.DataFrame:
     """From SCADA's last hour before the day where there is one; else the cheapest units carry the first period."""
     scada = tables["unit_scada"]
     before = scada[scada["end"] == calendar.day_start(day)]
-    measured_mw = dict(
-        zip(
-            before["entity"],
-            before["scada_mwh"] / ((before["end"] - before["start"]) / timedelta(hours=1)),
-            strict=True,
-        )
-    )
+    hours = (before["end"] - before["start"]) / timedelta(hours=1)
+    measured_mw = dict(zip(before["entity"], before["scada_mwh"] / hours, strict=True))
     market, costs = market_day(tables, day), Costs(tables, day)
     rows = {row["name"]: row for row in records(in_market(tables["entities"], day)) if not row.get("alternative_fuel")}
     unmet_mw = {zone: mw[0] for zone, mw in market.net_demand_mw.items()}
@@ -92,7 +91,7 @@ def initial_conditions(tables: Tables, day: date) -> pd.DataFrame:
         elif measured_mw:
             wanted_mw = measured_mw.get(entity.name, 0.0)
         else:
-            wanted_mw = min(unmet_mw[entity.zone], 0.85 * entity.pmax_mw) if entity.kind == "thermal" else 0.0
+            wanted_mw = min(unmet_mw[entity.zone], _USUAL_LOADING * entity.pmax_mw) if entity.kind == "thermal" else 0.0
         running, output_mw = _running_unit(member, max(wanted_mw, member.mandatory_mw[0]))
         unmet_mw[entity.zone] -= output_mw
         if lacking >= {unit.name for unit in entity.units if not unit.alternative_fuel}:

@@ -225,6 +225,7 @@ def _invented() -> list[Row]:
 
 
 def entities() -> list[Row]:
+    """The rows of `entities`, for all dates."""
     rows = [
         *(_lignite(*unit[:-1]) for unit in _LIGNITE),
         *(row for unit in _COMBINED_CYCLE for row in _in_parts(_combined_cycle(*unit[:-1]))),
@@ -240,6 +241,7 @@ def entities() -> list[Row]:
 
 
 def transitions() -> list[Row]:
+    """The rows of `transitions`: LAVRIO4's changes between two and three gas turbines."""
     two, three = "LAVRIO4_2X1", "LAVRIO4_3X1"
     return [
         {"from_entity": two, "to_entity": three, "hot_h": 1.0, "warm_h": 1.5, "cold_h": 2.5},
@@ -248,6 +250,7 @@ def transitions() -> list[Row]:
 
 
 def aliases() -> list[Row]:
+    """The rows of `aliases`: the names in IPTO's SCADA workbook."""
     named = [(unit[0], unit[-1]) for fleet in (_LIGNITE, _COMBINED_CYCLE, _HYDRO) for unit in fleet]
     named += [(f"HERON{n}", [f"ΗΡΩΝ {n}"]) for n in (1, 2, 3)] + [("OTHER_RES", _SMALL_HYDRO)]
     return [{"alias": alias, "entity": entity} for entity, names in named for alias in names]

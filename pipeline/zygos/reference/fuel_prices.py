@@ -25,6 +25,6 @@ _CARBON_EUR_PER_T = [
 
 
 def known_before(day: date) -> tuple[float, float]:
-    """Gas and carbon. Beyond the months listed, the nearest one holds."""
+    """Gas in €/MWh and carbon in €/t, of the month before `day`. Beyond the months listed, the nearest holds."""
     month = min(max(12 * (day.year - _FIRST_YEAR) + day.month - 2, 0), len(_GAS_EUR_PER_MWH) - 1)
     return _GAS_EUR_PER_MWH[month], _CARBON_EUR_PER_T[month]

@@ -48,6 +48,7 @@ _FEEDERS = [
 
 
 def buses() -> list[Row]:
+    """The rows of `buses`: one for each region, and a chain for each feeder."""
     shares = ("load_share", "res_share", "import_share", "ordc_share")
     rows: list[Row] = [
         {"bus": name, "level": "transmission", **dict(zip(shares, weights, strict=True))} for name, *weights in _REGIONS
@@ -60,6 +61,7 @@ def buses() -> list[Row]:
 
 
 def lines() -> list[Row]:
+    """The rows of `lines`: the backbone, each feeder's chain, and the tie of a meshed feeder."""
     found = list(_BACKBONE)
     for name, root, ratings, meshed in _FEEDERS:
         chain = [root, *(f"{name}_{n}" for n in range(1, len(ratings) + 1))]

@@ -29,6 +29,7 @@ _CAPACITY_EUR_PER_MW_H = {"fcr": 14.0, "afrr": 11.0, "mfrr": 4.0}
 
 
 def _edges_mw(row: Row) -> list[float]:
+    """Where an entity's steps begin and end, in MW of net injection."""
     pmax_mw, pmin_mw = row["pmax_mw"], row.get("pmin_mw", 0.0)
     if row["kind"] == "pumping":
         return [-pmax_mw, 0.0]
@@ -45,28 +46,21 @@ def _edges_mw(row: Row) -> list[float]:
 def _steps(
     row: Row, costs: Costs, day: date, period: int | None, first_price: float | None = None
 ) -> list[dict[str, object]]:
-    cost, shares = costs.marginal(row), {"up": 1.0, "down": 1.0 if "res" in row["kind"] else costs.downward_share}
+    """An entity's offer in both directions. `first_price` replaces the price of the step that begins at 0 MW."""
+    cost = costs.marginal(row)
+    scale = {"up": 1.0, "down": 1.0 if "res" in row["kind"] else costs.downward_share}
     multiples_of = _MULTIPLES["lignite" if row.get("fuel") == "lignite" else row["kind"]]
-    return [
-        {
-            **{
-                "day": day,
-                "period": period,
-                "entity": row["entity"],
-                "direction": direction,
-                "from_mw": low,
-                "to_mw": high,
-            },
+    steps: list[dict[str, object]] = []
+    for direction, multiples in zip(("up", "down"), multiples_of, strict=True):
+        key = {"day": day, "period": period, "entity": row["entity"], "direction": direction}
+        for (from_mw, to_mw), multiple in zip(pairwise(_edges_mw(row)), multiples, strict=True):
+            if to_mw <= from_mw:
+                continue
+            price = round(multiple * cost * scale[direction], 2) if first_price is None or from_mw else first_price
             # A load is switched off in whole blocks.
-            "min_mw": high - low if row["kind"] == "load_portfolio" and low else None,
-            "price_eur_per_mwh": round(multiple * cost * shares[direction], 2)
-            if first_price is None or low
-            else first_price,
-        }
-        for direction, multiples in zip(("up", "down"), multiples_of, strict=True)
-        for (low, high), multiple in zip(pairwise(_edges_mw(row)), multiples, strict=True)
-        if high > low
-    ]
+            min_mw = to_mw - from_mw if row["kind"] == "load_portfolio" and from_mw else None
+            steps.append({**key, "from_mw": from_mw, "to_mw": to_mw, "min_mw": min_mw, "price_eur_per_mwh": price})
+    return steps
 
 
 def peak_hour(tables: Tables, day: date, zone: str) -> range:
@@ -76,6 +70,7 @@ def peak_hour(tables: Tables, day: date, zone: str) -> range:
 
 
 def energy_offers(tables: Tables, day: date) -> pd.DataFrame:
+    """For each unit that has no offer: steps up and down at multiples of its marginal cost."""
     costs, lacking = Costs(tables, day), entities_without(tables, day, "energy_offers")
     rows, entities = [], in_market(tables["entities"], day)
     available_mw = entities["entity"].map(tables["declarations"].groupby("entity")["available_mw"].max()).astype(float)
@@ -90,6 +85,7 @@ def energy_offers(tables: Tables, day: date) -> pd.DataFrame:
 
 
 def capacity_offers(tables: Tables, day: date) -> pd.DataFrame:
+    """For each unit that has no offer: one step for all it can give of each product, near a typical price."""
     entities, replaced = in_market(tables["entities"], day), tables["offer_replacements"]
     offered = {*tables["capacity_offers"]["entity"], *replaced.loc[replaced["offer"].isin(PRODUCTS), "entity"]}
     lacking = entities[entities["kind"].isin(DISPATCHABLE_KINDS) & ~entities["entity"].isin(offered)]
@@ -97,9 +93,8 @@ def capacity_offers(tables: Tables, day: date) -> pd.DataFrame:
     for row in records(lacking):
         for product in PRODUCTS:
             if row.get(f"{product}_mw"):
-                price = _CAPACITY_EUR_PER_MW_H[product.split("_")[0]] * generator(day, product, row["entity"]).uniform(
-                    0.7, 1.3
-                )
+                typical = _CAPACITY_EUR_PER_MW_H[product.split("_")[0]]
+                price = typical * generator(day, product, row["entity"]).uniform(0.7, 1.3)
                 step = {"from_mw": 0.0, "to_mw": row[f"{product}_mw"], "price_eur_per_mw_h": round(price, 2)}
                 rows.append({"day": day, "entity": row["entity"], "product": product, **step})
     return modelled("capacity_offers", rows, "typical capacity prices")

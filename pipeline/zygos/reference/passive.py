@@ -16,6 +16,7 @@ _LOSSES_SHARE = 0.025
 def share_out(
     tables: Tables, day: date, zone: str, *, load_mw: Array, res_mw: Array, net_import_mw: Array
 ) -> Mapping[str, Array]:
+    """Each passive entity's MW in its own direction: its `system_share` of the zone's total for its kind."""
     entities = in_market(tables["entities"], day)
     has_losses = ((entities["kind"] == "losses") & (entities["zone"] == zone)).any()
     losses_mw = _LOSSES_SHARE * load_mw * has_losses

@@ -17,14 +17,18 @@ from zygos_models.exchange import clear_exchange
 from zygos_models.feasibility.settings import FeasibilitySettings
 from zygos_models.market import Array, Participant
 
+_LOAD_ERROR_SHARE = 0.012
+"""How far the market's view of the load is from the operator's forecast, as a standard deviation."""
+
 
 def schedules(tables: Tables, day: date) -> pd.DataFrame:
+    """A schedule for each entity that has none, such that all of a zone's schedules add up to zero."""
     lacking = set(entities_without(tables, day, "schedules"))
     if not lacking:
         return modelled("schedules", [], "")
     market, zones, quarters = market_day(tables, day), zone_series(tables, day), calendar.quarters_per_isp_period(day)
     error_mw = {
-        zone: np.repeat(0.012 * wander(day, f"market error {zone}", known.periods // 4, 0.7), 4)
+        zone: np.repeat(_LOAD_ERROR_SHARE * wander(day, f"market error {zone}", known.periods // 4, 0.7), 4)
         * known.load_forecast_mw
         for zone, known in zones.items()
     }

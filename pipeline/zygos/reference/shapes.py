@@ -17,6 +17,7 @@ _LOAD_BY_HOUR = [
 
 
 def generator(day: date, *names: str) -> np.random.Generator:
+    """A source of random numbers whose seed is the day and the names."""
     digest = hashlib.sha256("|".join([day.isoformat(), *names]).encode()).digest()
     return np.random.Generator(np.random.PCG64(int.from_bytes(digest[:8])))
 
@@ -30,6 +31,7 @@ def wander(day: date, name: str, count: int, memory: float = 0.9) -> Array:
 
 
 def load_shape(starts: pd.DatetimeIndex) -> Array:
+    """The load at each instant, as a share of a weekday's peak. Weekends are a tenth lower."""
     weekday = starts.tz_convert(calendar.MARKET_ZONE).day_of_week
     return np.interp(calendar.clock_hours(starts), range(25), _LOAD_BY_HOUR) * np.where(weekday >= 5, 0.9, 1.0)
 

@@ -9,6 +9,7 @@ _SOURCE = "reference site"
 
 
 def is_own_site(supplied: Tables) -> bool:
+    """Whether the user described a site, which takes an `entities` table."""
     return not supplied["entities"].empty
 
 

@@ -15,6 +15,20 @@ from zygos_models.entities import DEFAULT_ZONE
 from zygos_models.market import Array
 
 _DEMO_PEAK_MW = 7_000
+_FORECAST_ERROR_SHARE = 0.015
+"""The standard deviation of the residual load's error, as a share of the load."""
+_CLOSENESS_PER_PERIOD = 0.85
+"""How much of a real measurement's error is left one period away from it."""
+_RESERVED_FOR_SHARE = 0.1
+"""The error, as a share of the load, that reserves are sized for."""
+_REQUIRED_SHARES = {
+    "fcr_up": 0.008,
+    "fcr_down": 0.008,
+    "afrr_up": 0.075,
+    "afrr_down": 0.02,
+    "mfrr_up": 0.085,
+    "mfrr_down": 0.03,
+}
 
 
 def _rows(day: date, zone: str, series: str, mw: Array, how: str) -> pd.DataFrame:
@@ -27,6 +41,7 @@ def _rows(day: date, zone: str, series: str, mw: Array, how: str) -> pd.DataFram
 
 
 def _fill(known: SystemSeries, series: str, mw: Array, how: str) -> pd.DataFrame:
+    """`mw` as rows, for the periods in which `series` was not given."""
     return _rows(known.day, known.zone, series, np.where(np.isnan(known.given(series)), mw, np.nan), how)
 
 
@@ -77,36 +92,30 @@ def measurements(tables: Tables, day: date) -> pd.DataFrame:
     parts = []
     for known in zone_series(tables, day).values():
         forecast_mw, actual_mw = known.residual_forecast_mw, known.residual_actual_mw
-        error_mw = 0.015 * known.load_forecast_mw * wander(day, f"forecast error {known.zone}", known.periods)
+        noise = wander(day, f"forecast error {known.zone}", known.periods)
+        error_mw = _FORECAST_ERROR_SHARE * known.load_forecast_mw * noise
         if (seen := np.flatnonzero(~np.isnan(actual_mw))).size:
             periods = np.arange(known.periods)
-            closeness = 0.85 ** np.abs(periods[:, None] - seen).min(axis=1)
+            closeness = _CLOSENESS_PER_PERIOD ** np.abs(periods[:, None] - seen).min(axis=1)
             error_mw += closeness * (np.interp(periods, seen, (actual_mw - forecast_mw)[seen]) - error_mw)
         residual_mw = np.where(np.isnan(actual_mw), forecast_mw + error_mw + known.optional("commissioning"), np.nan)
         parts.append(_rows(day, known.zone, "residual_load_actual", residual_mw, "the forecast with a seeded error"))
         if known.has("net_import_schedule"):
             # An error beyond what reserves are sized for means that the real exchanges were not the modelled ones.
             error_mw = np.where(np.isnan(actual_mw), error_mw, actual_mw - forecast_mw)
-            beyond_mw = error_mw - np.clip(error_mw, *np.outer([-0.1, 0.1], known.load_forecast_mw))
+            covered_mw = _RESERVED_FOR_SHARE * known.load_forecast_mw
+            beyond_mw = error_mw - np.clip(error_mw, -covered_mw, covered_mw)
             how = "the schedule, plus any error beyond a tenth of the load"
             parts.append(_fill(known, "net_import_actual", known.given("net_import_schedule") + beyond_mw, how))
     return combine(INPUT_TABLES["system"], parts)
 
 
 def requirements(tables: Tables, day: date) -> pd.DataFrame:
-    """In about the proportion to the load that IPTO's files of 2021 and 2022 show."""
+    """Reserve requirements, in about the proportion to the load that IPTO's files of 2021 and 2022 show."""
     load_mw = np.sum([known.load_forecast_mw for known in zone_series(tables, day).values()], axis=0)
-    shares = {
-        "fcr_up": 0.008,
-        "fcr_down": 0.008,
-        "afrr_up": 0.075,
-        "afrr_down": 0.02,
-        "mfrr_up": 0.085,
-        "mfrr_down": 0.03,
-    }
     rows: list[dict[str, object]] = [
         {"day": day, "period": period, "product": product, "required_mw": round(share * mw)}
-        for product, share in shares.items()
+        for product, share in _REQUIRED_SHARES.items()
         if product not in set(tables["requirements"]["product"])
         for period, mw in enumerate(load_mw, 1)
     ]

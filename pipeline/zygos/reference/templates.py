@@ -26,6 +26,7 @@ _EXAMPLES = {
 
 
 def site_files() -> dict[str, str]:
+    """The text of each file that `zygos init` writes, by its path in the folder."""
     files = {"settings.toml": "\n".join(_settings()) + "\n"}
     lines = [
         "# A Zygos site\n",

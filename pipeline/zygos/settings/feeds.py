@@ -15,6 +15,8 @@ DATASETS: tuple[Dataset, ...] = get_args(Dataset)
 
 
 class FeedSettings(Section):
+    """Which feeds a site uses. By default, none."""
+
     ipto: bool = False
     entsoe: list[Dataset] = Field(default_factory=list)
     scada_folder: str | None = None

@@ -96,6 +96,7 @@ def _by_quarter(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _without(rows: pd.DataFrame, taken: pd.DataFrame, key: list[str]) -> pd.DataFrame:
+    """The rows whose key is not in `taken`."""
     return rows[~pd.MultiIndex.from_frame(rows[key]).isin(pd.MultiIndex.from_frame(taken[key]))]
 
 
@@ -109,6 +110,8 @@ def _day_before_prices(quarters: pd.DataFrame, day: date) -> Iterator[pd.DataFra
 
 
 def _system(quarters: pd.DataFrame, own: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """The `system` rows, for the quarter-hours of which the user's `own` rows say nothing."""
+
     def scada(name: str) -> pd.DataFrame:
         return quarters[quarters["series"] == f"scada_system/{name}"].set_index("quarter")
 
@@ -152,6 +155,7 @@ def _entity_names(supplied: Tables) -> pd.DataFrame:
 
 
 def _named(rows: pd.DataFrame, names: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """The rows with their entity, and its share of the value. Names that match none are noted."""
     unknown = rows[~rows["which"].isin(names["alias"]) & (rows["value"] != 0)]
     for source, group in unknown.groupby("source"):
         notes.append(f"{source}: left out, as neither an entity nor an alias: {', '.join(sorted(set(group['which'])))}")
@@ -185,6 +189,7 @@ def _outages(
 
 
 def _declarations(rows: pd.DataFrame, own: pd.DataFrame) -> pd.DataFrame:
+    """The user's `own` declarations, with published availability and mandatory output where they are blank."""
     table, key = INPUT_TABLES["declarations"], ["entity", "period"]
     parts = []
     for what, column in _DECLARED.items():

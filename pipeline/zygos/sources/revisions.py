@@ -20,6 +20,7 @@ def _day(instant: pd.Timestamp) -> date:
 
 
 def _spans(file: SourceFile) -> Iterator[tuple[date, date]]:
+    """The first and the last day that could use each part of the file."""
     if file.grid or not file.recognised:
         yield ALWAYS
     if file.published and len(series := file.published.series):
@@ -39,7 +40,7 @@ def _spans(file: SourceFile) -> Iterator[tuple[date, date]]:
 
 
 def days_reached(files: Sequence[SourceFile]) -> tuple[date, date]:
-    """The first and the last dispatch day that could use them."""
+    """The first and the last dispatch day that could use these files."""
     firsts, lasts = zip(*[span for file in files for span in _spans(file)] or [ALWAYS], strict=True)
     return min(firsts), max(lasts)
 

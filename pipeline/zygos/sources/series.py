@@ -13,12 +13,15 @@ Record = tuple[str, datetime, datetime, float, str, str, int | None]
 
 @dataclass(frozen=True)
 class Published:
+    """A publisher's file as time series, with the name of its kind."""
+
     format: str
     series: pd.DataFrame
     """`COLUMNS`. A series of one unit or product is named `what/which`."""
 
 
 def series_frame(records: Iterable[Record] | pd.DataFrame) -> pd.DataFrame:
+    """Records as a frame of `COLUMNS`, with the same types whatever the reader."""
     frame = records[COLUMNS] if isinstance(records, pd.DataFrame) else pd.DataFrame(records, columns=COLUMNS)
     time = "datetime64[us, UTC]"
     types = {"series": "str", "start": time, "end": time, "value": "float64", "area": "str", "source_row": "Int64"}

@@ -23,6 +23,7 @@ _SERIES = {
 
 
 def read_imbabe(document: Document) -> Published | None:
+    """The workbook's series, or None if it is no IMBABE."""
     for sheet in document.sheets if document.is_workbook else ():
         for number, cells in sheet.head():
             names = [column_name(cell) for cell in cells]

@@ -20,6 +20,7 @@ _SCADA_SECTIONS = (("μοναδες", "scada_unit"), ("ανανεωσιμα", "s
 
 
 def read_ipto(document: Document) -> Published | None:
+    """The workbook's series, or None if no sheet has the title of one of these."""
     if not document.is_workbook:
         return None
     for sheet in document.sheets:
