@@ -1,50 +1,60 @@
-"""The imbalance price of one period."""
+"""The imbalance price of one period (article 19.6), in €/MWh. NaN is a term that is absent, and drops out."""
 
-from collections.abc import Collection, Sequence
-from decimal import Decimal
+import math
+from collections.abc import Callable, Collection, Iterable
+from statistics import fmean
 from typing import NamedTuple
 
-from zygos_models.settlement.energy import Balancing
-from zygos_models.settlement.money import cents, price
+import pandas as pd
+
+from zygos_models.calendar import PERIOD_H
+from zygos_models.settlement.money import cents, kwh
 from zygos_models.settlement.position import ZonePrices
 
 DEAD_BAND_MW = 25
 
 
 class SystemPrice(NamedTuple):
-    """With the terms that it was chosen from. Those of the other direction are None."""
+    """The price, with the terms that it was chosen from. Those of the other direction are absent."""
 
-    system_imbalance_mw: Decimal
+    system_imbalance_mw: float
     system_state: str
-    imbalance_price: Decimal | None
-    mfrr_price: Decimal | None
-    afrr_price: Decimal | None
-    voaa_up: Decimal | None
-    voaa_down: Decimal | None
+    imbalance_price: float
+    mfrr_price: float
+    afrr_price: float
+    voaa_up: float
+    voaa_down: float
 
 
-def system_price(activations: Sequence[Balancing], zones: Collection[ZonePrices]) -> SystemPrice:
-    """The system is short by the net balancing energy that it activated. Absent terms drop out."""
+def system_price(energy: pd.DataFrame, zones: Collection[ZonePrices]) -> SystemPrice:
+    """Article 19.6 §1, given the period's balancing `energy` by entity.
 
-    def of_zones(name: str) -> list[Decimal]:
-        return [exact for zone in zones if (exact := price(getattr(zone, name))) is not None]
+        short by more than 25 MW:  max(weighted aFRR price, mFRR up price,   VoAA up, VoAA down)
+        long by more than 25 MW:   min(weighted aFRR price, mFRR down price, VoAA up, VoAA down)
+        otherwise:                 mean(VoAA up, VoAA down)
 
-    short_mw = 4 * sum((each.mfrr_mwh + each.afrr_mwh for each in activations), Decimal("0.000"))
-    voaa_up, voaa_down = min(of_zones("voaa_up"), default=None), max(of_zones("voaa_down"), default=None)
-    avoided = [value for value in (voaa_up, voaa_down) if value is not None]
+    VoAA is the value of avoided activation. The system is assumed short by the net balancing energy that it activated.
+    """
+    short_mw = kwh(energy.mfrr_mwh.sum() + energy.afrr_mwh.sum()) / PERIOD_H
+    voaa_up, voaa_down = _of(min, (zone.voaa_up for zone in zones)), _of(max, (zone.voaa_down for zone in zones))
+    choose: Callable[[list[float]], float]
     if abs(short_mw) <= DEAD_BAND_MW:
-        mean = cents(sum(avoided, Decimal(0)) / len(avoided)) if avoided else None
-        return SystemPrice(short_mw, "balanced", mean, None, None, voaa_up, voaa_down)
-    short = short_mw > 0
-    choose = max if short else min
-    mfrr = choose(of_zones("up_price" if short else "down_price"), default=None)
-    afrr = _weighted(
-        [(a.afrr_mwh, a.afrr_price) for a in activations if a.afrr_price is not None and (a.afrr_mwh > 0) == short]
-    )
-    chosen = choose((term for term in (mfrr, afrr, *avoided) if term is not None), default=None)
-    return SystemPrice(short_mw, "short" if short else "long", chosen, mfrr, afrr, voaa_up, voaa_down)
+        state, choose, mfrr, afrr = "balanced", fmean, math.nan, math.nan
+    elif short_mw > 0:
+        state, choose = "short", max
+        mfrr, afrr = _of(max, (zone.up_price for zone in zones)), _weighted_afrr(energy[energy.afrr_mwh > 0])
+    else:
+        state, choose = "long", min
+        mfrr, afrr = _of(min, (zone.down_price for zone in zones)), _weighted_afrr(energy[energy.afrr_mwh < 0])
+    return SystemPrice(short_mw, state, _of(choose, (mfrr, afrr, voaa_up, voaa_down)), mfrr, afrr, voaa_up, voaa_down)
 
 
-def _weighted(priced: list[tuple[Decimal, Decimal]]) -> Decimal | None:
-    total_mwh = sum((mwh for mwh, _ in priced), Decimal(0))
-    return cents(sum((mwh * each for mwh, each in priced), Decimal(0)) / total_mwh) if total_mwh else None
+def _of(choose: Callable[[list[float]], float], prices: Iterable[float]) -> float:
+    """The highest, lowest or mean of those that are present, to the cent."""
+    present = [price for price in prices if not math.isnan(price)]
+    return cents(choose(present)) if present else math.nan
+
+
+def _weighted_afrr(energy: pd.DataFrame) -> float:
+    priced = energy[energy.afrr_price.notna()]
+    return cents((priced.afrr_mwh * priced.afrr_price).sum() / priced.afrr_mwh.sum()) if len(priced) else math.nan

@@ -1,40 +1,41 @@
-"""An entity's imbalance in one period, in MWh. Upward is positive: more output, or less consumption."""
+"""Each entity's imbalance, in MWh. Upward is positive: more output, or less consumption."""
 
-import math
-from decimal import Decimal
-from typing import NamedTuple
+import pandas as pd
 
 from zygos_models.entities import CONSUMING_KINDS
-from zygos_models.settlement.money import period_mwh
-from zygos_models.settlement.position import Position
+from zygos_models.settlement.money import kwh, period_mwh
 
 
-class Imbalance(NamedTuple):
-    """All None for a load portfolio in an event that has no reference load."""
+def imbalance(positions: pd.DataFrame, activated: pd.Series) -> pd.DataFrame:
+    """Article 19.1, whose formulas are assumed: the final imbalance is the imbalance plus its adjustment.
 
-    baseline_mwh: Decimal | None
-    instructed_mwh: Decimal | None
-    imbalance_mwh: Decimal | None
-    adjustment_mwh: Decimal | None
-    final_imbalance_mwh: Decimal | None
+                        instructed      imbalance   adjustment
+        what injects    MS + X          MQ − MS     −X
+        what consumes   MS − X          MS − MQ     −X
+        load portfolio  BL − MS − X     BL − MQ     −MS − X
 
+    MS is the market schedule, MQ the meter, BL the reference load and X all `activated` energy. A load portfolio's
+    schedule is a reduction, which it has already sold on the exchange. A RES portfolio with a reference load is
+    instructed BL + X. All are blank for a load portfolio in an event that has no reference load.
+    """
+    schedule, meter = period_mwh(positions.schedule_mw), period_mwh(positions.meter_mw)
+    is_portfolio, consumes = positions.kind == "load_portfolio", positions.kind.isin(CONSUMING_KINDS)
+    in_event = (schedule != 0) | (period_mwh(positions.activated_mw) != 0)
+    # Outside an event, a load portfolio's reference load is its meter with any aFRR put back.
+    baseline = period_mwh(positions.baseline_mw).fillna((meter + activated).where(is_portfolio & ~in_event))
 
-def imbalance(position: Position, activated: Decimal) -> Imbalance:
-    schedule, meter = period_mwh(position.schedule_mw), period_mwh(position.meter_mw)
-    baseline = None if math.isnan(position.baseline_mw) else period_mwh(position.baseline_mw)
-    if position.kind == "load_portfolio":
-        if baseline is None and (schedule or period_mwh(position.activated_mw)):
-            return Imbalance(None, None, None, None, None)
-        # Outside an event, the reference load is the meter with any aFRR put back.
-        baseline = meter + activated if baseline is None else baseline
-        # The schedule is a reduction, which it has already sold on the exchange.
-        instructed, before, adjustment = baseline - schedule - activated, baseline - meter, -schedule - activated
-    elif position.kind in CONSUMING_KINDS:
-        instructed, before, adjustment = schedule - activated, schedule - meter, -activated
-    else:
-        instructed, before, adjustment = (
-            (schedule if baseline is None else baseline) + activated,
-            meter - schedule,
-            -activated,
-        )
-    return Imbalance(baseline, instructed, before, adjustment + 0, before + adjustment)
+    def by_kind(injecting: pd.Series, consuming: pd.Series, load_portfolio: pd.Series) -> pd.Series:
+        return kwh(injecting.mask(consumes, consuming).mask(is_portfolio, load_portfolio.where(baseline.notna())))
+
+    instructed = by_kind(baseline.fillna(schedule) + activated, schedule - activated, baseline - schedule - activated)
+    before = by_kind(meter - schedule, schedule - meter, baseline - meter)
+    adjustment = by_kind(-activated, -activated, -schedule - activated)
+    return pd.DataFrame(
+        {
+            "baseline_mwh": kwh(baseline),
+            "instructed_mwh": instructed,
+            "imbalance_mwh": before,
+            "adjustment_mwh": adjustment,
+            "final_imbalance_mwh": kwh(before + adjustment),
+        }
+    )

@@ -16,7 +16,7 @@ from zygos.tables.frames import Tables
 from zygos.tables.spec import CARRIED_OVER, MODELLED, WEEKLY_STEPS
 from zygos_models import calendar
 from zygos_models.baselines.quality import PASS_MARK
-from zygos_models.settlement.amounts import UPLIFT_AMOUNTS
+from zygos_models.settlement.uplift import UPLIFT_AMOUNTS
 
 AMOUNT_PARTS = {
     "mFRR": ["mfrr_eur"],

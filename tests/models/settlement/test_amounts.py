@@ -1,14 +1,15 @@
 import math
 from dataclasses import replace
-from decimal import Decimal
+from decimal import ROUND_HALF_UP, Decimal
 
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from zygos_models.entities import DISPATCHABLE_KINDS, PASSIVE_KINDS
 from zygos_models.settlement.amounts import AMOUNTS, settle
-from zygos_models.settlement.money import cents, period_mwh
+from zygos_models.settlement.money import amount, cents, period_mwh
 from zygos_models.settlement.position import Position, ZonePrices
 from zygos_models.settlement.uplift import share_out
 
@@ -139,16 +140,18 @@ def test_without_offtake_an_account_is_shown_as_unallocated():
 
 
 def test_rounding_is_half_away_from_zero_on_the_decimal_that_was_meant():
-    assert [str(cents(amount)) for amount in (2.675, -2.675, -0.004)] == ["2.68", "-2.68", "0.00"]
-    assert str(period_mwh(0.01)) == "0.003"
+    assert [str(cents(eur)) for eur in (2.675, -2.675, -0.004)] == ["2.68", "-2.68", "0.0"]
+    assert period_mwh(0.01) == 0.003
+
+
+@given(st.decimals(-75_000, 75_000, places=3), st.decimals(-99_999, 99_999, places=2))
+def test_an_amount_is_the_exact_product_rounded_once(mwh, price):
+    exact = (mwh * price).quantize(Decimal("0.01"), ROUND_HALF_UP)
+    assert amount(pd.Series([float(mwh)]), pd.Series([float(price)]))[0] == float(exact)
 
 
 def test_shares_add_up_to_the_cent():
-    assert list(map(str, share_out(Decimal("-1.00"), dict.fromkeys("abc", Decimal(1))).values())) == [
-        "-0.34",
-        "-0.33",
-        "-0.33",
-    ]
+    assert share_out(-1.0, {0: 1.0, 1: 1.0, 2: 1.0}) == {0: -0.34, 1: -0.33, 2: -0.33}
 
 
 MW, MAYBE_PRICE = st.floats(0, 900), st.one_of(st.just(math.nan), st.floats(-500, 9000))
@@ -171,6 +174,6 @@ def any_position(draw):
 def test_the_operator_nets_to_zero_to_the_cent(positions, offtake_mw, prices):
     named = [replace(p, entity=f"e{i}") for i, p in enumerate([*positions, position("other_load", 50, offtake_mw)])]
     rows = settle(named, {0: {"GR": prices}}).entities
-    amounts = [amount for name in AMOUNTS for amount in rows[name].dropna()]
+    amounts = [eur for name in AMOUNTS for eur in rows[name].dropna()]
     assert sum(amounts) == sum(rows["total_eur"]) == 0
-    assert {amount.as_tuple().exponent for amount in amounts} == {-2}
+    assert {eur.as_tuple().exponent for eur in amounts} == {-2}
