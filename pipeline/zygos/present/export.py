@@ -9,10 +9,10 @@ import pandas as pd
 from psycopg2.extensions import connection as Connection
 from psycopg2.extensions import cursor as Cursor
 
+from zygos.steps.day import WEEKLY_STEPS, WRITER
 from zygos.store.bulk import copy_out
 from zygos.store.records import current_records, is_stale, select_records, why_outdated
 from zygos.tables import TABLES
-from zygos.tables.spec import WEEKLY_STEPS
 from zygos_models.calendar import monday_of
 from zygos_models.errors import InputError
 
@@ -27,10 +27,10 @@ def export(connection: Connection, name: str, day: date) -> tuple[pd.DataFrame, 
         cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
         if name not in TABLES:
             return {"run": _runs, "finding": _findings, "delivery": _deliveries}[name](cursor, day), []
-        table = TABLES[name]
-        day = monday_of(day) if table.step in WEEKLY_STEPS else day
+        table, step = TABLES[name], WRITER.get(name, "ingest")
+        day = monday_of(day) if step in WEEKLY_STEPS else day
         current = current_records(cursor, day)
-        record = current.get(table.step or "ingest")
+        record = current.get(step)
         if record is None:
             raise _nothing_stored(cursor, name, day)
         fresh = [other.id for other in current.values() if not is_stale(other, current)]
@@ -38,17 +38,17 @@ def export(connection: Connection, name: str, day: date) -> tuple[pd.DataFrame, 
             why_outdated(record, current),
             "step IN ('qf', 'settlement') AND state = 'current' AND day >= %s AND day < %s AND finished > %s",
         )
-        if table.step in WEEKLY_STEPS and select_records(
-            cursor, rerun, date.min if table.step == "qf_standing" else day, day + timedelta(days=7), record.started
+        if step in WEEKLY_STEPS and select_records(
+            cursor, rerun, date.min if step == "qf_standing" else day, day + timedelta(days=7), record.started
         ):
             reason = f"an earlier step has been run again since {record.step}"
         warnings = [f"{reason}, so these rows are out of date (stale)"] * bool(reason)
-        return copy_out(cursor, table, [record.id] if table.step else fresh), warnings
+        return copy_out(cursor, table, [record.id] if table.is_result else fresh), warnings
 
 
 def export_days(connection: Connection, name: str, days: Sequence[date]) -> tuple[pd.DataFrame, list[str]]:
     """Of several days, one with nothing stored is a warning. A week's table comes once."""
-    if name in TABLES and TABLES[name].step in WEEKLY_STEPS:
+    if WRITER.get(name) in WEEKLY_STEPS:
         days = sorted({monday_of(day) for day in days})
     parts, warnings, errors = [], [], []
     for day in days:

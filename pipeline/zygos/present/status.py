@@ -8,13 +8,10 @@ from psycopg2.extensions import connection as Connection
 from psycopg2.extensions import cursor as Cursor
 
 from zygos.present.steps import solver_outcome
+from zygos.steps.day import DAILY_STEPS, WEEKLY_STEPS
 from zygos.store.records import Record, close_interrupted, select_records, why_outdated
-from zygos.tables.spec import MODELLED, SUPPLIED, WEEKLY_STEPS
+from zygos.tables.spec import MODELLED, SUPPLIED
 
-STEPS = (
-    "ingest", "validate", "model_inputs", "isp", "feasibility", "dlmp", "rtbm", "afrr", "model_meters",
-    "reference_load", "qf", "settlement",
-)  # fmt: skip
 _LATEST_DAYS = 14
 
 
@@ -34,7 +31,7 @@ def status(connection: Connection, first: date | None, last: date | None) -> pd.
 def _day(cursor: Cursor, day: date) -> Iterator[tuple[object, ...]]:
     records = select_records(cursor, "day = %s", day)
     current, latest = {r.step: r for r in records if r.state == "current"}, {r.step: r for r in records}
-    for step in (*STEPS, *(step for step in WEEKLY_STEPS if step in latest)):
+    for step in (*DAILY_STEPS, *(step for step in WEEKLY_STEPS if step in latest)):
         record, attempt = current.get(step), latest.get(step)
         state, detail = _state(record, attempt, current)
         if record is None:

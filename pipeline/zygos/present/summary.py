@@ -9,11 +9,12 @@ from psycopg2.extensions import connection as Connection
 from zygos.market.entities import fuel_of
 from zygos.market.periods import describe
 from zygos.present.steps import real_time_slacks, solver_outcome
+from zygos.steps.day import WEEKLY_STEPS
 from zygos.store.records import Record, up_to_date
 from zygos.store.runs import StoredTables
 from zygos.tables import INPUT_TABLES
 from zygos.tables.frames import Tables
-from zygos.tables.spec import CARRIED_OVER, MODELLED, WEEKLY_STEPS
+from zygos.tables.spec import CARRIED_OVER, MODELLED
 from zygos_models import calendar
 from zygos_models.baselines.quality import PASS_MARK
 from zygos_models.settlement.uplift import UPLIFT_AMOUNTS

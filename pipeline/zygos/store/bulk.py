@@ -25,7 +25,7 @@ _ARROW_TYPES = {
 
 
 def identifier(table: Table, suffix: str = "") -> sql.Identifier:
-    return sql.Identifier("zygos" if table.step else "zygos_input", table.name + suffix)
+    return sql.Identifier("zygos" if table.is_result else "zygos_input", table.name + suffix)
 
 
 def _column_list(table: Table) -> sql.Composed:
@@ -80,5 +80,5 @@ def copy_out(cursor: Cursor, table: Table, run_ids: Sequence[int]) -> pd.DataFra
     ).to_pandas()
     for name in (column.name for column in table.stored_columns if column.type == "decimal"):
         frame[name] = frame[name].map({digits: Decimal(digits) for digits in frame[name].dropna().unique()})
-    order = [*table.key, *(() if table.step else ("source", "source_row"))]
+    order = [*table.key, *(() if table.is_result else ("source", "source_row"))]
     return conform(table, frame).sort_values(order, ignore_index=True)

@@ -14,6 +14,7 @@ from psycopg2.extensions import cursor as Cursor
 from psycopg2.extras import Json
 
 from zygos.settings import Settings
+from zygos.steps.day import WRITER
 from zygos.store.bulk import add_partition, copy_in, copy_out, identifier
 from zygos.store.database import connect
 from zygos.store.records import (
@@ -163,7 +164,7 @@ class Run:
         )
         cursor.execute("UPDATE zygos.run SET state = 'current' WHERE id = ANY(%s)", (list(accepted.values()),))
         for table in RESULT_TABLES.values():
-            if table.step == self.step:
+            if WRITER[table.name] == self.step:
                 cursor.execute(sql.SQL("DELETE FROM {} WHERE day = %s").format(identifier(table)), (self.day,))
 
     def _drop_unused_inputs(self, cursor: Cursor) -> None:

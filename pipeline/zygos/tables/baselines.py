@@ -6,7 +6,6 @@ from zygos.tables.spec import Column, Table
 BASELINE_TABLES = (
     per_period(
         "reference_load",
-        "reference_load",
         "What a portfolio or a renewable unit would have consumed or produced, for each period of an event.",
         (ENTITY,),
         Column("method", "text", "Method used", required=True),
@@ -44,7 +43,6 @@ BASELINE_TABLES = (
             ),
             Column("lowest_baseline_mw", "number", "The smallest |baseline| used"),
         ),
-        "qf",
     ),
     Table(
         "qf_test",
@@ -57,7 +55,6 @@ BASELINE_TABLES = (
             Column("qf", "number", "The day's quality factor"),
             *of_type("text", outcome="`passed`, `failed` or `void`", reason="Why"),
         ),
-        "qf",
     ),
     Table(
         "qf_weekly",
@@ -76,6 +73,5 @@ BASELINE_TABLES = (
             ),
             Column("warning", "text", "What needs attention"),
         ),
-        "qf_standing",
     ),
 )

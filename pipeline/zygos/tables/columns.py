@@ -28,5 +28,5 @@ FROM_TO = (
 FLOW = of_type("number", flow_mw="Net flow in this direction", limit_mw="Its limit")
 
 
-def per_period(name: str, step: str, meaning: str, key: tuple[Column, ...], *columns: Column) -> Table:
-    return Table(name, meaning, ("day", "period", *(column.name for column in key)), WHEN + key + columns, step)
+def per_period(name: str, meaning: str, key: tuple[Column, ...], *columns: Column) -> Table:
+    return Table(name, meaning, ("day", "period", *(column.name for column in key)), WHEN + key + columns)

@@ -11,8 +11,8 @@ PER_RUN = ("schedule", "balance", "flow", "relaxation")
 
 
 def _twice(name: str, meaning: str, key: tuple[Column, ...], *columns: Column) -> Iterator[Table]:
-    yield per_period(f"isp_{name}", "isp", meaning, key, *columns, _RUN)
-    yield per_period(f"isp_run_{name}", "isp", f"As `isp_{name}`, for every run.", (*key, _RUN), *columns)
+    yield per_period(f"isp_{name}", meaning, key, *columns, _RUN)
+    yield per_period(f"isp_run_{name}", f"As `isp_{name}`, for every run.", (*key, _RUN), *columns)
 
 
 ISP_TABLES = (
@@ -31,7 +31,6 @@ ISP_TABLES = (
             Column("seed", "integer", "The seed of the draw that settled ties"),
             Column("tie_order", "text", "The entities, in the order in which equally priced steps are taken"),
         ),
-        "isp",
     ),
     *_twice(
         "schedule",
@@ -86,6 +85,5 @@ ISP_TABLES = (
             *of_type("number", output_mw="Output", hours_in_state="Hours on, or off", stored_mwh="A battery's charge"),
             *of_type("text", phase="What it is doing", thermal_state="The start-up under way"),
         ),
-        "isp",
     ),
 )

@@ -6,7 +6,6 @@ from zygos.tables.spec import Column, Table
 NODAL_TABLES = (
     per_period(
         "dlmp",
-        "dlmp",
         "Nodal prices: of energy in €/MWh, and of reserve in € per MW and hour.",
         (Column("bus", "text", "Bus", required=True),),
         *of_type(
@@ -31,7 +30,6 @@ NODAL_TABLES = (
     ),
     per_period(
         "dlmp_flow",
-        "dlmp",
         "The lines behind the nodal prices.",
         (Column("line", "text", "Line", required=True),),
         *of_type(
@@ -44,7 +42,6 @@ NODAL_TABLES = (
     ),
     per_period(
         "dlmp_dispatch",
-        "dlmp",
         "The entities behind the nodal prices.",
         (ENTITY,),
         *of_type("number", output_mw="Net injection", reserve_mw="Upward reserve", reserve_down_mw="Downward reserve"),
@@ -65,6 +62,5 @@ NODAL_TABLES = (
                 lost_opportunity_eur="How much more it could have earned at these prices, on a schedule of its own",
             ),
         ),
-        "dlmp",
     ),
 )

@@ -10,7 +10,6 @@ _TIME = Column("time", "time", "Start of the cycle", required=True)
 REAL_TIME_TABLES = (
     per_period(
         "rtbm_dispatch",
-        "rtbm",
         "The instructions: base point + direct activations = market schedule + uninstructed + up − down.",
         (ENTITY,),
         Column("configuration", "text", "The unit whose offer and limits apply"),
@@ -35,14 +34,12 @@ REAL_TIME_TABLES = (
     ),
     per_period(
         "rtbm_step",
-        "rtbm",
         "The offer steps between the market schedule and the base point.",
         (ENTITY, _DIRECTION, Column("step", "integer", "Its number in the offer, in order of MW", required=True)),
         *of_type("number", cleared_mw="How much of it is cleared", price="€/MWh"),
     ),
     per_period(
         "rtbm_price",
-        "rtbm",
         "Marginal mFRR prices in €/MWh. A price is blank where nothing was activated in its direction.",
         (ZONE,),
         *(
@@ -56,10 +53,9 @@ REAL_TIME_TABLES = (
         ),
         *of_type("number", voaa_up="Lowest usable upward offer", voaa_down="Highest usable downward offer"),
     ),
-    per_period("rtbm_flow", "rtbm", "Real-time flows between zones.", FROM_TO, *FLOW),
+    per_period("rtbm_flow", "Real-time flows between zones.", FROM_TO, *FLOW),
     per_period(
         "rtbm_slack",
-        "rtbm",
         "Each real-time constraint that gave way.",
         (
             Column("subject", "text", "The zone, the entity or the generic constraint", required=True),
@@ -69,7 +65,6 @@ REAL_TIME_TABLES = (
     ),
     per_period(
         "rtbm_agc",
-        "rtbm",
         "The entities under AGC, and on what terms.",
         (ENTITY,),
         *of_type(
@@ -95,7 +90,6 @@ REAL_TIME_TABLES = (
             Column("last_period", "integer", "The last"),
             *of_type("text", reason="What was wrong, with the file and row", replaced_by="The offer that counts"),
         ),
-        "rtbm",
     ),
     Table(
         "afrr_cycle",
@@ -115,12 +109,10 @@ REAL_TIME_TABLES = (
                 afrr_mw="What the entities deliver beyond their base points",
             ),
         ),
-        "afrr",
         step_s=CYCLE_S,
     ),
     per_period(
         "afrr_dispatch",
-        "afrr",
         "Each entity's simulated means, where any is not zero.",
         (ENTITY,),
         *of_type(
@@ -143,7 +135,6 @@ REAL_TIME_TABLES = (
             *of_type("number", base_mw="Base point", tracking_mw="Tracking", regulation_mw="Regulation"),
             Column("set_point_mw", "number", "Set-point"),
         ),
-        "afrr",
         step_s=RENEWAL_S,
     ),
 )

@@ -27,7 +27,7 @@ def _section(table: Table) -> Iterator[str]:
         return
     yield "| column | type | meaning |\n|---|---|---|"
     for column in table.columns:
-        name = f"**`{column.name}`**" if column.required and not table.step else f"`{column.name}`"
+        name = f"**`{column.name}`**" if column.required and not table.is_result else f"`{column.name}`"
         yield f"| {name} | {column.type} | {'See below' if column.name == 'series' else _meaning(column)} |"
     if table.name == "system":
         yield "\n| series | meaning |\n|---|---|"

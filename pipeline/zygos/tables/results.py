@@ -1,5 +1,7 @@
 """The tables that the steps write. Power is net injection unless a column says otherwise; times are UTC."""
 
+from dataclasses import replace
+
 from zygos.tables.baselines import BASELINE_TABLES
 from zygos.tables.columns import DAY, ENTITY, of_type, per_period
 from zygos.tables.isp import ISP_TABLES
@@ -12,7 +14,6 @@ _TABLES = (
     *ISP_TABLES,
     per_period(
         "infeasibility",
-        "feasibility",
         "Each period in which a market schedule is flagged as infeasible.",
         (ENTITY,),
         Column("check", "text", "The check that the period reports", required=True),
@@ -31,7 +32,6 @@ _TABLES = (
             *of_type("integer", first_period="First period of its window", last_period="Last period of its window"),
             *of_type("text", message="The reason, as a sentence", rule="The decision and its sections"),
         ),
-        "feasibility",
     ),
     *REAL_TIME_TABLES,
     *NODAL_TABLES,
@@ -47,7 +47,6 @@ _TABLES = (
                 Column("provider", "text", "Provider", required=True),
                 Column("text", "text", "The document", required=True),
             ),
-            f"{name}s",
         )
         for name, meaning in (
             ("notice", "Each provider's weekly notice of infeasible schedules, as it was issued."),
@@ -56,4 +55,4 @@ _TABLES = (
     ),
 )
 
-RESULT_TABLES = {table.name: table for table in _TABLES}
+RESULT_TABLES = {table.name: replace(table, is_result=True) for table in _TABLES}

@@ -33,10 +33,9 @@ FIGURES = of_type(
 )
 
 SETTLEMENT_TABLES = (
-    per_period("settlement", "settlement", "The latest settlement.", (ENTITY,), *_WHO, *FIGURES, _VERSION),
+    per_period("settlement", "The latest settlement.", (ENTITY,), *_WHO, *FIGURES, _VERSION),
     per_period(
         "settlement_history",
-        "settlement",
         "As `settlement`, for every earlier version.",
         (ENTITY, _VERSION),
         *_WHO,
@@ -44,7 +43,6 @@ SETTLEMENT_TABLES = (
     ),
     per_period(
         "settlement_change",
-        "settlement",
         "Each figure in which a version differs from the one before.",
         (ENTITY, _VERSION, Column("figure", "text", "The column of `settlement`", required=True)),
         *of_type(
@@ -59,11 +57,9 @@ SETTLEMENT_TABLES = (
         "The day's settlement versions.",
         ("day", "version"),
         (DAY, _VERSION, Column("record", "integer", "The run record that first gave these figures", required=True)),
-        "settlement",
     ),
     per_period(
         "imbalance_price",
-        "settlement",
         "The system's imbalance price in €/MWh, and the terms that it was chosen from.",
         (),
         *of_type("decimal", system_imbalance_mw="Net mFRR and aFRR; positive if short"),
@@ -79,7 +75,6 @@ SETTLEMENT_TABLES = (
     ),
     per_period(
         "uplift",
-        "settlement",
         "The uplift accounts.",
         (Column("account", "integer", "1 losses, 2 balancing capacity, 3 neutrality", required=True),),
         *of_type(

@@ -7,8 +7,6 @@ Type = Literal["text", "integer", "number", "numbers", "decimal", "boolean", "da
 
 SUPPLIED = "supplied"
 MODELLED = "modelled"
-WEEKLY_STEPS = ("qf_standing", "notices", "statements")
-"""Their results are stored under the week's Monday."""
 CARRIED_OVER = "the ISP of "
 """How the source of an initial condition begins, if it is the day before's closing state."""
 
@@ -43,8 +41,8 @@ class Table:
     meaning: str
     key: tuple[str, ...]
     columns: tuple[Column, ...]
-    step: str | None = None
-    """The step that writes a result table. Input tables have none."""
+    is_result: bool = False
+    """A step writes it; `zygos.steps.day` says which. Any other table is an input."""
     marked_by: tuple[str, ...] = ()
     """Optional columns, one of which a file must have to be taken for this table."""
     derived: bool = False
@@ -61,7 +59,7 @@ class Table:
 
     @property
     def stored_columns(self) -> tuple[Column, ...]:
-        return self.columns + ((BASIS,) if self.step else PROVENANCE)
+        return self.columns + ((BASIS,) if self.is_result else PROVENANCE)
 
     @property
     def required(self) -> frozenset[str]:

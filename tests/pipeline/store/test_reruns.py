@@ -6,13 +6,13 @@ import pytest
 from tests.support.running import accept, query, run_day, stored
 from tests.support.site import DAY, write_site
 from zygos.present.export import export
+from zygos.steps.day import WEEKLY_STEPS, WRITER
 from zygos.steps.dlmp.step import dlmp
 from zygos.steps.modelling import model_inputs
 from zygos.steps.settlement.step import settlement
 from zygos.store.database import connect
 from zygos.store.runs import OrderError, step_run
 from zygos.tables import TABLES
-from zygos.tables.spec import WEEKLY_STEPS
 from zygos_models.errors import InputError
 
 DEARER = {"energy_offers": ("GAS,up,0,300,90", "GAS,up,0,300,95")}
@@ -25,9 +25,7 @@ def job(database_url, tmp_path):
 
 def snapshot(job):
     """Everything but the settlement's history, which only grows."""
-    names = [
-        name for name, table in TABLES.items() if not name.startswith("settlement_") and table.step not in WEEKLY_STEPS
-    ]
+    names = [name for name in TABLES if not name.startswith("settlement_") and WRITER.get(name) not in WEEKLY_STEPS]
     return {name: stored(job, name).drop(columns=["version", "record"], errors="ignore").to_csv() for name in names}
 
 

@@ -11,10 +11,10 @@ from zygos.present.pages import entity_charts, system_charts
 from zygos.present.pages.html import render
 from zygos.present.status import status
 from zygos.settings import Settings
+from zygos.steps.day import WEEKLY_STEPS
 from zygos.store.records import up_to_date
 from zygos.store.runs import StoredTables
 from zygos.tables.frames import Tables
-from zygos.tables.spec import WEEKLY_STEPS
 from zygos_models import calendar
 from zygos_models.errors import InputError
 
