@@ -1,4 +1,8 @@
-"""Pyomo models, solved by HiGHS."""
+"""Solving Pyomo models with HiGHS. No market rule belongs here.
+
+`Problem` is the way in for a MILP. `matrix` compiles a model to arrays, `search` finds and proves a commitment, and
+`growing` holds an LP to which limits are added between solves.
+"""
 
 from zygos_models.outcome import SolverOptions, SolverReport
 from zygos_models.solver.expressions import Expr, new_variable, require, total, value

@@ -11,7 +11,10 @@ T = TypeVar("T")
 
 
 def without_gc(build: Callable[P, T]) -> Callable[P, T]:
-    """A model is millions of small objects that all stay alive, which Python's collector would scan again and again."""
+    """Pause Python's garbage collector while the decorated function builds a model.
+
+    A model is millions of small objects that all stay alive, which the collector would scan again and again.
+    """
 
     @wraps(build)
     def paused(*args: P.args, **kwargs: P.kwargs) -> T:

@@ -23,10 +23,12 @@ def require(constraints: pyo.ConstraintList, relation: Expr) -> Any:
 
 
 def total(terms: Iterable[Expr]) -> Expr:
+    """The sum of the terms, as one flat expression; 0 if there are none."""
     return pyo.quicksum(terms)
 
 
 def new_variable(variables: pyo.VarList, high: float = math.inf, low: float = 0.0) -> Any:
+    """Add a continuous variable with `low <= variable <= high` to the list."""
     variable = variables.add()
     variable.setlb(low if math.isfinite(low) else None)
     variable.setub(high if math.isfinite(high) else None)

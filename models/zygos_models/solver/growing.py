@@ -15,7 +15,11 @@ _LARGE_ROWS, _MANY_NEW_ROWS = 10_000, 1_500
 
 
 class GrowingLp:
-    """`matrix` grows with it, so a MILP of that has all that was added. Only `shared` and added rows have duals."""
+    """The LP relaxation of `matrix`, solved again as rows and columns are added.
+
+    `matrix` grows with it, so a MILP of that has all that was added. Only the `shared` rows and the added ones have
+    duals. Call `restrict` before the first solve; `values`, `duals` and `objective` are those of the last.
+    """
 
     def __init__(self, matrix: Matrix, shared: Indices) -> None:
         self.matrix, self._kept = matrix, np.isin(np.arange(len(matrix.row_low)), shared)
@@ -24,6 +28,7 @@ class GrowingLp:
 
     @property
     def shape(self) -> tuple[int, int]:
+        """The number of rows and of columns, with all that were added."""
         return len(self.matrix.row_low), len(self.matrix.low)
 
     def restrict(self, columns: Indices, values: Array) -> None:
@@ -32,7 +37,7 @@ class GrowingLp:
         self._solver, self._new_rows = rest.highs(relaxed=True), self.shape[0] - self._first_rows
 
     def add_columns(self, costs: Array, entries: sparse.csc_array) -> None:
-        """Continuous, from 0 up, and only in rows that have duals."""
+        """Add continuous columns, from 0 up. Their `entries` may only be in rows that have duals."""
         matrix, low, high, left = self.matrix, np.zeros(len(costs)), np.full(len(costs), np.inf), entries[self._rows]
         self._solver.addCols(len(costs), costs, low, high, left.nnz, left.indptr, left.indices, left.data)
         self._columns = np.append(self._columns, self.shape[1] + np.arange(len(costs)))
@@ -43,6 +48,7 @@ class GrowingLp:
         matrix.objective = Linear(np.append(matrix.objective.costs, costs), matrix.objective.offset)
 
     def add_rows(self, low: Array, high: Array, entries: sparse.csr_array) -> None:
+        """Add the rows `low <= entries @ columns <= high`."""
         matrix, left, taken = self.matrix, entries[:, self._columns], entries @ self._constants
         self._solver.addRows(len(low), low - taken, high - taken, left.nnz, left.indptr, left.indices, left.data)
         self._rows = np.append(self._rows, self.shape[0] + np.arange(len(low)))
@@ -56,6 +62,7 @@ class GrowingLp:
         self._solver.changeColsBounds(len(at), at, nothing, nothing)
 
     def solve(self) -> None:
+        """Find the optimum, from the last basis unless so much has changed that a fresh start is faster."""
         afresh, self._new_rows = len(self._rows) > _LARGE_ROWS and self._new_rows > _MANY_NEW_ROWS, 0
         self._solver.setOptionValue("solver", "ipx" if afresh else "simplex")
         self._solver.run()

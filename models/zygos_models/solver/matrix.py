@@ -20,14 +20,24 @@ Indices = NDArray[np.int32]
 
 
 class Linear(NamedTuple):
+    """An objective: `costs @ columns + offset`."""
+
     costs: Array
     offset: float
 
     def at(self, solution: Array) -> float:
+        """Its value at a solution."""
         return float(self.costs @ solution) + self.offset
 
 
 class Matrix:
+    """A model in the form that HiGHS takes.
+
+    minimise    objective
+    subject to  row_low <= coefficients @ columns <= row_high
+                low <= columns <= high, and whole where `integer`
+    """
+
     def __init__(self, model: pyo.ConcreteModel) -> None:
         try:
             form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
@@ -52,7 +62,7 @@ class Matrix:
         return {id(variable): i for i, variable in enumerate(self.variables)}
 
     def columns(self, variables: Iterable[Any]) -> Indices:
-        """Of those that are in the matrix."""
+        """The column of each variable. One that is in no row or objective has none, and is left out."""
         return np.array([self._column_of[id(v)] for v in variables if id(v) in self._column_of], dtype=np.int32)
 
     @cached_property
@@ -60,6 +70,7 @@ class Matrix:
         return {id(row.constraint): i for i, row in enumerate(self._rows)}
 
     def rows(self, constraints: Iterable[Any]) -> list[int]:
+        """The row of each constraint."""
         return [self._row_of[id(constraint)] for constraint in constraints]
 
     def part(self, rows: Indices, columns: Indices, costs: Array) -> "Matrix":

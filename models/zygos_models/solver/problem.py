@@ -20,6 +20,11 @@ _MARGINS = (0.0, 1e-6, 1e-5, 1e-4, 1e-3)
 
 
 class Problem:
+    """A compiled model with its latest solution, from which each further solve starts.
+
+    To rank objectives, `solve` for the first, `hold` it, and `solve` for the next.
+    """
+
     def __init__(self, model: pyo.ConcreteModel, timelines: Iterable[Sequence[Any]] = ()) -> None:
         """`timelines` are each unit's on/off variables in order of time. They only make the search faster."""
         self._matrix = Matrix(model)
@@ -48,6 +53,7 @@ class Problem:
         return report
 
     def value(self, objective: Any) -> float:
+        """What one of the model's objectives comes to in the latest solution."""
         assert self._solution is not None
         return self._matrix.objectives[id(objective)].at(self._solution)
 
@@ -56,6 +62,7 @@ class Problem:
         self._matrix.held[id(objective)] = (value := self.value(objective)) + 1e-9 * abs(value)
 
     def release(self, objective: Any) -> None:
+        """Undo `hold`."""
         del self._matrix.held[id(objective)]
 
     def refine(self, first: Any, second: Any = None) -> None:

@@ -17,6 +17,8 @@ _MOST_PASSES = 8
 
 
 class Reduction(NamedTuple):
+    """The smaller problem, and how its solution maps back to the whole."""
+
     rest: Matrix
     rows: Indices
     columns: Indices
@@ -26,16 +28,21 @@ class Reduction(NamedTuple):
 
 
 def reduced(matrix: Matrix, fixed: Indices, values: Array, kept: NDArray[np.bool_]) -> Reduction:
-    """The `kept` rows stay as they are, and so do their duals."""
+    """Fix the `fixed` columns at `values`, and take out whatever rows and columns that decides.
+
+    The `kept` rows stay as they are, and so do their duals.
+    """
     low, high = matrix.low.clip(min=-_HUGE), matrix.high.clip(max=_HUGE)
     low[fixed] = high[fixed] = values
     by_row, open_rows = matrix.coefficients.tocsr(), np.flatnonzero(~kept)
     for _ in range(_MOST_PASSES):
         entries, free = by_row[open_rows].tocoo(), high - low > _TOLERANCE
         row, column, weight = entries.row, entries.col, entries.data
-        ends = np.sort([weight * low[column], weight * high[column]], axis=0)
+        smallest, largest = np.sort([weight * low[column], weight * high[column]], axis=0)
+        # For each row: the range of its body, the part of that which is fixed, and the number of its free columns.
         least, most, constant, count = (
-            np.bincount(row, each, len(open_rows)) for each in (*ends, ends[0] * ~free[column], free[column])
+            np.bincount(row, each, len(open_rows))
+            for each in (smallest, largest, smallest * ~free[column], free[column])
         )
         floor, ceiling = matrix.row_low[open_rows], matrix.row_high[open_rows]
         # A row that can only just be met puts each of its columns at one end.
@@ -46,9 +53,9 @@ def reduced(matrix: Matrix, fixed: Indices, values: Array, kept: NDArray[np.bool
             low[up] = high[up]
         # A row of one column is a bound.
         alone = (count == 1)[row] & free[column]
-        bounds = np.sort([(side - constant)[row[alone]] / weight[alone] for side in (floor, ceiling)], axis=0)
-        np.maximum.at(low, column[alone], bounds[0])
-        np.minimum.at(high, column[alone], bounds[1])
+        lower, upper = np.sort([(side - constant)[row[alone]] / weight[alone] for side in (floor, ceiling)], axis=0)
+        np.maximum.at(low, column[alone], lower)
+        np.minimum.at(high, column[alone], upper)
         low[matrix.integer], high[matrix.integer] = (
             np.ceil(low[matrix.integer] - 1e-6),
             np.floor(high[matrix.integer] + 1e-6),

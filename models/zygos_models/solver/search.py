@@ -46,6 +46,11 @@ _LEAN: dict[str, Any] = {
 
 
 class Search:
+    """One search for the best solution of a MILP, within the gap, time and nodes of `options`.
+
+    It keeps the best `solution` so far, beginning with `start`, and the highest bound that any stage has proved.
+    """
+
     def __init__(self, matrix: Matrix, options: SolverOptions, start: Array | None = None) -> None:
         self._matrix, self._options = matrix, options
         self._began = time.perf_counter()
@@ -56,9 +61,10 @@ class Search:
         highspy.Highs.resetGlobalScheduler(True)
 
     def run(self, timelines: Sequence[Indices], enough: Callable[[Array], bool] | None = None) -> SolverReport:
-        """Each timeline holds one unit's on/off columns in order of time.
+        """Search until the gap is proved or a limit is reached. Raises `InfeasibleError` if there is no solution.
 
-        A very large search ends without its proof if it has a node limit, or if `enough` accepts the first solution.
+        Each timeline holds one unit's on/off columns in order of time. A very large search ends without its proof if it
+        has a node limit, or if `enough` accepts the first solution.
         """
         relaxed = self._relax() if timelines and self._is_large else None
         if relaxed is not None:
@@ -104,6 +110,7 @@ class Search:
             self.solution, self._objective = np.array(solver.getSolution().col_value), info.objective_function_value
 
     def _relax(self) -> Array | None:
+        """Solve the LP relaxation, which gives the first bound."""
         relaxation = self._solve(relaxed=True)
         if relaxation.getModelStatus() != _Status.kOptimal:
             return None
@@ -121,18 +128,18 @@ class Search:
             if self.solution is not None:
                 return
 
-    def _improve(self, lines: Indices, relaxed: Array) -> None:
+    def _improve(self, timelines: Indices, relaxed: Array) -> None:
         """Until the gap is proved, or a whole round of neighbourhoods closes less than a tenth of it."""
         assert self.solution is not None
-        self._try(lines[~neighbourhoods.shifts(lines, relaxed)(self.solution)], self.solution)
+        self._try(timelines[~neighbourhoods.shifts(timelines, relaxed)(self.solution)], self.solution)
         rng, before = np.random.default_rng(0), math.inf
         if self._unfinished():
             self._raise_bound(_LEAST_GAIN, 1)
         while self._unfinished() and (gap := self._objective - self._bound) < 0.9 * before:
             before = gap
-            for opened in neighbourhoods.wider(lines, relaxed, rng):
+            for opened in neighbourhoods.wider(timelines, relaxed, rng):
                 if self._unfinished():
-                    self._try(lines[~opened(self.solution)], self.solution)
+                    self._try(timelines[~opened(self.solution)], self.solution)
         if self._unfinished():
             self._raise_bound(0.0, 10 * _NODES_PER_NEIGHBOURHOOD)
 
@@ -165,6 +172,7 @@ class Search:
         return self._bound / (1 - gap if self._bound > 0 else 1 + gap)
 
     def _try(self, held: Indices, at: Array) -> None:
+        """Solve the small MILP in which the `held` columns are as in `at`, and keep its solution if it is better."""
         rest, _, columns, found = reduced(
             self._matrix, held, at[held].round(), np.zeros(len(self._matrix.row_low), bool)
         )
@@ -179,6 +187,7 @@ class Search:
                 self.solution, self._objective = found, objective
 
     def _branch_and_bound(self) -> str:
+        """Hand the whole problem to HiGHS, and say how that ended."""
         is_milp = bool(self._matrix.integer.any())
         options: dict[str, Any] = {"mip_rel_gap": self._options.gap}
         if (
