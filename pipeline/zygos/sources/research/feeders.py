@@ -15,7 +15,7 @@ from zygos.tables.spec import MODELLED
 from zygos_models.errors import InputError
 
 _GRID = {"buses": ("bus",), "lines": ("line", "from_bus", "to_bus"), "entities": ("entity", "bus")}
-"""Each table's columns of names."""
+"""Each table's columns of names: its key first, and a bus last."""
 _LEAST_RATING = 0.02
 """Of the feeder's load, for a line that carries next to none."""
 
@@ -56,13 +56,15 @@ def _stem(name: str) -> str:
 
 
 def _amended(name: str, given: pd.DataFrame, own: pd.DataFrame, *, given_first: bool = True) -> pd.DataFrame:
+    """The `given` rows with the cells that the user's `own` rows of the same name fill, and the user's other rows."""
     key = _GRID[name][0]
     amending = own[key].isin(given[key]) & ~own[key].duplicated()
     if amending.any():
         given = given.copy()
         changes = given[[key]].merge(own[amending], on=key, how="left").set_axis(given.index)
         given = changes.where(changes.notna(), given)
-    return combine(INPUT_TABLES[name], [given, own[~amending]][:: 1 if given_first else -1])
+    others = own[~amending]
+    return combine(INPUT_TABLES[name], [given, others] if given_first else [others, given])
 
 
 def _split(tables: Tables) -> tuple[dict[str, pd.DataFrame], dict[str, Tables]]:
@@ -89,6 +91,7 @@ def _as_pattern(grid: Tables) -> Tables:
 
 
 def _copies(buses: pd.DataFrame, feeders: list[Row], patterns: dict[str, Tables], notes: list[str]) -> Iterator[Tables]:
+    """The tables of each row of `feeders`. Feeders at one bus share its load equally."""
     loads = dict(zip(buses["bus"], buses["load_share"].fillna(0), strict=True))
     for feeder in feeders:
         where, pattern = f"{feeder['source']}, row {feeder.get('source_row')}", patterns.get(_stem(feeder["network"]))

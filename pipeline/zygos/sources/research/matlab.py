@@ -41,12 +41,16 @@ _LONGEST_EXPRESSION = 300
 
 @dataclass
 class Matrix:
+    """A matrix of the file, with where it was written."""
+
     values: Array
     rows: list[int]
     """The line of the file that each row is on."""
 
 
 class CaseFile:
+    """What a case file's statements come to: its `matrices`, by field of `mpc`, and its `scalars`, by name."""
+
     def __init__(self, document: Document) -> None:
         self._document = document
         self.matrices: dict[str, Matrix] = {}
@@ -60,6 +64,7 @@ class CaseFile:
                 raise document.error(cause, line) from None
 
     def _statements(self) -> Iterator[tuple[int, str]]:
+        """Each statement with its first line, without comments or the contents of strings."""
         parts, first, depth, in_comment = list[str](), 1, 0, False
         for number, raw in enumerate(self._document.text.splitlines(), 1):
             in_comment = raw.strip() == "%{" or (in_comment and raw.strip() != "%}")

@@ -25,11 +25,12 @@ Row = dict[str, Any]
 
 
 def is_matpower(document: Document) -> bool:
+    """Whether the text assigns a field that every MATPOWER case has."""
     return not document.is_workbook and re.search(r"mpc\.(bus|branch|baseMVA)[ \t]*=", document.text) is not None
 
 
 def read_matpower(document: Document) -> dict[str, pd.DataFrame]:
-    """The reference bus has the reserve demand curve. Generator n is `Gn`, and branch n `Ln`."""
+    """The case's tables. The reference bus has the reserve demand curve. Generator n is `Gn`, and branch n `Ln`."""
     case = CaseFile(document)
     base_mva = case.scalars.get("mpc.baseMVA", 0)
     if not np.isscalar(base_mva) or not 0 < float(base_mva) < math.inf:  # type: ignore[arg-type]
@@ -54,6 +55,7 @@ def read_matpower(document: Document) -> dict[str, pd.DataFrame]:
 
 
 def _rows(document: Document, case: CaseFile, name: str) -> Iterator[Row]:
+    """Each row of a matrix by MATPOWER's column names, with its number and its line in the file."""
     if name not in case.matrices:
         raise document.error(f"it has no mpc.{name}")
     matrix, width = case.matrices[name], max(COLUMNS[column] for column in _NEEDED[name]) + 1
@@ -106,6 +108,7 @@ def _generator(row: Row) -> Row:
 
 
 def _costs(document: Document, case: CaseFile, generator: Row) -> Row:
+    """A generator's row of `gencost`: model 1 is piecewise linear, and model 2 a polynomial."""
     costs, at, below_mw = case.matrices.get("gencost"), generator["number"] - 1, min(generator["PMIN"], 0)
     if costs is None:
         return {}

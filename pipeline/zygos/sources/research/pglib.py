@@ -13,7 +13,7 @@ from zygos_models.errors import InputError
 from zygos_models.initial import InitialState
 from zygos_models.market import Participant
 from zygos_models.offers import EnergyOffer, Step
-from zygos_models.pglib import CommitmentCase
+from zygos_models.pglib import CommitmentCase, Renewable
 
 
 class _Part(BaseModel):
@@ -62,6 +62,7 @@ class _Case(_Part):
 
 
 def read_pglib(document: Document) -> CommitmentCase:
+    """The case in a JSON file. An error names the field or the unit that is wrong."""
     try:
         case = _Case.model_validate_json(document.text)
     except ValidationError as error:
@@ -73,7 +74,7 @@ def read_pglib(document: Document) -> CommitmentCase:
         if len(values) != case.time_periods:
             raise document.error(f"{name} has {len(values)} values for {case.time_periods} periods")
     renewable_mw = {
-        name: (np.array(unit.power_output_minimum), np.array(unit.power_output_maximum))
+        name: Renewable(np.array(unit.power_output_minimum), np.array(unit.power_output_maximum))
         for name, unit in case.renewable_generators.items()
     }
     for name, (low_mw, high_mw) in renewable_mw.items():
@@ -91,6 +92,7 @@ def read_pglib(document: Document) -> CommitmentCase:
 
 
 def _participant(name: str, given: _Thermal, periods: int) -> Participant:
+    """A thermal unit as the commitment model takes it. Its start-up costs become the thermal states."""
     pmin_mw, pmax_mw, points = given.power_output_minimum, given.power_output_maximum, given.piecewise_production
     spans = math.isclose(points[0].mw, pmin_mw, abs_tol=1e-4) and math.isclose(points[-1].mw, pmax_mw, abs_tol=1e-4)
     if not spans or any(a.mw > b.mw for a, b in pairwise(points)):
