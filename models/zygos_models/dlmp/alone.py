@@ -20,7 +20,10 @@ Prices = dict[str, Array]
 
 
 class Alone:
-    """Without the buses' rows the model falls apart into entities, or pairs of a pump and its turbine."""
+    """The model without the buses' rows, in which it falls apart into `parts`.
+
+    A part is the columns of one entity, or of a pump and its turbine. `committed` lists those with on/off decisions.
+    """
 
     def __init__(self, model: NodalModel, matrix: Matrix) -> None:
         """`matrix` has no line limit yet."""

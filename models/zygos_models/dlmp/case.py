@@ -12,6 +12,8 @@ from zygos_models.market import Array, Participant
 
 @dataclass(frozen=True)
 class DlmpCase:
+    """A grid with its entities, and the demand for energy and reserve at its buses. Arrays are by period."""
+
     network: Network
     participants: tuple[Participant, ...]
     """Their upward offers are their marginal costs."""
@@ -26,8 +28,9 @@ class DlmpCase:
 
     @property
     def periods(self) -> int:
+        """The number of quarter-hours."""
         return len(next(iter(self.demand_mw.values())))
 
     def demand_by_bus(self) -> Array:
-        """Buses by periods."""
+        """The demand as buses by periods, in the network's order."""
         return np.array([self.demand_mw.get(bus, np.zeros(self.periods)) for bus in self.network.buses], dtype=float)

@@ -18,7 +18,7 @@ _MOST_ROUNDS = 12
 
 @dataclass(frozen=True)
 class Quadratic:
-    """The marginal cost is `at_zero` + `slope` × output."""
+    """A quadratic cost between two outputs. Its marginal cost is `at_zero` + `slope` × output."""
 
     at_zero: float
     slope: float
@@ -26,13 +26,14 @@ class Quadratic:
     high_mw: float
 
     def offer(self, near_mw: float | None = None) -> EnergyOffer:
-        """In even steps, or in steps that are the finer the nearer they are to an output."""
+        """The cost in even steps, or in steps that are the finer the nearer they are to `near_mw`."""
         cuts = np.linspace(self.low_mw, self.high_mw, (_EVEN_STEPS if self.slope else 1) + 1)
         if near_mw is not None:
             cuts = np.concatenate((cuts[[0, -1]], near_mw - _DISTANCES_MW, near_mw + _DISTANCES_MW))
         edges = np.unique(cuts.clip(self.low_mw, self.high_mw)).tolist()
         steps = tuple(Step(a, b, self.at_zero + self.slope * (a + b) / 2) for a, b in pairwise(edges))
-        return EnergyOffer(*[steps or (Step(self.low_mw, self.high_mw, self.at_zero),)] * 2)
+        steps = steps or (Step(self.low_mw, self.high_mw, self.at_zero),)
+        return EnergyOffer(up=steps, down=steps)
 
 
 def solve_exactly(case: DlmpCase, settings: DlmpSettings, curves: Mapping[str, Quadratic]) -> DlmpResult:

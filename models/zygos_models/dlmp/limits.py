@@ -28,6 +28,8 @@ _AT_A_TIME = 6
 
 @dataclass
 class _Mesh:
+    """Lines among which a transfer spreads, so that reserve needs flows of its own on them."""
+
     network: Network
     lines: NDArray[np.int64]
     watched: list[int]
@@ -49,6 +51,8 @@ class _Mesh:
 
 
 class Limits:
+    """Finds the limits that the LP's solution breaks, adds them, and solves again."""
+
     def __init__(self, model: NodalModel, lp: GrowingLp) -> None:
         self._lp, self._settings, self._network = lp, model.settings, model.case.network
         network, settings = self._network, model.settings
@@ -67,11 +71,11 @@ class Limits:
         self._added: set[tuple[str, int, int]] = set()
 
     def prices(self) -> dict[str, Array]:
-        """By product: buses by periods."""
+        """The prices of the last solve, by product, as buses by periods."""
         return {product: self.rows.prices(product) for product in (ENERGY, *self._settings.reserves)}
 
     def flow_mw(self) -> Array:
-        """Lines by periods."""
+        """The energy flows of the last solve, as lines by periods."""
         return self._network.transfers_mw(self.rows.net_mw(ENERGY)) + self._network.circulating_mw[:, None]
 
     def use_mw(self, flow_mw: Array) -> dict[str, Array]:
@@ -104,6 +108,7 @@ class Limits:
         self.rows.add_slacks(Slack(t, ENERGY, bus, sign) for t, bus in self.rows.distinct_buses() for sign in (1, -1))
 
     def _broken(self) -> list[tuple[str, int, int]]:
+        """The worst of the broken limits, each as its product, line and period."""
         use_mw, limit_mw, found = self.use_mw(self.flow_mw()), self.limit_mw[:, None], []
         fits = use_mw[ENERGY] <= limit_mw + _TOLERANCE_MW
         for product, mw in use_mw.items():
@@ -143,20 +148,22 @@ class Limits:
         return True
 
     def _limiting(self, product: str, k: int, t: int) -> Iterator[Row]:
+        """The rows that keep line k within its rating: with energy alone, or with a reserve activated."""
         ptdf = self.rows.find(k) or self.rows.register(k, self._network.ptdf(k))
         low_mw, high_mw = np.array([-1, 1]) * self.limit_mw[k] - self._network.circulating_mw[k]
+        energy = _energy_limit(t, k, ptdf, low_mw, high_mw)
         if product == ENERGY:
-            yield Row(t, k, {ENERGY: (ptdf, 1)}, low_mw, high_mw)
+            yield energy
         elif (mesh := self._mesh_of.get(k)) is None:
-            yield Row(t, k, {ENERGY: (ptdf, 1), product: (ptdf, WAYS[product])}, low_mw, high_mw)
+            yield _radial_reserve_limit(energy, product)
         else:
-            along, against = (factors[mesh.watched.index(k)] for factors in mesh.loading)
-            columns = mesh.flows[product, t] + np.arange(len(along))
-            yield Row(t, k, {ENERGY: (ptdf, 1)}, -np.inf, high_mw, (columns, along))
-            yield Row(t, k, {ENERGY: (ptdf, 1)}, low_mw, np.inf, (columns, -against))
+            yield from _meshed_reserve_limits(energy, product, mesh)
 
     def _routing(self, mesh: _Mesh, direction: str, t: int) -> Iterator[Row]:
-        """At each bus of the mesh but one, the reserve of all that hangs from it leaves on the reserve flows."""
+        """The thesis's reserve balance, at each bus of the mesh but one.
+
+        net reserve of all that hangs from the bus = outflow - inflow of (forward[j] - backward[j])
+        """
         ends, parts = self._network.ends[mesh.lines], None
         for bus in np.unique(ends)[1:].tolist():
             if (behind := self.rows.find((id(mesh), bus))) is None:
@@ -168,6 +175,7 @@ class Limits:
             yield Row(t, SYSTEM, {direction: (behind, WAYS[direction])}, others=flows)
 
     def _add_paying_slacks(self) -> bool:
+        """Add a slack wherever a price is beyond the value of lost load, or reserve costs less than nothing."""
         energy_price, voll = self.rows.prices(ENERGY), self._settings.ordc.voll
         gains = {(ENERGY, 1): energy_price - voll, (ENERGY, -1): -energy_price - voll}
         gains |= {(direction, -1): -self.rows.prices(direction) for direction in self._reserves}
@@ -177,3 +185,32 @@ class Limits:
                 values, buses = np.unique(gain[:, t].round(7), return_index=True)
                 slacks += [Slack(t, product, bus, sign) for bus in buses[values > _PRICE_TOLERANCE][-50:].tolist()]
         return self.rows.add_slacks(slacks)
+
+
+def _energy_limit(t: int, k: int, ptdf: int, low_mw: float, high_mw: float) -> Row:
+    """The thesis's line limit, without reserve.
+
+    -rating <= flow = sum of PTDF[k, bus] * net energy[bus] <= rating
+    """
+    return Row(t, k, {ENERGY: (ptdf, 1)}, low_mw, high_mw)
+
+
+def _radial_reserve_limit(energy: Row, direction: str) -> Row:
+    """The thesis's line limit on a radial line, whose reserve flow can only be the net reserve beyond it.
+
+    -rating <= flow + sum of PTDF[k, bus] * activated net reserve[bus] <= rating
+    """
+    ptdf, _ = energy.weights[ENERGY]
+    return energy._replace(weights={**energy.weights, direction: (ptdf, WAYS[direction])})
+
+
+def _meshed_reserve_limits(energy: Row, direction: str, mesh: _Mesh) -> Iterator[Row]:
+    """The thesis's line limits in a mesh: each reserve flow counts only where it adds load.
+
+     flow + sum of max(A[k, j], 0) * forward[j] + max(-A[k, j], 0) * backward[j] <= rating
+    -flow + sum of max(A[k, j], 0) * backward[j] + max(-A[k, j], 0) * forward[j] <= rating
+    """
+    along, against = (factors[mesh.watched.index(energy.line)] for factors in mesh.loading)
+    columns = mesh.flows[direction, energy.t] + np.arange(len(along))
+    yield energy._replace(low=-np.inf, others=(columns, along))
+    yield energy._replace(high=np.inf, others=(columns, -against))

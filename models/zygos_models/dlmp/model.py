@@ -21,9 +21,12 @@ RESERVE_MINUTES = 7.5
 
 
 class NodalModel:
-    """For energy and each reserve, `net` has a variable for each bus with something to decide, in each period.
+    """The thesis's model, but for the network's limits.
 
-    A transmission bus's variable includes those of its feeders. So a feeder costs the transmission lines' rows nothing.
+        minimise  no-load + start-up + marginal cost + the value of the reserve that is not bought
+
+    For energy and each reserve, `net` has a variable for each bus with something to decide, in each period. A
+    transmission bus's variable includes those of its feeders, so a feeder costs the transmission lines' rows nothing.
     """
 
     @without_gc
@@ -53,7 +56,8 @@ class NodalModel:
         self.balance: dict[str, list[Expr]] = {}
         model.bus, model.balance = pyo.ConstraintList(), pyo.ConstraintList()
         for product in self.products:
-            self._balances(product)
+            self._bus_balances(product)
+            self._system_balance(product)
         units_eur = self.fleet.energy_cost_eur() + self.fleet.commitment_cost_eur()
         model.cost = pyo.Objective(expr=units_eur + PERIOD_H * total(self._costs))
 
@@ -66,19 +70,27 @@ class NodalModel:
         return sparse.csc_array((signs, (rows, columns)), shape=(len(self.case.network.buses), len(buses)))
 
     def _entities(self) -> None:
+        """Each entity's energy and reserve, as terms of its bus. `Fleet` has its range, ramps and minimum times."""
         for name, dispatch in self.fleet.dispatches.items():
             self.given[ENERGY][name] = [dispatch.injection_mw(t) for t in self._periods]
             dispatch.block.reserve_mw, dispatch.block.reserve_room = pyo.VarList(), pyo.ConstraintList()
             for direction in self.settings.reserves:
-                if any(held := [self._reserves(dispatch, t, direction) for t in self._periods]):
+                if any(held := [self._reserve_limits(dispatch, t, direction) for t in self._periods]):
                     self.given[direction][name] = [total(mw) for mw in held]
         for product, by_entity in self.given.items():
             for name, mw in by_entity.items():
                 self._terms[product][self.bus_of[name]].append(mw)
 
-    def _reserves(self, dispatch: Dispatch, t: int, direction: str) -> list[Expr]:
-        """Only fast units give reserve: those registered for aFRR or mFRR in that direction."""
-        entity, block, up, reserves = dispatch.participant.entity, dispatch.block, direction == "up", []
+    def _reserve_limits(self, dispatch: Dispatch, t: int, direction: str) -> list[Expr]:
+        """The thesis's limits on reserve, which only units registered for aFRR or mFRR in that direction give.
+
+            reserve <= the room between output and the end of the unit's range
+            reserve <= 7.5 minutes * ramp rate * on
+
+        Zygos adds that a battery must have the energy, or the space, for a period of it.
+        """
+        entity, block, up = dispatch.participant.entity, dispatch.block, direction == "up"
+        reserves = []
         for name, span in dispatch.ranges[t].items():
             unit = entity.unit(name)
             if not (unit.reserve_mw.get(f"afrr_{direction}") or unit.reserve_mw.get(f"mfrr_{direction}")):
@@ -99,18 +111,19 @@ class NodalModel:
         return reserves
 
     def _renewables(self) -> None:
+        """Renewables that make no offers can be spilled for free: `0 <= output <= forecast`."""
         for bus, most_mw in self.case.res_mw.items():
             if most_mw.any():
                 output_mw = [new_variable(self.model.quantity_mw, mw) for mw in most_mw.tolist()]
                 self._terms[ENERGY][self.case.network.index[bus]].append(output_mw)
 
     def _demand_curves(self) -> None:
+        """The thesis's ORDC, of which each bus has its share: `0 <= bought[block] <= share * width[block]`."""
         curves = self.case.curves or [self.settings.ordc] * len(self._periods)
+        shares = {self.case.network.index[bus]: share for bus, share in self.case.ordc_shares.items() if share}
         for direction, bought in self.bought.items():
             blocks = {curve: curve.segments(direction) for curve in set(curves)}
-            for bus, share in (
-                (self.case.network.index[bus], share) for bus, share in self.case.ordc_shares.items() if share
-            ):
+            for bus, share in shares.items():
                 bought[bus] = []
                 for curve in curves:
                     sizes = [(share * width_mw, price) for width_mw, price in blocks[curve]]
@@ -120,7 +133,11 @@ class NodalModel:
                     bought[bus].append(total(taken))
                 self._terms[direction][bus].append([-mw for mw in bought[bus]])
 
-    def _balances(self, product: str) -> None:
+    def _bus_balances(self, product: str) -> None:
+        """The thesis's balances of energy and of reserve at a bus, before demand.
+
+        net[bus] = what its entities give + renewables - reserve bought + net of its feeders' buses
+        """
         model, terms, connections = self.model, self._terms[product], self.case.network.connections
         buses = self.buses[product] = sorted(
             {0, *terms, *(connections[bus] for bus in (0, *terms) if bus in connections)}
@@ -135,8 +152,16 @@ class NodalModel:
             [model.bus.add(mw[t] - total(term[t] for term in terms[bus]) == 0) for t in self._periods]
             for bus, mw in zip(buses, net, strict=True)
         ]
+
+    def _system_balance(self, product: str) -> None:
+        """The thesis's system balance. Its dual is the price at the reference bus.
+
+        sum of net[bus] = demand, which is 0 for reserve
+        """
+        model, connections = self.model, self.case.network.connections
         demand_mw = self.case.demand_by_bus().sum(axis=0) * (product == ENERGY)
-        outermost = [mw for bus, mw in zip(buses, net, strict=True) if bus not in connections]
+        net = zip(self.buses[product], self.net[product], strict=True)
+        outermost = [mw for bus, mw in net if bus not in connections]
         self.balance[product] = [
             model.balance.add(total(mw[t] for mw in outermost) == demand_mw[t]) for t in self._periods
         ]

@@ -18,6 +18,8 @@ from zygos_models.market import Array
 
 @dataclass(frozen=True)
 class Line:
+    """A line or transformer. Its flow counts from `from_bus` to `to_bus`."""
+
     name: str
     from_bus: str
     to_bus: str
@@ -53,9 +55,11 @@ class Network:
 
     @cached_property
     def index(self) -> dict[str, int]:
+        """Each bus's place in every array that is by bus."""
         return {bus: i for i, bus in enumerate(self.buses)}
 
     def is_distribution(self, line: Line) -> bool:
+        """Whether the line touches a distribution bus."""
         return line.from_bus in self.distribution_buses or line.to_bus in self.distribution_buses
 
     @cached_property
@@ -85,7 +89,7 @@ class Network:
             raise InputError("the lines' negative reactances cancel the others, so the flows are not defined") from None
 
     def transfers_mw(self, injection_mw: Array) -> Array:
-        """Lines by cases, from buses by cases. The first bus takes up any difference."""
+        """The flows (lines by cases) that injections (buses by cases) cause. The first bus takes up any difference."""
         if not self.lines:
             return np.zeros((0, injection_mw.shape[1]))
         return self._susceptance[:, None] * (self._incidence[:, 1:] @ self._factorised.solve(injection_mw[1:]))
@@ -97,7 +101,7 @@ class Network:
         return shift_mw - self.transfers_mw((self._incidence.T @ shift_mw)[:, None])[:, 0]
 
     def ptdf(self, line: int) -> Array:
-        """Its flow per MW that each bus sends to the first."""
+        """Power transfer distribution factors: the line's flow per MW that each bus sends to the first."""
         ends = np.zeros(len(self.buses))
         ends[self.ends[line]] = self._susceptance[line], -self._susceptance[line]
         factors = np.concatenate(([0.0], self._factorised.solve(ends[1:])))
@@ -112,6 +116,7 @@ class Network:
 
     @cached_property
     def is_feeder_bus(self) -> NDArray[np.bool_]:
+        """By bus: whether it is of a distribution network."""
         return np.array([bus in self.distribution_buses for bus in self.buses])
 
     @cached_property

@@ -15,6 +15,11 @@ _FEWEST_SAMPLES = 16
 
 @dataclass(frozen=True)
 class Ordc:
+    """One demand curve for reserve, from a normally distributed imbalance.
+
+    value(x) = (voll - marginal_cost) * P(imbalance >= x)
+    """
+
     voll: float = 3_000.0
     """Value of lost load, €/MWh."""
     marginal_cost: float = 150.0
@@ -33,7 +38,7 @@ class Ordc:
             )
 
     def segments(self, direction: str = "up") -> list[Segment]:
-        """Each block is priced at the curve's mean over it."""
+        """The blocks in which reserve is bought, each priced at the curve's mean over it."""
         value, mean_mw = self.voll - self.marginal_cost, self.mean_mw
         if direction == "down":
             value, mean_mw = self.surplus_cost, -mean_mw

@@ -13,7 +13,11 @@ _AMOUNTS = ["revenue_eur", "cost_eur", "make_whole_eur", "lost_opportunity_eur"]
 def payments(
     model: NodalModel, alone: Alone, rules: dict[str, Prices], solution: Array, given_mw: dict[str, dict[str, Array]]
 ) -> pd.DataFrame:
-    """`given_mw` is by product and entity."""
+    """Each entity's revenue and cost under each pricing rule. `given_mw` is by product and entity.
+
+    make whole       = max(cost - revenue, 0)
+    lost opportunity = the profit of its best schedule at these prices - its profit
+    """
     rows = []
     for rule, prices in rules.items():
         net_costs = alone.net_costs(prices)

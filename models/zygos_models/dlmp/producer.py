@@ -9,7 +9,7 @@ from zygos_models.market import Array
 
 @dataclass(frozen=True)
 class Producer:
-    """A price taker."""
+    """A small unit that takes the prices as given, and sells at most a limit of its power as reserve."""
 
     power_mw: float = 1.0
     cost: float = 50.0

@@ -16,7 +16,10 @@ _ENERGY_GUESS, _RESERVE_GUESS = 1.3, 0.1
 
 
 def relax(model: NodalModel, lp: GrowingLp, limits: Limits, alone: Alone) -> None:
-    """A large case is first solved for a guessed commitment. That LP is small, and finds most limits that matter."""
+    """Leave `lp` solved as the relaxation of the whole model, with every limit that matters.
+
+    A large case is first solved for a guessed commitment. That LP is small, and finds most of those limits.
+    """
     decisions = np.flatnonzero(lp.matrix.integer).astype(np.int32)
     if len(decisions) >= REHEARSED_FROM:
         merit = np.tile(_merit_order_price(model), (len(model.case.network.buses), 1))

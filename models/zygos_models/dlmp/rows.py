@@ -22,6 +22,8 @@ SYSTEM = -1
 
 
 class Row(NamedTuple):
+    """`low <= sum of weights × net injections + others <= high`, in period `t`."""
+
     t: int
     line: int
     """The line that it limits, or `SYSTEM`."""
@@ -43,6 +45,8 @@ class Slack(NamedTuple):
 
 
 class BusRows:
+    """The network's rows and slacks in the LP, kept by bus so that their duals can be turned into prices."""
+
     def __init__(self, model: NodalModel, lp: GrowingLp) -> None:
         self._model, self._lp, self._periods = model, lp, model.case.periods
         self.demand_mw = model.case.demand_by_bus()
@@ -62,14 +66,17 @@ class BusRows:
                 self.rows[row] = Row(t, SYSTEM, {product: (everywhere, 1)})
 
     def find(self, name: Hashable) -> int | None:
+        """The number of the weights that were registered under this name, if any were."""
         return self._known.get(name)
 
     def register(self, name: Hashable, by_bus: Array) -> int:
+        """Keep a weight for each bus, for rows of any period to refer to by the number returned."""
         self._fresh.append(sparse.csr_array(by_bus[None]))
         return self._known.setdefault(name, len(self._known))
 
     @property
     def weights(self) -> sparse.csr_array:
+        """All that were registered, by buses."""
         if self._fresh:
             self._weights, self._fresh = sparse.vstack([self._weights, *self._fresh], format="csr"), []
         return self._weights
@@ -100,7 +107,7 @@ class BusRows:
         return parts
 
     def add_rows(self, rows: Sequence[Row]) -> None:
-        """Their bounds are on the weighted net injections, demand included."""
+        """Add rows to the LP. Their bounds are on the weighted net injections, demand included."""
         first, width = self._lp.shape
         new = dict(enumerate(rows, first))
         grouped, bounds = self._by_period(new), np.array([(row.low, row.high) for row in rows])
@@ -120,7 +127,7 @@ class BusRows:
         self.rows |= new
 
     def add_slacks(self, slacks: Iterable[Slack]) -> bool:
-        """Whether any was new."""
+        """Add those that the LP lacks, and say whether there were any."""
         height, first = self._lp.shape
         new = {slack: column for column, slack in enumerate(sorted(set(slacks) - self._slacks.keys()), first)}
         if new:
@@ -131,6 +138,7 @@ class BusRows:
         return bool(new)
 
     def unused_reserve_columns(self) -> Indices:
+        """The columns of the slacks for reserve."""
         return np.array([column for slack, column in self._slacks.items() if slack.product != ENERGY], np.int32)
 
     def distinct_buses(self) -> Iterable[tuple[int, int]]:
@@ -140,7 +148,7 @@ class BusRows:
                 yield from ((t, bus) for bus in np.unique(weights.toarray(), axis=1, return_index=True)[1].tolist())
 
     def slack_mw(self, product: str) -> Array:
-        """Buses by periods, like the next two."""
+        """What the slacks inject, as buses by periods."""
         found = np.zeros(self.demand_mw.shape)
         for slack, column in self._slacks.items():
             if slack.product == product:
@@ -148,11 +156,12 @@ class BusRows:
         return found
 
     def net_mw(self, product: str) -> Array:
+        """Each bus's net injection, with its demand and slacks, as buses by periods."""
         own_mw = self._spreading[product] @ self._lp.values[self._columns[product]] + self.slack_mw(product)
         return own_mw - self.demand_mw if product == ENERGY else own_mw
 
     def prices(self, product: str, lines: NDArray[np.bool_] | None = None) -> Array:
-        """With `lines`, a mask, only the part that their limits cause."""
+        """A product's prices, as buses by periods. With `lines`, a mask, only the part that their limits cause."""
         duals = np.zeros((self.weights.shape[0], self._periods))
         for number, row in self.rows.items():
             if product in row.weights and (lines is None or (row.line != SYSTEM and lines[row.line])):

@@ -16,6 +16,8 @@ WAYS = {"up": 1, "down": -1}
 
 @dataclass(frozen=True)
 class DlmpSettings:
+    """The market design, and how closely and how long to solve it."""
+
     design: Design = "deliverability"
     deliverable_on: Literal["distribution", "all"] = "distribution"
     downward: bool = False
@@ -29,4 +31,5 @@ class DlmpSettings:
 
     @property
     def reserves(self) -> tuple[str, ...]:
-        return () if self.design == "energy_only" else tuple(WAYS)[: 1 + self.downward]
+        """The directions in which this design buys reserve."""
+        return () if self.design == "energy_only" else ("up", "down") if self.downward else ("up",)

@@ -7,6 +7,7 @@ near it, and fixed. The LP that remains gives the true cost of that commitment, 
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -32,8 +33,9 @@ _RESERVE = {"up": "reserve", "down": "reserve_down"}
 
 @dataclass(frozen=True)
 class DlmpResult:
+    """The tables `dlmp`, `dlmp_flow`, `dlmp_dispatch` and `dlmp_payment`, by period index `t` where they have one."""
+
     prices: pd.DataFrame
-    """By period index `t` and bus."""
     flows: pd.DataFrame
     dispatch: pd.DataFrame
     payments: pd.DataFrame
@@ -41,10 +43,18 @@ class DlmpResult:
 
 
 def solve_dlmp(case: DlmpCase, settings: DlmpSettings) -> DlmpResult:
+    """Commit and dispatch the case at least cost, and price energy and reserve at every bus."""
     return _Solve(case, settings).run()
 
 
+class _Commitment(NamedTuple):
+    cost_eur: float
+    values: Array
+
+
 class _Solve:
+    """One solve: the relaxation, the commitment, and then the tables."""
+
     def __init__(self, case: DlmpCase, settings: DlmpSettings) -> None:
         self._began, self._settings = time.perf_counter(), settings
         self._model = NodalModel(case, settings)
@@ -91,7 +101,7 @@ class _Solve:
     def _commit(self, bound: float) -> SolverReport:
         """Leaves the LP with the commitment fixed, and solved."""
         lp, matrix, relaxed, status = self._lp, self._matrix, self._lp.values, "optimal"
-        best: tuple[float, Array] | None = None
+        best: _Commitment | None = None
 
         def report() -> SolverReport:
             return SolverReport(status, lp.objective, min(bound, lp.objective), time.perf_counter() - self._began)
@@ -103,10 +113,10 @@ class _Solve:
         def padded(solution: Array) -> Array:
             return np.pad(solution, (0, lp.shape[1] - len(solution)))
 
-        def fix(solution: Array) -> tuple[float, Array]:
+        def fix(solution: Array) -> _Commitment:
             lp.restrict(self._decisions, solution[self._decisions].round())
             self._limits.settle()
-            return (lp.objective, lp.values) if best is None or lp.objective < best[0] else best
+            return _Commitment(lp.objective, lp.values) if best is None or lp.objective < best.cost_eur else best
 
         if not len(self._decisions):
             return report()
@@ -114,16 +124,16 @@ class _Solve:
         if self._timelines and report().gap > self._settings.gap:
             (search := Search(matrix, options())).near(self._timelines, padded(relaxed), bound)
             best = best if search.solution is None else fix(search.solution)
-        while SolverReport(status, best[0], bound, 0).gap > self._settings.gap and status == "optimal":
+        while SolverReport(status, best.cost_eur, bound, 0).gap > self._settings.gap and status == "optimal":
             self._limits.add_every_slack()
-            found, rows = (search := Search(matrix, options(), padded(best[1]))).run(()), lp.shape[0]
+            found, rows = (search := Search(matrix, options(), padded(best.values))).run(()), lp.shape[0]
             assert search.solution is not None
             # Without some of the limits the MILP is a relaxation, so its bound holds for the whole.
             bound, status, best = max(bound, found.bound), found.status, fix(search.solution)
             if lp.shape[0] == rows:
                 break
-        if best[0] < lp.objective:
-            fix(best[1])
+        if best.cost_eur < lp.objective:
+            fix(best.values)
         return report()
 
     def _buses(

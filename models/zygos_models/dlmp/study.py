@@ -30,13 +30,17 @@ def representative_days(load_mw: Mapping[date, Array]) -> dict[date, float]:
 
 
 class Study:
-    """Keeps only what the tables need of each result, so that a large case's 24 need not fit in memory together."""
+    """The results of the designs on weighted days, summed up as they come.
+
+    It keeps only what the tables need of each, so that a large case's 24 need not fit in memory together.
+    """
 
     def __init__(self, producer: Producer) -> None:
         self._producer = producer
         self._parts: dict[str, list[pd.DataFrame]] = {name: [] for name in ("buses", "levels", "designs")}
 
     def add(self, design: str, weight: float, case: DlmpCase, result: DlmpResult) -> None:
+        """Count one day's result under one design."""
         network, prices, periods = case.network, result.prices, case.periods
         buses = prices[["bus", "energy_price", "reserve_price"]].assign(congestion=prices["dn_congestion"].abs())
         for limit_mw in self._producer.reserve_limits_mw:
@@ -92,7 +96,7 @@ class Study:
         )
 
     def tables(self, named: Sequence[str] = ()) -> dict[str, pd.DataFrame]:
-        """Each is of weighted means."""
+        """Quantities, prices, costs and the producer's profit, as weighted means. `named` are further buses to show."""
         buses = self._means("buses", "bus")
         sites, limits = self._sites(buses, named), list(self._producer.reserve_limits_mw)
         buses = buses.reindex([(design, bus) for design in buses.index.unique("design") for bus in sites]).reset_index()

@@ -22,6 +22,10 @@ from zygos_models.offers import EnergyOffer, Step
 
 
 def dlmp_case(tables: Tables, day: date, ordc: Ordc, notes: list[str]) -> DlmpCase:
+    """A dispatch day on the grid. Each forecast is spread over the buses by their shares.
+
+    demand[bus] = its share of the load - its share of net imports - its fixed injection
+    """
     members, buses = _with_costs(tables, day), tables["buses"]
     zones = [series for series in zone_series(tables, day).values() if series.has("load_forecast")]
     load_mw = np.sum([s.load_forecast_mw - s.optional("commissioning") for s in zones], axis=0)
@@ -54,6 +58,7 @@ def snapshot_case(tables: Tables, day: date) -> DlmpCase:
 
 
 def quadratic_costs(tables: Tables, day: date) -> dict[str, Quadratic]:
+    """The entities whose cost is quadratic, which a single period can solve more finely than in steps."""
     rows = records(in_market(tables["entities"], day))
     return {
         row["entity"]: _quadratic(row)
@@ -68,6 +73,7 @@ def _quadratic(row: Row, range_mw: tuple[float, float] | None = None) -> Quadrat
 
 
 def _with_costs(tables: Tables, day: date) -> tuple[Participant, ...]:
+    """The participants, with the costs of `entities` in place of their offers wherever it gives any."""
     rows = {row["entity"]: row for row in records(in_market(tables["entities"], day))}
     members = []
     for member in participants(tables, day):
@@ -80,20 +86,20 @@ def _with_costs(tables: Tables, day: date) -> tuple[Participant, ...]:
             ):
                 where = f"{rows[unit.name]['source']}, row {rows[unit.name].get('source_row')}"
                 raise InputError(f"{where}: {unit.name} has neither a cost nor offers for every period")
-        members.append(
-            _never_off(replace(member, energy_offers=offers))
-            if rows[member.entity.units[0].name].get("must_run")
-            else replace(member, energy_offers=offers)
-        )
+        costed = replace(member, energy_offers=offers)
+        members.append(_never_off(costed) if rows[member.entity.units[0].name].get("must_run") else costed)
     return tuple(members)
 
 
 def _own_offer(row: Row, range_mw: tuple[float, float]) -> EnergyOffer | None:
+    """A unit's stepped or quadratic cost as an offer, or None if its row has neither."""
     if "cost_steps_mw" in row:
         ends_mw, prices = (
             [float(each) for each in row[name].split()] for name in ("cost_steps_mw", "cost_steps_eur_per_mwh")
         )
-        return EnergyOffer(*[tuple(map(Step, [range_mw[0], *ends_mw], ends_mw, prices))] * 2)
+        low_mw, _ = range_mw
+        steps = tuple(map(Step, [low_mw, *ends_mw], ends_mw, prices))
+        return EnergyOffer(up=steps, down=steps)
     return _quadratic(row, range_mw).offer() if "marginal_cost_eur_per_mwh" in row else None
 
 
@@ -113,6 +119,7 @@ def _never_off(member: Participant) -> Participant:
 
 
 def _curves(fitted: pd.DataFrame, day: date, ordc: Ordc, notes: list[str]) -> list[Ordc]:
+    """Each period's reserve demand curve: the settings', with the imbalance fitted for its season and block."""
     if fitted.empty:
         return []
     rows = records(curve_keys(calendar.period_starts(day)).merge(fitted, on=["season", "block"], how="left"))
