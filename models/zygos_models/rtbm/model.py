@@ -1,139 +1,139 @@
-"""The mFRR problem's variables and coefficients. They are the same in every run; `clearing` sets bounds and costs."""
+"""Variables and rows that are compiled once a day, and given their bounds anew in every run.
+
+A day has 96 runs with the same coefficients. So a constraint is declared without its bounds, and each run fills them
+in, for the places that a mask `where` selects. Until then a variable is fixed at 0 and a row binds nothing. The first
+index of a mask is the period of the horizon, which is shorter at the end of the day. No rule of the market is here.
+"""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, NamedTuple
 
+import numpy as np
 import pyomo.environ as pyo
+from numpy.typing import ArrayLike, NDArray
 
 from zygos_models.calendar import PERIOD_H
-from zygos_models.entities import Entity
-from zygos_models.solver import Expr, total
+from zygos_models.market import Array
+from zygos_models.solver import Expr
 from zygos_models.solver.matrix import Indices
 from zygos_models.solver.template import Template
 
-SHORT, OVER = 0, 1
-"""A pair of slacks: what a constraint's body falls short by, and what it is over by."""
+Mask = NDArray[np.bool_]
+_SHORT, _OVER = 0, 1
 
 
-@dataclass(frozen=True)
-class Shape:
-    periods: int
-    entities: Sequence[Entity]
-    span_mw: Sequence[float]
-    """More than each entity can be moved by."""
-    steps: int
-    gaps: Sequence[int]
-    """The entity of each indivisible minimum that a period can have."""
-    zones: Sequence[str]
-    corridors: Sequence[tuple[str, str]]
-    groups: Sequence[Mapping[int, float]]
-    """Weights by entity: of the generic constraints, and of the daily limits."""
+class Solution(NamedTuple):
+    """One run's optimum, to be read through a `Variable` or its `Rows`."""
 
-    @property
-    def batteries(self) -> list[int]:
-        return [e for e, entity in enumerate(self.entities) if entity.storage]
+    columns: Array
+    rows: Array
+    solver_s: float
 
 
 class Model:
-    """`column` and `row` give each component's places in `template`. The first index is the period of the horizon."""
+    """The mFRR problem. Declare every variable and row first, then `compile`, and then bound and solve each run."""
 
-    def __init__(self, shape: Shape) -> None:
-        self._shape, self._sizes = shape, dict[str, tuple[int, ...]]()
-        self._m = pyo.ConcreteModel()
-        self._entities()
-        self._batteries()
-        self._groups()
-        self._zones()
-        self._m.cost = pyo.Objective(expr=self._m.output[0, 0] if shape.entities else self._m.balance_slack[0, 0, 0])
-        self.template = Template(self._m)
-        self.column: dict[str, Indices] = {}
-        self.row: dict[str, Indices] = {}
-        for name, sizes in self._sizes.items():
-            component = self._m.component(name)
-            if component.ctype is pyo.Var:
-                self.column[name] = self.template.columns(component, *sizes)
-            else:
-                self.row[name] = self.template.rows(component, *sizes)
+    template: Template
 
-    def soften(self, name: str, index: Any, low: Any, high: Any, penalty: float) -> None:
-        """Bound some rows of a soft constraint. Their slacks cost `penalty` per MWh."""
-        template, rows, slacks = self.template, self.row[name][index], self.column[f"{name}_slack"][index]
-        template.row_low[rows], template.row_high[rows] = low, high
-        template.high[slacks], template.cost[slacks] = math.inf, PERIOD_H * penalty
+    def __init__(self) -> None:
+        self.pyomo = pyo.ConcreteModel()
 
-    def _variable(self, name: str, *sizes: int, domain: Any = pyo.Reals) -> Any:
-        self._sizes[name] = sizes
-        self._m.add_component(name, pyo.Var(*map(range, sizes), domain=domain))
-        return self._m.component(name)
+    def add(self, component: Any) -> Any:
+        """Make a Pyomo component part of the model."""
+        self.pyomo.add_component(f"part_{len(self.pyomo.component_map())}", component)
+        return component
 
-    def _constraint(self, name: str, body: Callable[..., Expr], *sizes: int) -> None:
-        self._sizes[name] = sizes
-        self._m.add_component(name, pyo.Constraint(*map(range, sizes), rule=lambda _, *index: body(*index) == 0))
+    def compile(self) -> None:
+        """Turn the declarations into a matrix. Pyomo wants an objective, which every run's costs then replace."""
+        self.add(pyo.Objective(expr=next(self.pyomo.component_data_objects(pyo.Var))))
+        self.template = Template(self.pyomo)
 
-    def _soft(self, name: str, body: Callable[..., Expr], *sizes: int) -> None:
-        """[5]."""
-        slack = self._variable(f"{name}_slack", *sizes, 2)
-        self._constraint(name, lambda *i: body(*i) + slack[(*i, SHORT)] - slack[(*i, OVER)], *sizes)
+    def solve(self) -> Solution:
+        """Minimise the costs that were set, equation 1, and round off the solver's noise."""
+        columns, rows, seconds = self.template.solve()
+        return Solution(columns.round(6) + 0.0, rows, seconds)
 
-    def _entities(self) -> None:
-        shape = self._shape
-        each, steps, span = (shape.periods, len(shape.entities)), range(shape.steps), shape.span_mw
-        output, start = self._variable("output", *each), self._variable("start", each[1])
-        up, down = self._variable("up", *each, shape.steps), self._variable("down", *each, shape.steps)
 
-        def cleared(side: Any, h: int, e: int) -> Expr:
-            return total(side[h, e, s] for s in steps)
+class Variable:
+    """A block of variables. Indexing it gives one of them, for use in a row."""
 
-        # [3, 7–10]. Prices rise along an offer, so its steps fill in order [13–16].
-        self._constraint("schedule", lambda h, e: output[h, e] - cleared(up, h, e) + cleared(down, h, e), *each)
-        upward = self._variable("upward", *each, domain=pyo.Binary)
-        self._constraint("only_up", lambda h, e: cleared(up, h, e) - span[e] * upward[h, e], *each)
-        self._constraint("only_down", lambda h, e: cleared(down, h, e) + span[e] * upward[h, e], *each)
-        # [11, 12]: the output stays at or beyond one end of each indivisible minimum.
-        beyond = self._variable("beyond", shape.periods, len(shape.gaps), domain=pyo.Binary)
-        self._constraint(
-            "gap", lambda h, g: output[h, shape.gaps[g]] - span[shape.gaps[g]] * beyond[h, g], each[0], len(shape.gaps)
-        )
-        self._soft("limit", lambda h, e: output[h, e], *each)  # [4, 17–24]
-        self._soft("ramp", lambda h, e: output[h, e] - (output[h - 1, e] if h else start[e]), *each)  # [25, 26]
+    def __init__(self, model: Model, *sizes: int, binary: bool = False) -> None:
+        self._model, self._sizes = model, sizes
+        self._pyomo = model.add(pyo.Var(*map(range, sizes), domain=pyo.Binary if binary else pyo.Reals))
 
-    def _batteries(self) -> None:
-        """What is drawn from the store by each period's end. Counting no loss against overflow keeps this linear."""
-        output, batteries, entities = self._m.output, self._shape.batteries, self._shape.entities
-        each = self._shape.periods, len(batteries)
-        charge = self._variable("charge", *each)
-        loss = [1 - storage.efficiency for entity in entities if (storage := entity.storage)]
-        self._constraint("charging", lambda h, b: charge[h, b] + output[h, batteries[b]], *each)
-        self._soft("least_drawn", lambda h, b: total(output[k, batteries[b]] for k in range(h + 1)), *each)
-        self._soft(
-            "most_drawn",
-            lambda h, b: total(output[k, batteries[b]] + loss[b] * charge[k, b] for k in range(h + 1)),
-            *each,
-        )
+    def __getitem__(self, index: int | tuple[int, ...]) -> Expr:
+        return self._pyomo[index]
 
-    def _groups(self) -> None:
-        """Generic constraints and [6]. Like every slack, that of an energy is in MW over one period."""
-        output, groups, periods = self._m.output, self._shape.groups, self._shape.periods
-        counted = self._variable("counted", periods, len(groups))
-        self._constraint(
-            "counting",
-            lambda h, g: counted[h, g] - total(weight * output[h, e] for e, weight in groups[g].items()),
-            periods,
-            len(groups),
-        )
-        self._soft("group_output", lambda h, g: counted[h, g], periods, len(groups))
-        self._soft("group_energy", lambda g: total(counted[h, g] for h in range(periods)), len(groups))
+    @cached_property
+    def columns(self) -> Indices:
+        """Their places in the matrix."""
+        return self._model.template.columns(self._pyomo, *self._sizes)
 
-    def _zones(self) -> None:
-        """[27], with the schedules moved to the left: total injection meets the zone's net demand."""
-        shape, output = self._shape, self._m.output
-        flow = self._variable("flow", shape.periods, len(shape.corridors))
+    def between(self, low: ArrayLike, high: ArrayLike, where: Mask) -> None:
+        """Let them move from `low` to `high` in this run."""
+        _assign(self._model.template.low, self.columns, low, where)
+        _assign(self._model.template.high, self.columns, high, where)
 
-        def supply(h: int, z: int) -> Expr:
-            zone = shape.zones[z]
-            inflow = (((b == zone) - (a == zone)) * flow[h, c] for c, (a, b) in enumerate(shape.corridors))
-            return total(output[h, e] for e, entity in enumerate(shape.entities) if entity.zone == zone) + total(inflow)
+    def costs(self, eur_per_mwh: ArrayLike, where: Mask) -> None:
+        """Price them in this run. They are in MW, held for one period."""
+        _assign(self._model.template.cost, self.columns, np.multiply(PERIOD_H, eur_per_mwh), where)
 
-        self._soft("balance", supply, shape.periods, len(shape.zones))
+    def solved(self, solution: Solution) -> Array:
+        """Their values."""
+        return solution.columns[self.columns]
+
+
+class Rows:
+    """A block of constraints, low <= body <= high. The body has no constant term."""
+
+    def __init__(self, model: Model, body: Callable[..., Expr], *sizes: int) -> None:
+        self._model, self._sizes = model, sizes
+        # The 0 stands in for the bounds, which `between` sets.
+        self._pyomo = model.add(pyo.Constraint(*map(range, sizes), rule=lambda _, *index: body(*index) == 0))
+
+    @cached_property
+    def _rows(self) -> Indices:
+        return self._model.template.rows(self._pyomo, *self._sizes)
+
+    def between(self, low: ArrayLike, high: ArrayLike, where: Mask) -> None:
+        """Bound the body in this run."""
+        _assign(self._model.template.row_low, self._rows, low, where)
+        _assign(self._model.template.row_high, self._rows, high, where)
+
+    def above_low(self, solution: Solution) -> Array:
+        """How far each is from its lower bound."""
+        return solution.rows[self._rows] - self._model.template.row_low[self._rows]
+
+    def below_high(self, solution: Solution) -> Array:
+        """How far each is from its upper bound."""
+        return self._model.template.row_high[self._rows] - solution.rows[self._rows]
+
+
+class SoftRows:
+    """Constraints that give way at a penalty, equation 5: low <= body + short - over <= high."""
+
+    def __init__(self, model: Model, body: Callable[..., Expr], *sizes: int) -> None:
+        self._slack = slack = Variable(model, *sizes, 2)
+        self.rows = Rows(model, lambda *at: body(*at) + slack[(*at, _SHORT)] - slack[(*at, _OVER)], *sizes)
+
+    def between(self, low: ArrayLike, high: ArrayLike, where: Mask, penalty: float) -> None:
+        """Bound the body in this run. Each MWh by which it misses costs `penalty`."""
+        self.rows.between(low, high, where)
+        self._slack.between(0.0, math.inf, where)
+        self._slack.costs(penalty, where)
+
+    def short(self, solution: Solution) -> Array:
+        """By how much each body is below its lower bound."""
+        return self._slack.solved(solution)[..., _SHORT]
+
+    def over(self, solution: Solution) -> Array:
+        """By how much each body is above its upper bound."""
+        return self._slack.solved(solution)[..., _OVER]
+
+
+def _assign(target: Array, places: Indices, values: ArrayLike, where: Mask) -> None:
+    """`values` is one number, or has the shape of `places` as far as the horizon goes."""
+    places = places[: len(where)]
+    target[places[where]] = np.broadcast_to(values, places.shape)[where] if np.ndim(values) else values
