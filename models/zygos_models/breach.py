@@ -11,6 +11,8 @@ TOLERANCE = 1e-3
 
 @dataclass(frozen=True)
 class Breach:
+    """One rule that a result breaks, for one entity or zone, in period index `t` or over the day."""
+
     constraint: str
     """Its number in the rule, or a word for what the rule does not number."""
     subject: str
@@ -23,6 +25,7 @@ class Breach:
 
 
 def require_none(breaches: Sequence[Breach], what: str) -> None:
+    """Refuse a result that has any breach, and list the first ten. `what` names the result."""
     if breaches:
         lines = "".join(f"\n  - {breach}" for breach in breaches[:10])
         raise SolverError(f"{what} failed its independent check and was not stored, which is a fault in Zygos:{lines}")

@@ -10,6 +10,8 @@ from zygos_models.solver import Expr, new_variable, total, value
 
 
 class Flow(NamedTuple):
+    """The net flow in one declared direction; 0 if it runs the other way."""
+
     t: int
     from_zone: str
     to_zone: str
@@ -18,6 +20,8 @@ class Flow(NamedTuple):
 
 
 class Corridors:
+    """The ISP's variables for the net flow between each pair of zones, each within its two limits."""
+
     def __init__(self, model: pyo.ConcreteModel, limits_mw: Mapping[tuple[str, str], Array], periods: range) -> None:
         model.corridor_mw = pyo.VarList()
         self._limits_mw = limits_mw
@@ -28,14 +32,15 @@ class Corridors:
         }
 
     def limit_mw(self, from_zone: str, to_zone: str, t: int) -> float:
-        """A direction that is not declared is closed."""
+        """The most that can flow one way. A direction that is not declared is closed."""
         return float(self._limits_mw[from_zone, to_zone][t]) if (from_zone, to_zone) in self._limits_mw else 0.0
 
     def inflow_mw(self, zone: str, t: int) -> Expr:
+        """The net flow into a zone."""
         return total(mw if b == zone else -mw for (a, b, at), mw in self._flows.items() if at == t and zone in (a, b))
 
     def solved(self) -> Iterator[Flow]:
-        """For each declared direction."""
+        """The solved flow in each declared direction."""
         for (a, b, t), flow in self._flows.items():
             for from_zone, to_zone, mw in ((a, b, value(flow)), (b, a, -value(flow))):
                 if (from_zone, to_zone) in self._limits_mw:

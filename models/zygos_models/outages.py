@@ -13,6 +13,8 @@ PERIOD_MIN = 15
 
 @dataclass(frozen=True)
 class Span:
+    """From when until when something holds, and from when that is known."""
+
     start_min: float
     end_min: float = math.inf
     known_min: float = -math.inf
@@ -30,6 +32,8 @@ class Span:
 
 @dataclass(frozen=True)
 class Outage:
+    """A trip or a derating, which leaves `available_mw` in the entity's own direction."""
+
     entity: str
     span: Span
     available_mw: float = 0.0

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -28,8 +29,26 @@ def cycle_at(minutes: float, cycles: int) -> int:
     return int(np.clip(np.ceil(minutes * 60 / CYCLE_S), 0, cycles))
 
 
+class ModeChange(NamedTuple):
+    """A time in which the controller is not in its normal mode."""
+
+    start_min: float
+    end_min: float
+    mode: str
+    manual_mw: float
+
+
+class AreaSignal(NamedTuple):
+    """One cycle's measurements of the control area."""
+
+    tie_deviation_mw: float
+    frequency_hz: float
+
+
 @dataclass(frozen=True)
 class AfrrDay:
+    """The RTBM's instructions, what really happens around them, and any measurements of it."""
+
     dispatch: pd.DataFrame
     agc: pd.DataFrame
     """As the RTBM gave them."""
@@ -37,9 +56,8 @@ class AfrrDay:
     """What the entities have to meet in each cycle."""
     outages: Sequence[Outage] = ()
     direct: Sequence[DirectActivation] = ()
-    modes: Sequence[tuple[float, float, str, float]] = ()
-    """From and until which minute, the mode, and the MW of a manual one. Otherwise the mode is normal."""
-    measured: Mapping[int, tuple[float, float]] = field(default_factory=dict)
-    """By cycle: the deviation on the ties in MW, and the frequency in Hz."""
+    modes: Sequence[ModeChange] = ()
+    measured: Mapping[int, AreaSignal] = field(default_factory=dict)
+    """By cycle."""
     measured_mw: Mapping[str, Array] = field(default_factory=dict)
     """By entity: its aFRR in each cycle, as measured. NaN where it is not."""

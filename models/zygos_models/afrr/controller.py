@@ -9,12 +9,14 @@ def area_control_error(tie_deviation_mw: float, frequency_deviation_hz: float, m
 
 
 class Controller:
+    """Section 2.2: need = -gain * ACE - the integral of ACE / `integral_s`, as far as the entities can follow."""
+
     def __init__(self, settings: AfrrSettings) -> None:
         self._gain, self._share = settings.gain, CYCLE_S / settings.integral_s
         self._integral_mw = self.need_mw = 0.0
 
     def cycle(self, ace_mw: float, mode: str, manual_mw: float, low_mw: float, high_mw: float) -> float:
-        """`low_mw` and `high_mw` are what the entities can be set to at present."""
+        """The need after one more cycle. `low_mw` and `high_mw` are what the entities can be set to at present."""
         proportional_mw = -self._gain * ace_mw
         if mode in ("off", "manual"):
             wanted_mw = manual_mw if mode == "manual" else self.need_mw

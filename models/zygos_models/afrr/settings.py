@@ -14,6 +14,8 @@ NOMINAL_HZ = 50.0
 
 @dataclass(frozen=True)
 class AfrrSettings:
+    """The controller's gains, the sharing of its need, and the response of the area and of the entities."""
+
     gain: float = 0.2
     integral_s: float = 100.0
     k_mw_per_hz: float = 700.0

@@ -22,6 +22,8 @@ _CYCLE_COLUMNS = ["mode", "measured", "tie_deviation_mw", "frequency_hz", "ace_m
 
 @dataclass(frozen=True)
 class AfrrResult:
+    """The day, cycle by cycle."""
+
     cycles: pd.DataFrame
     """The area, a row per cycle."""
     base_mw: pd.DataFrame
@@ -68,6 +70,7 @@ class _SetPoints:
         return float(self._low_mw.sum()), float(self._high_mw.sum())
 
     def renew(self, k: int, need_mw: float, *, held: bool) -> None:
+        """Section 2.2: share the need pro rata, tracking by price and regulation by ramp rate. `held` keeps both."""
         fleet = self._fleet
         if (t := k // CYCLES_PER_PERIOD) != self._period:
             self._period = t
@@ -90,12 +93,10 @@ def _lag(step_s: float, constant_s: float) -> float:
 
 
 def simulate(day: AfrrDay, settings: AfrrSettings) -> AfrrResult:
+    """Run the day's cycles: the entities follow their set-points, the area's error follows, and the controller acts."""
     fleet, count = Fleet(day), len(day.net_demand_mw)
-    set_points, controller, followed = (
-        _SetPoints(fleet, settings),
-        Controller(settings),
-        _lag(CYCLE_S, settings.response_s),
-    )
+    set_points, controller = _SetPoints(fleet, settings), Controller(settings)
+    followed = _lag(CYCLE_S, settings.response_s)
     uncovered_mw = (day.net_demand_mw - fleet.planned_total_mw + fleet.lost_mw.sum(axis=1).to_numpy()).tolist()
     modes = [("normal", 0.0)] * count
     for start_min, end_min, mode, mw in day.modes:
@@ -114,7 +115,8 @@ def simulate(day: AfrrDay, settings: AfrrSettings) -> AfrrResult:
             delivered_mw = np.where(known[k], known_mw[k], delivered_mw)
         total_mw = float(delivered_mw.sum())
         if measured := k in day.measured:
-            tie_mw, deviation_hz = day.measured[k][0], day.measured[k][1] - NOMINAL_HZ
+            tie_mw, frequency_hz = day.measured[k]
+            deviation_hz = frequency_hz - NOMINAL_HZ
         else:
             deviation_hz = (total_mw - uncovered_mw[k]) / settings.synchronous_mw_per_hz
             tie_mw = total_mw - uncovered_mw[k] - settings.k_mw_per_hz * deviation_hz

@@ -1,1 +1,6 @@
-"""The real-time market for mFRR energy. Numbers in brackets are the equations of IPTO's aFRR and mFRR manual."""
+"""The real-time market for mFRR energy. Sections and equations are those of IPTO's manual on aFRR and mFRR.
+
+`rolling` runs the day. For each period, `state` and `course` find where every entity stands, `plan` on what terms it
+can be moved, `clearing` solves the `constraints`, and `instructions` and `prices` record the outcome. `audit` checks it
+with none of that code.
+"""

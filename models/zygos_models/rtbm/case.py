@@ -52,6 +52,7 @@ class GenericConstraint:
 
     @property
     def bounds(self) -> tuple[float, float]:
+        """The least and the most that the sum may be."""
         return -math.inf if self.sense == "max" else self.limit, math.inf if self.sense == "min" else self.limit
 
 
@@ -80,6 +81,8 @@ AcceptedOffers = Mapping[OfferKey, Sequence[tuple[float, tuple[Step, ...]]]]
 
 @dataclass(frozen=True)
 class RealTimeDay:
+    """Everything that the day's runs will know, each piece with the time from which they know it."""
+
     market: MarketDay
     isp: Mapping[int, pd.DataFrame]
     """The whole day's binding ISP schedule, as it stood from each of these periods on."""

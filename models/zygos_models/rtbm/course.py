@@ -25,12 +25,15 @@ class Course(NamedTuple):
     mw: float
     """Net injection. In phase `on`, the clearing decides it."""
     in_step: bool = True
+    """It is doing what the ISP planned, and so takes the ISP's profiles."""
     pending: tuple[tuple[str, float], ...] = ()
-    """The rest of its own profile."""
+    """The rest of its own profile: a phase and an output for each period."""
     off_h: float = 0.0
+    """How long it has been at 0 MW, which decides its thermal state."""
 
     @classmethod
     def at_day_start(cls, participant: Participant) -> "Course":
+        """As the initial conditions have it."""
         states = participant.initial.values()
         if output_mw := sum(state.output_mw for state in states):
             return cls("on", participant.entity.sign * output_mw)
@@ -43,8 +46,9 @@ def advance(plan: Plan, before: Course, t: int, now_min: float, terms: Terms, *,
     if planned == "on" == before.phase and terms.available and not (orders or tripped):
         return Course("on", before.mw)
     if planned == "off" == before.phase and not (orders or before.mw):
-        return Course("off", 0.0, True, (), before.off_h + PERIOD_H)
-    phase, mw, in_step, pending, _ = _intended(plan, before, t, orders)
+        return Course("off", 0.0, off_h=before.off_h + PERIOD_H)
+    intended = _intended(plan, before, t, orders)
+    phase, mw, in_step, pending = intended.phase, intended.mw, intended.in_step, intended.pending
     needs_minimum = phase == "on" or (phase in _STARTING and not in_step)
     short = plan.left_mw(t, now_min) < abs(mw) - _NOISE_MW
     if plan.participant.fixed:
@@ -56,9 +60,10 @@ def advance(plan: Plan, before: Course, t: int, now_min: float, terms: Terms, *,
 
 
 def _intended(plan: Plan, before: Course, t: int, orders: dict[str, Order]) -> Course:
+    """What the ISP and the operator's orders want of the entity, whether or not it is available."""
     planned, unit, sign = plan.phase[t], plan.unit[t], plan.sign
     if "schedule" in orders and not plan.participant.fixed:
-        return Course("manual", sign * orders["schedule"].mw + 0.0, False)
+        return Course("manual", sign * orders["schedule"].mw + 0.0, in_step=False)
     if plan.participant.fixed:
         return Course(planned, plan.isp_mw[t])
     wanted = "stop" not in orders and ("start" in orders or planned not in _STOPPED)
@@ -67,7 +72,7 @@ def _intended(plan: Plan, before: Course, t: int, orders: dict[str, Order]) -> C
     ramp_mw = PERIOD_MIN * unit.ramp_down_mw_per_min
     # Without a descent, a unit stops from its minimum or from one period's ramp, as in the ISP.
     if not wanted and output_mw > (unit.pmin_mw + ramp_mw if descent_mw else max(unit.pmin_mw, ramp_mw)) + _NOISE_MW:
-        return Course("stopping", sign * max(output_mw - ramp_mw, unit.pmin_mw), False)
+        return Course("stopping", sign * max(output_mw - ramp_mw, unit.pmin_mw), in_step=False)
     if follows_isp:
         return Course(planned, plan.isp_mw[t])
     running = before.phase in ("on", "transition", "stopping") or (output_mw > 0 and output_mw >= unit.pmin_mw - 0.1)
@@ -81,4 +86,5 @@ def _intended(plan: Plan, before: Course, t: int, orders: dict[str, Order]) -> C
     else:
         start_mw = unit.start(unit.thermal_state(before.off_h)).output_mw(PERIOD_H)
         profile = (*(("soak" if mw else "sync", sign * mw + 0.0) for mw in start_mw), ("on", before.mw))
-    return Course(*profile[0], False, profile[1:])
+    (phase, mw), *rest = profile
+    return Course(phase, mw, in_step=False, pending=tuple(rest))

@@ -19,6 +19,8 @@ _ISP_OFFER = "the ISP offer"
 
 @dataclass(frozen=True)
 class Submission:
+    """One direction of one unit's offer, as it was handed in."""
+
     market: str
     unit: str
     direction: str
@@ -30,10 +32,13 @@ class Submission:
     """Where each step was read."""
 
     def place(self, step: int = 0) -> str:
+        """Where to find a step, for a message."""
         return self.places[step] if self.places else f"step {step + 1}"
 
 
 class Replacement(NamedTuple):
+    """A run of periods, numbered from 1, in which another offer stands in for a missing or refused one."""
+
     entity: str
     market: str
     direction: str
@@ -54,11 +59,13 @@ def accept_offers(
     replacements = []
     for member in members:
         for unit, market, direction in product(member.energy_offers, MARKETS, ("up", "down")):
+            # For each period: why its latest offer does not count, and what would stand in for a refused one.
             outcomes = [(MISSING, _ISP_OFFER)] * member.periods
             for submission in received.get((market, unit, direction), ()):
                 for t in range(member.periods) if submission.t is None else [submission.t]:
                     if problem := _problem(submission, member, t, limits):
-                        outcomes[t] = f"{submission.place(problem[0])}: {problem[1]}", outcomes[t][1]
+                        (step, cause), (_, standing) = problem, outcomes[t]
+                        outcomes[t] = f"{submission.place(step)}: {cause}", standing
                     else:
                         outcomes[t] = "", f"the earlier offer in {submission.place()}"
                         accepted.setdefault((market, unit, direction, t), []).append(
@@ -73,6 +80,7 @@ def accept_offers(
 
 
 def _problem(submission: Submission, member: Participant, t: int, limits: PriceLimits) -> Problem | None:
+    """Why the offer does not count in period `t`: it is late, ill-formed, or worse than the ISP's."""
     if submission.at_min > PERIOD_MIN * t - GATE_MIN:
         return 0, f"it came after gate closure, {GATE_MIN} minutes before the period"
     entity, up = member.entity, submission.direction == "up"

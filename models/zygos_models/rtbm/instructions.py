@@ -1,7 +1,8 @@
 """Turning each run into instructions and prices, and moving the entities on to the next."""
 
+from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -19,7 +20,16 @@ _UNINSTRUCTED = ("trial", "commissioning", "outage")
 _NEXT_MW = 0.001
 
 
+class _Stay(NamedTuple):
+    """A level that an entity is told to hold, and the share of the period that is left when it is told."""
+
+    mw: float
+    share: float
+
+
 class Log:
+    """The day's results so far."""
+
     def __init__(self, day: RealTimeDay) -> None:
         self._day, self._solver_s = day, 0.0
         self._direct: dict[tuple[str, int], list[DirectActivation]] = {}
@@ -30,13 +40,14 @@ class Log:
         self._agc: list[AgcTerms] = []
         self._flows: list[Flow] = []
         self._prices: list[tuple[Any, ...]] = []
-        self._slacks: dict[tuple[int, str, str], float] = {}
+        self._slacks: dict[tuple[int, str, str], float] = defaultdict(float)
 
     def add(self, t: int, outlooks: Sequence[Outlook], cleared: Cleared) -> None:
+        """Record the run of period `t`, and move each entity's state to the period's end."""
         self._solver_s += cleared.solver_s
         self._flows += cleared.flows
         for kind, subject, mw in cleared.slacks:
-            self._slacks[t, kind, subject] = self._slacks.get((t, kind, subject), 0.0) + mw
+            self._slacks[t, kind, subject] += mw
         bids: dict[str, list[Bid]] = {zone: [] for zone in self._day.market.net_demand_mw}
         for e, (outlook, mw) in enumerate(zip(outlooks, cleared.injection_mw, strict=True)):
             if bid := self._instruct(t, outlook, mw, cleared.held_by.get(e)):
@@ -46,64 +57,91 @@ class Log:
             self._prices.append((t, zone, *zone_prices(bid for other in area for bid in bids[other])))
 
     def _instruct(self, t: int, outlook: Outlook, mw: float, held_by: str | None) -> Bid | None:
-        """Returns its bid, if it may set a price."""
+        """Record one entity's base point `mw`. Returns its bid, if it may set a price."""
         plan, state, course, terms = outlook.plan, outlook.state, outlook.courses[0], outlook.terms[0]
         name, offer, in_market = plan.name, terms.offer, course.phase == "on"
         reference_mw = mw if course.phase in _UNINSTRUCTED else terms.reference_mw
         steps = offer.taken(reference_mw, mw) if mw != reference_mw else []
-        way = "up" if mw > reference_mw else "down"
-        self._steps += [ClearedStep(t, name, way, number, round(size, 6), price) for number, size, price in steps]
-        cost = sum(size * price for _, size, price in steps) * (1 if mw > reference_mw else -1)
+        direction, way = ("up", 1) if mw > reference_mw else ("down", -1)
+        self._steps += [ClearedStep(t, name, direction, number, round(size, 6), price) for number, size, price in steps]
+        eur_per_h = way * sum(size * price for _, size, price in steps)
         reached_mw, direct_mw = [mw], 0.0
-        for activation in self._direct.get((name, t), ()):
-            before_mw, share = reached_mw[-1], t + 1 - activation.at_min / PERIOD_MIN
-            after_mw = min(max(before_mw + activation.mw, terms.low_mw), terms.high_mw) if in_market else before_mw
-            if lost_mw := round(abs(before_mw + activation.mw - after_mw), 6):
-                self._slacks[t, "direct_activation", name] = (
-                    self._slacks.get((t, "direct_activation", name), 0) + lost_mw
-                )
-            reached_mw.append(after_mw)
-            direct_mw += share * (after_mw - before_mw)
-            cost += share * (
-                offer.cost_eur_per_h(reference_mw, after_mw) - offer.cost_eur_per_h(reference_mw, before_mw)
+        for stay in self._direct_stays(t, outlook, mw):
+            before_eur, after_eur = (offer.cost_eur_per_h(reference_mw, at) for at in (reached_mw[-1], stay.mw))
+            direct_mw += stay.share * (stay.mw - reached_mw[-1])
+            eur_per_h += stay.share * (after_eur - before_eur)
+            reached_mw.append(stay.mw)
+        purpose, activated_mw = _other_purpose(t, outlook, held_by), round(mw + direct_mw - reference_mw, 6)
+        self._dispatch.append(
+            Instruction(
+                t=t,
+                entity=name,
+                configuration=plan.unit[t].name,
+                phase=course.phase,
+                started_from=state.started_from,
+                start_mw=state.course.mw,
+                market_schedule_mw=plan.market_mw[t],
+                dispatch_mw=mw,
+                direct_mw=round(direct_mw, 6),
+                uninstructed_mw=round(reference_mw - plan.market_mw[t], 6),
+                up_mw=max(0.0, activated_mw),
+                down_mw=max(0.0, -activated_mw),
+                as_bid_eur=round(PERIOD_H * eur_per_h, 6) + 0.0,
+                other_purpose=purpose,
             )
-        purpose = f"generic constraint {held_by}" if held_by else None
-        if course.phase == "manual":
-            purpose = "manual schedule"
-        elif "non_market" in plan.orders(t, PERIOD_MIN * t):
-            purpose = "operator's flag"
-        moved_mw, market_mw = round(mw + direct_mw - reference_mw, 6), plan.market_mw[t]
-        who = t, name, plan.unit[t].name, course.phase, state.started_from
-        levels = state.course.mw, market_mw, mw, round(direct_mw, 6), round(reference_mw - market_mw, 6)
-        activated = max(0.0, moved_mw), max(0.0, -moved_mw), round(PERIOD_H * cost, 6) + 0.0
-        self._dispatch.append(Instruction(*who, *levels, *activated, purpose))
+        )
         if in_market and terms.under_agc:
-            self._add_agc(t, outlook, mw)
+            self._agc.append(_agc_terms(t, outlook, mw))
         state.follow(plan, course._replace(mw=reached_mw[-1]), mw + direct_mw)
         sets_price = in_market and purpose is None and (name, t) not in self._day.flagged
         return Bid(name, terms, reached_mw) if sets_price else None
 
-    def _add_agc(self, t: int, outlook: Outlook, mw: float) -> None:
-        plan, terms = outlook.plan, outlook.terms[0]
-        offer = plan.offer("afrr", t, PERIOD_MIN * t)
-        room_mw = (
-            round(min(plan.isp[award][t], max(left_mw, 0.0)), 6)
-            for award, left_mw in (("afrr_up_mw", terms.afrr_high_mw - mw), ("afrr_down_mw", mw - terms.afrr_low_mw))
-        )
-        prices = offer.price_at(mw, mw + _NEXT_MW), offer.price_at(mw, mw - _NEXT_MW)
-        self._agc.append(
-            AgcTerms(t, plan.name, next(room_mw), next(room_mw), terms.up_mw_per_min, terms.down_mw_per_min, *prices)
-        )
+    def _direct_stays(self, t: int, outlook: Outlook, mw: float) -> list[_Stay]:
+        """Where each direct activation takes the entity from its base point. What it cannot follow is a slack."""
+        name, terms, stays = outlook.plan.name, outlook.terms[0], []
+        for activation in self._direct.get((name, t), ()):
+            asked_mw = mw + activation.mw
+            if outlook.courses[0].phase == "on":
+                mw = min(max(asked_mw, terms.low_mw), terms.high_mw)
+            if lost_mw := round(abs(asked_mw - mw), 6):
+                self._slacks[t, "direct_activation", name] += lost_mw
+            stays.append(_Stay(mw, share=t + 1 - activation.at_min / PERIOD_MIN))
+        return stays
 
     def result(self) -> RtbmResult:
+        """Everything recorded, as frames."""
+        slacks = [(*key, mw) for key, mw in self._slacks.items()]
         return RtbmResult(
             dispatch=pd.DataFrame(self._dispatch, columns=Instruction._fields),
             steps=pd.DataFrame(self._steps, columns=ClearedStep._fields),
             agc=pd.DataFrame(self._agc, columns=AgcTerms._fields),
             prices=pd.DataFrame(self._prices, columns=["t", "zone", *ZonePrices._fields]),
             flows=pd.DataFrame(self._flows, columns=Flow._fields),
-            slacks=pd.DataFrame(
-                [(*key, mw) for key, mw in self._slacks.items()], columns=["t", "kind", "subject", "mw"]
-            ),
+            slacks=pd.DataFrame(slacks, columns=["t", "kind", "subject", "mw"]),
             solver_s=self._solver_s,
         )
+
+
+def _other_purpose(t: int, outlook: Outlook, held_by: str | None) -> str | None:
+    """Why the entity's activation is not for balancing, if it is not."""
+    if outlook.courses[0].phase == "manual":
+        return "manual schedule"
+    if "non_market" in outlook.plan.orders(t, PERIOD_MIN * t):
+        return "operator's flag"
+    return f"generic constraint {held_by}" if held_by else None
+
+
+def _agc_terms(t: int, outlook: Outlook, mw: float) -> AgcTerms:
+    """Section 2.2: every run renews what the controller may use of an entity, around its base point `mw`."""
+    plan, terms = outlook.plan, outlook.terms[0]
+    offer = plan.offer("afrr", t, PERIOD_MIN * t)
+    return AgcTerms(
+        t=t,
+        entity=plan.name,
+        up_mw=round(min(plan.isp["afrr_up_mw"][t], max(terms.afrr_high_mw - mw, 0.0)), 6),
+        down_mw=round(min(plan.isp["afrr_down_mw"][t], max(mw - terms.afrr_low_mw, 0.0)), 6),
+        ramp_up_mw_per_min=terms.up_mw_per_min,
+        ramp_down_mw_per_min=terms.down_mw_per_min,
+        up_price=offer.price_at(mw, mw + _NEXT_MW),
+        down_price=offer.price_at(mw, mw - _NEXT_MW),
+    )

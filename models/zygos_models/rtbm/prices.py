@@ -23,6 +23,8 @@ class Bid(NamedTuple):
 
 
 class ZonePrices(NamedTuple):
+    """In €/MWh, with the entity and the step that set each. `voaa` is the value of avoided activation."""
+
     up_price: float
     up_set_by: str | None
     up_step: int | None
@@ -47,7 +49,7 @@ def price_area(zone: str, flows: Sequence[Flow]) -> set[str]:
 
 
 def zone_prices(bids: Iterable[Bid]) -> ZonePrices:
-    """Up: the dearest activated step. Down: the cheapest."""
+    """The dearest upward step activated and the cheapest downward one, and the best first step on offer each way."""
     up: list[tuple[float, str, int]] = []
     down: list[tuple[float, str, int]] = []
     offered_up, offered_down = [], []
@@ -55,9 +57,8 @@ def zone_prices(bids: Iterable[Bid]) -> ZonePrices:
         offer, reference_mw = terms.offer, terms.reference_mw
         for mw in reached_mw:
             if abs(mw - reference_mw) > ACTIVATED_MW:
-                number, _, price = offer.taken(reference_mw, mw - math.copysign(ACTIVATED_MW / 2, mw - reference_mw))[
-                    -1
-                ]
+                without_noise_mw = mw - math.copysign(ACTIVATED_MW / 2, mw - reference_mw)
+                number, _, price = offer.taken(reference_mw, without_noise_mw)[-1]
                 (up if mw > reference_mw else down).append((price, name, number))
         if terms.ceiling_mw > reference_mw + _NEXT_MW:
             offered_up.append(offer.price_at(reference_mw, reference_mw + _NEXT_MW))

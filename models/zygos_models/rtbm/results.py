@@ -7,6 +7,8 @@ import pandas as pd
 
 
 class Instruction(NamedTuple):
+    """A row of `rtbm_dispatch`: one entity's base point, and what of it is activation."""
+
     t: int
     entity: str
     configuration: str
@@ -24,6 +26,8 @@ class Instruction(NamedTuple):
 
 
 class ClearedStep(NamedTuple):
+    """A row of `rtbm_step`: how much of one offer step is activated."""
+
     t: int
     entity: str
     direction: str
@@ -33,6 +37,8 @@ class ClearedStep(NamedTuple):
 
 
 class AgcTerms(NamedTuple):
+    """A row of `rtbm_agc`: what the aFRR controller may use of an entity."""
+
     t: int
     entity: str
     up_mw: float
@@ -45,6 +51,8 @@ class AgcTerms(NamedTuple):
 
 @dataclass(frozen=True)
 class RtbmResult:
+    """The `rtbm_*` tables, whose columns the table catalogue explains, and the seconds spent in HiGHS."""
+
     dispatch: pd.DataFrame
     steps: pd.DataFrame
     agc: pd.DataFrame

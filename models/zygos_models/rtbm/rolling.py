@@ -34,6 +34,7 @@ def run_rtbm(
 
 
 def _plans(day: RealTimeDay, schedule: pd.DataFrame) -> list[Plan]:
+    """Each entity's part of an ISP schedule."""
     rows, periods = schedule.sort_values(["entity", "t"]), day.market.periods
     columns = {name: rows[name].tolist() for name in rows}
     first = {name: i * periods for i, name in enumerate(columns["entity"][::periods])}

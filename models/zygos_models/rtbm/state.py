@@ -22,6 +22,8 @@ class Outlook(NamedTuple):
 
 
 class State:
+    """What one run hands to the next about an entity. Without `readings`, it does as it was told."""
+
     def __init__(self, participant: Participant, readings: Sequence[Reading] | None, max_age_s: float) -> None:
         self._entity, self._readings, self._max_age_min = participant.entity, readings, max_age_s / 60
         self.course = Course.at_day_start(participant)
@@ -34,6 +36,7 @@ class State:
         self._tripped = False
 
     def look_ahead(self, plan: Plan, horizon: range) -> Outlook:
+        """Take in the latest reading, and find the entity's phase and terms in each period of the horizon."""
         t = horizon.start
         now_min, reading, last = PERIOD_MIN * t, self._observe(plan, t), max(t - 1, 0)
         course, outlook = self.course, Outlook(plan, self, [], [])
@@ -48,12 +51,13 @@ class State:
         return outlook
 
     def follow(self, plan: Plan, course: Course, mean_mw: float) -> None:
-        """`course` has the output at the end of the period."""
+        """Carry out a period's instruction. `course` has the output at the period's end."""
         self.course, self.started_from = course, "instruction"
         self.delivered_mw.append(mean_mw)
         self._count(plan, mean_mw, 1)
 
     def _count(self, plan: Plan, mw: float, times: int) -> None:
+        """Add a period's output to the day's energy and to the charge; with `times` -1, take it back."""
         if plan.counts_energy(len(self.delivered_mw) - 1):
             self.energy_mwh += times * plan.sign * mw * PERIOD_H
         if self._entity.storage:

@@ -21,13 +21,16 @@ def in_minutes(rows: pd.DataFrame, day: date) -> list[Row]:
 
 
 def span_of(row: Row) -> Span:
+    """When a row of `in_minutes` holds. Unless it was announced, it is known from its start."""
     return Span(row["start"], row.get("end", math.inf), row.get("announced", row["start"]))
 
 
 def outages(tables: Tables, day: date) -> list[Outage]:
+    """The trips and deratings that reach into the day."""
     return [Outage(row["entity"], span_of(row), row["available_mw"]) for row in in_minutes(tables["outages"], day)]
 
 
 def direct_activations(tables: Tables, day: date) -> list[DirectActivation]:
+    """What the operator activated between two runs."""
     rows = in_minutes(tables["direct_activations"], day)
     return [DirectActivation(row["entity"], row["time"], row["change_mw"]) for row in rows]

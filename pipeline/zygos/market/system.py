@@ -19,6 +19,8 @@ def quarter_range(day: date, start: pd.Timestamp, end: pd.Timestamp) -> range:
 
 
 class SystemSeries:
+    """One zone's rows of the `system` table, as an array for each series."""
+
     def __init__(self, system: pd.DataFrame, day: date, zone: str) -> None:
         self.day, self.zone = day, zone
         self.periods = calendar.period_count(day)
@@ -28,10 +30,11 @@ class SystemSeries:
             self._intervals.setdefault(series, []).append((quarter_range(day, start, end), value))
 
     def has(self, series: str) -> bool:
+        """Whether the zone has any value of a series."""
         return series in self._intervals
 
     def given(self, series: str) -> Array:
-        """Each value holds for its whole interval."""
+        """A series by period. Each value holds for its whole interval."""
         values = np.full(self.periods, np.nan)
         for quarters, value in self._intervals.get(series, ()):
             values[quarters.start : quarters.stop] = value
@@ -43,23 +46,25 @@ class SystemSeries:
 
     @property
     def load_forecast_mw(self) -> Array:
-        """With losses."""
+        """The day-ahead load, with losses."""
         return self.given("load_forecast") + self.optional("losses_forecast")
 
     @property
     def res_forecast_mw(self) -> Array:
+        """The day-ahead renewables: their total if it is given, or else wind and solar."""
         if self.has("res_forecast"):
             return self.given("res_forecast")
         return self.optional("wind_forecast") + self.optional("solar_forecast")
 
     @property
     def res_actual_mw(self) -> Array:
-        """A technology needs a measurement if it has a forecast."""
+        """The measured renewables. A technology needs a measurement if it has a forecast."""
         expected = [name for name in ("wind", "solar") if self.has("res_forecast") or self.has(f"{name}_forecast")]
         return sum((self.given(f"{name}_actual") for name in expected), np.zeros(self.periods))
 
     @property
     def residual_forecast_mw(self) -> Array:
+        """The day-ahead load, less renewables and units in commissioning."""
         return self.load_forecast_mw - self.res_forecast_mw - self.optional("commissioning")
 
     @property
@@ -79,11 +84,13 @@ class SystemSeries:
 
     @property
     def net_import_actual_mw(self) -> Array:
+        """The measured net import, which a zone with an import schedule must have."""
         return (
             self.given("net_import_actual") if self.has("net_import_schedule") else self.optional("net_import_actual")
         )
 
 
 def zone_series(tables: Tables, day: date) -> dict[str, SystemSeries]:
+    """The series of every zone that has an entity or a row of its own."""
     zones = set(in_market(tables["entities"], day)["zone"]) | set(tables["system"]["zone"].fillna(DEFAULT_ZONE))
     return {zone: SystemSeries(tables["system"], day, zone) for zone in sorted(zones)}

@@ -48,7 +48,7 @@ def _output_mw(tables: Tables, day: date) -> dict[str, Array]:
 
 
 def meters(tables: Tables, day: date) -> pd.DataFrame:
-    """`tables` includes the results of the RTBM and of aFRR."""
+    """A meter for each entity that has none. `tables` includes the results of the RTBM and of aFRR."""
     lacking, members = set(entities_without(tables, day, "meters")), participants(tables, day)
     dispatch = _output_mw(tables, day)
     parts = []
@@ -82,7 +82,7 @@ def meters(tables: Tables, day: date) -> pd.DataFrame:
 
 
 def afrr_signals(tables: Tables, day: date) -> pd.DataFrame:
-    """For the load and RES portfolios that are registered for aFRR. `tables` includes `rtbm_dispatch`."""
+    """Signals of the load and RES portfolios that are registered for aFRR. `tables` includes `rtbm_dispatch`."""
     periods = calendar.period_count(day)
     dispatch = arrays(tables["rtbm_dispatch"], ["entity"], "dispatch_mw", periods)
     times = pd.date_range(calendar.day_start(day), periods=periods * CYCLES_PER_PERIOD, freq=f"{CYCLE_S}s")

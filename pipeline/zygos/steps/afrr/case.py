@@ -12,24 +12,29 @@ from zygos.market.participants import actual_net_demand_mw, participants
 from zygos.tables.frames import Tables, by_index
 from zygos.tables.spec import SUPPLIED
 from zygos_models import calendar
-from zygos_models.afrr.case import AfrrDay, ramped
+from zygos_models.afrr.case import AfrrDay, AreaSignal, ModeChange, ramped
 from zygos_models.afrr.settings import CYCLE_S, CYCLES_PER_PERIOD
 from zygos_models.market import Array
 
 
 def afrr_day(tables: Tables, day: date) -> AfrrDay:
-    """Demand is known per quarter-hour, and is taken to move between them as the base points do."""
+    """The controller's day.
+
+    Demand is known per quarter-hour, and is taken to move between them as the base points do.
+    """
     dispatch, area = by_index(tables["rtbm_dispatch"]), tables["area_signals"]
     demand_mw = np.sum(list(actual_net_demand_mw(tables, day, participants(tables, day)).values()), axis=0)
     before_mw = np.concatenate(([dispatch.loc[dispatch["t"] == 0, "start_mw"].sum()], demand_mw[:-1]))
-    signals = area[["tie_deviation_mw", "frequency_hz"]].itertuples(index=False, name=None)
+    signals = map(AreaSignal, area["tie_deviation_mw"], area["frequency_hz"])
     return AfrrDay(
         dispatch=dispatch,
         agc=by_index(tables["rtbm_agc"]),
         net_demand_mw=ramped(demand_mw, before_mw),
         outages=outages(tables, day),
         direct=direct_activations(tables, day),
-        modes=[(r["start"], r["end"], r["mode"], r.get("mw", 0.0)) for r in in_minutes(tables["afrr_modes"], day)],
+        modes=[
+            ModeChange(r["start"], r["end"], r["mode"], r.get("mw", 0.0)) for r in in_minutes(tables["afrr_modes"], day)
+        ],
         measured=dict(zip(_cycles(area["time"], day).tolist(), signals, strict=True)),
         measured_mw=_measured_mw(tables, day, dispatch),
     )

@@ -28,6 +28,7 @@ _READING_FIELDS = [field.name for field in fields(Reading) if field.name not in 
 
 
 def real_time_day(tables: Tables, day: date, settings: Settings) -> tuple[RealTimeDay, list[Replacement]]:
+    """The day's case, and a record of each real-time offer that another had to replace."""
     market, runs = market_day(tables, day), tables["isp_run"]
     offers, replacements = accept_offers(
         market.participants, _submissions(tables["real_time_offers"], day), limits_on(day, settings.offer_limits)
@@ -54,7 +55,10 @@ def real_time_day(tables: Tables, day: date, settings: Settings) -> tuple[RealTi
 
 
 def expected_error_mw(series: SystemSeries) -> Array:
-    """A period's own measurement comes too late for its run. Without a short-term forecast, the last error persists."""
+    """How far above the day-ahead forecast each run expects the net demand to be.
+
+    A period's own measurement comes too late for its run. Without a short-term forecast, the last error persists.
+    """
 
     def last(error_mw: Array) -> Array:
         return np.concatenate(([0.0], error_mw[:-1]))
@@ -99,6 +103,7 @@ def _constraints(rows: pd.DataFrame, day: date) -> Iterator[GenericConstraint]:
 
 
 def _readings(snapshots: pd.DataFrame, day: date, start_from: str | None) -> dict[str, list[Reading]] | None:
+    """Each entity's SCADA readings, or None for a day that runs closed-loop."""
     if start_from == "scada" and snapshots.empty:
         raise InputError(f'rtbm.start_from is "scada", but there are no scada_snapshots for {day}')
     if start_from == "instruction" or snapshots.empty:

@@ -18,7 +18,7 @@ from zygos_models.settlement.position import Position, ZonePrices
 
 
 def positions(tables: Tables, day: date) -> list[Position]:
-    """Renewable units are settled through their portfolio."""
+    """Each settled entity in each period. Renewable units are settled through their portfolio."""
     settled = [e for e in build_entities(tables, day).values() if e.kind not in RES_UNIT_KINDS]
     entities = pd.DataFrame(
         [(e.name, e.kind, e.zone, e.provider) for e in settled], columns=["entity", "kind", "zone", "provider"]
@@ -69,7 +69,7 @@ def _with_availability(found: pd.DataFrame, tables: Tables, day: date) -> pd.Dat
 
 
 def zone_prices(tables: Tables, day: date) -> dict[int, dict[str, ZonePrices]]:
-    """By period index and zone."""
+    """The cleared mFRR prices and the supplied aFRR and day-ahead ones, by period index and zone."""
     given = {
         zone: {name: known.given(name) for name in ("afrr_up_price", "afrr_down_price", "day_ahead_price")}
         for zone, known in zone_series(tables, day).items()
