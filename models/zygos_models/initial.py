@@ -24,7 +24,10 @@ class InitialState:
 
 @dataclass(frozen=True)
 class CarryOver:
-    """`profile_mw` is the fixed output of the day's first periods: the rest of a start-up or a shut-down."""
+    """The phase in which a unit enters the day, one of `INITIAL_PHASES`.
+
+    `profile_mw` is the fixed output of the day's first periods: the rest of a start-up or a shut-down.
+    """
 
     phase: str
     profile_mw: tuple[float, ...] = ()
@@ -63,6 +66,7 @@ def carry_over(unit: Unit, state: InitialState, period_h: float) -> CarryOver:
 
 
 def _rest_of_start_up(unit: Unit, state: InitialState, period_h: float) -> CarryOver | None:
+    """The steps that remain, if the output is that of a start-up after `hours_in_state`."""
     if math.isinf(state.hours_in_state):
         return None
     for thermal_state in [state.thermal_state] if state.thermal_state else THERMAL_STATES:

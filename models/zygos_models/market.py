@@ -47,10 +47,12 @@ class Participant:
 
     @property
     def name(self) -> str:
+        """The entity's name."""
         return self.entity.name
 
     @property
     def periods(self) -> int:
+        """The length of the horizon."""
         return len(self.schedule_mw)
 
     @property
@@ -88,11 +90,11 @@ class Participant:
             return self
         primary, other = sorted(self.entity.units, key=lambda unit: unit.alternative_fuel)
         # The fuel that is burning, or else the one that burnt last, has the state of the plant.
-        states = self.initial[primary.name], self.initial[other.name]
         state = min(
-            states, key=lambda state: (state.output_mw <= 0 and state.phase in (None, "off"), state.hours_in_state)
+            (self.initial[primary.name], self.initial[other.name]),
+            key=lambda state: (state.output_mw <= 0 and state.phase in (None, "off"), state.hours_in_state),
         )
-        if state is not states[0] and state.output_mw > 0:
+        if state is not self.initial[primary.name] and state.output_mw > 0:
             state = InitialState(max(state.output_mw, primary.pmin_mw), state.hours_in_state)
         return replace(
             self,
@@ -122,6 +124,8 @@ class Participant:
 
 @dataclass(frozen=True)
 class MarketDay:
+    """Everything that is known about a day, or the rest of one, before it is scheduled. Arrays are by period."""
+
     participants: tuple[Participant, ...]
     net_demand_mw: Mapping[str, Array]
     """Per zone, the forecast that participants must meet: load and losses, less every other injection."""
@@ -134,6 +138,7 @@ class MarketDay:
 
     @property
     def periods(self) -> int:
+        """The length of the horizon."""
         return len(next(iter(self.net_demand_mw.values())))
 
     def required(self, zone: str, product: str, t: int) -> bool:
@@ -142,6 +147,7 @@ class MarketDay:
         return any(self.requirements_mw[key][t] > 0 for key in keys if key in self.requirements_mw)
 
     def resampled(self, first: int = 0, factor: int = 1) -> "MarketDay":
+        """From period `first` on, in periods `factor` times as long: the mean demand, and the tighter limit."""
         return replace(
             self,
             participants=tuple(participant.resampled(first, factor) for participant in self.participants),
@@ -158,6 +164,7 @@ def on_permitted_fuels(participants: Iterable[Participant], gas_alert_level: int
 
 
 def without_contracted(participants: Iterable[Participant]) -> tuple[Participant, ...]:
+    """Contracted units stay out of the market until the ISP cannot be met without them (article 59 §5)."""
     return tuple(p.withdrawn() if p.entity.contracted else p for p in participants)
 
 

@@ -23,6 +23,7 @@ class PriceLimits:
 
 
 def limits_on(day: date, dated: Sequence[PriceLimits]) -> PriceLimits:
+    """The latest limits that are in force on `day`."""
     return max(
         (limits for limits in dated if limits.from_day <= day),
         key=lambda limits: limits.from_day,
@@ -33,7 +34,10 @@ def limits_on(day: date, dated: Sequence[PriceLimits]) -> PriceLimits:
 def energy_offer_problem(
     steps: Sequence[Step], range_mw: tuple[float, float], kind: str, limits: PriceLimits
 ) -> Problem | None:
-    """`steps` are in order of MW, and must span `range_mw` whatever the availability."""
+    """The first thing that is wrong with an energy offer (section 3.2.3), or None.
+
+    `steps` are in order of MW, and must span `range_mw` whatever the availability.
+    """
     if problem := _step_problem(steps, *range_mw, limits.energy_floor, limits.energy_cap):
         return problem
     if not math.isclose(steps[-1].to_mw, range_mw[1], abs_tol=1e-6):
@@ -47,6 +51,7 @@ def energy_offer_problem(
 
 
 def capacity_offer_problem(steps: Sequence[Step], limits: PriceLimits) -> Problem | None:
+    """The first thing that is wrong with a capacity offer, or None. It starts at 0 MW and may end anywhere."""
     return _step_problem(steps, 0.0, math.inf, 0.0, limits.capacity_cap)
 
 

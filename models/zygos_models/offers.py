@@ -12,6 +12,8 @@ _NEGLIGIBLE_MW = 1e-6
 
 
 class Step(NamedTuple):
+    """One step of an offer: a range of MW at one price."""
+
     from_mw: float
     to_mw: float
     price: float
@@ -85,4 +87,5 @@ CapacityOffer = tuple[Step, ...]
 
 
 def capacity_cost_eur_per_h(offer: CapacityOffer, award_mw: float) -> float:
+    """What an award earns as bid: the area under the steps up to `award_mw`."""
     return sum(step.price * max(min(award_mw, step.to_mw) - step.from_mw, 0.0) for step in offer)

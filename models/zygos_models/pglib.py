@@ -11,6 +11,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from zygos_models.commitment import Dispatch, Fleet, Rules
+from zygos_models.commitment.caps import move_caps
 from zygos_models.commitment.dispatch import Range
 from zygos_models.commitment.pricing import lost_mw
 from zygos_models.market import Array, Participant
@@ -133,7 +134,7 @@ def _shared_out(case: CommitmentCase, total_mw: Array) -> dict[str, list[float]]
 def _capacity_mw(dispatch: Dispatch, span: Range, t: int, stop_limit_mw: float) -> Expr:
     """The most that the unit can reach in this hour, given its on/off decisions."""
     assert dispatch.commitment is not None
-    groups = dispatch.commitment.caps(dispatch.plant.modes[dispatch.participant.name], t, stop_limit_mw)
+    groups = move_caps(dispatch.commitment, dispatch.plant.modes[dispatch.participant.name], t, stop_limit_mw)
     return span.high_mw * span.free - lost_mw(groups[0] if groups else (), 0.0, span.high_mw - span.low_mw)
 
 
@@ -149,7 +150,7 @@ def _spinning_reserve(model: pyo.ConcreteModel, dispatch: Dispatch, t: int, stop
         return 0.0
     mw = new_variable(model.quantity_mw, span.high_mw - span.low_mw)
     assert dispatch.commitment is not None
-    for caps in dispatch.commitment.caps(dispatch.plant.modes[name], t, stop_limit_mw) or [()]:
+    for caps in move_caps(dispatch.commitment, dispatch.plant.modes[name], t, stop_limit_mw) or [()]:
         model.spinning.add(mw <= span.below_high_mw - lost_mw(caps, 0.0, span.high_mw - span.low_mw))
     if (name, t) in dispatch.ramps.unused_up_mw:
         model.spinning.add(mw <= dispatch.ramps.unused_up_mw[name, t])

@@ -1,7 +1,7 @@
 """The one commitment formulation: what a single entity can do over a day, and what that costs.
 
 `plant` puts the declarations into periods, `moves` lists every possible start, stop and transition, `logic` says
-which of them can be combined, and `dispatch` adds output, `ramps` and cost. The ISP, the nodal model, the
+which of them can be combined, and `dispatch` adds output, `ramps`, `storage` and cost. The ISP, the nodal model, the
 schedule repair and the pglib-uc benchmark put their own constraints around a `Dispatch`.
 """
 

@@ -25,7 +25,10 @@ _DECLARATIONS = {
 
 
 def find_conflict(participant: Participant, build: Callable[[], pyo.ConcreteModel]) -> str:
-    """`build` makes the infeasible model of this entity alone. Declarations are dropped while it stays infeasible."""
+    """Name, in a sentence, a smallest set of declarations that cannot all be met.
+
+    `build` makes the infeasible model of this entity alone. Declarations are dropped while it stays infeasible.
+    """
     available_mw = np.max(list(participant.available_mw.values()), axis=0)
     if (beyond := np.flatnonzero(participant.mandatory_mw > available_mw + 1e-6)).size:
         t = beyond[0]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import pyomo.environ as pyo
 
+from zygos_models.commitment.caps import move_caps
 from zygos_models.commitment.logic import Commitment
 from zygos_models.commitment.moves import Pin
 from zygos_models.commitment.plant import Mode, Plant, Rules
@@ -27,10 +28,12 @@ class Range:
 
     @property
     def below_high_mw(self) -> Expr:
+        """The room between its output and its maximum."""
         return (self.high_mw - self.low_mw) * self.free - self.above_low_mw
 
     @property
     def output_mw(self) -> Expr:
+        """Its output while it is free, and otherwise 0."""
         return self.low_mw * self.free + self.above_low_mw
 
 
@@ -45,9 +48,11 @@ class Dispatch:
         self.ranges: list[dict[str, Range]] = []
         """Per period, the units that can be free in it."""
         self.output_mw: list[Expr] = []
+        """Per period."""
         self._steps = Steps(block)
         self._energy_costs: list[Expr] = []
         self.stored_mwh: list[Expr] = []
+        """For a battery, its charge at the end of each period."""
         self.energy_cost_eur: Expr = 0.0
         """As bid, relative to the market schedule."""
         if participant.fixed:
@@ -67,6 +72,7 @@ class Dispatch:
         self._daily_energy()
 
     def injection_mw(self, t: int) -> Expr:
+        """Net injection: negative for a pump."""
         return self.output_mw[t] if self.participant.entity.sign > 0 else -self.output_mw[t]
 
     def room_mw(self, unit: str, t: int, *, up: bool) -> Expr:
@@ -102,12 +108,18 @@ class Dispatch:
         return self.commitment.pins[t] if self.commitment else []
 
     def _committed_mw(self, name: str, t: int) -> Expr:
+        """One unit's output while it is committed, whether it is free or held by a profile."""
         held = self.commitment.held(name, t) if self.commitment else []
         span = self.ranges[t].get(name)
         return (span.output_mw if span else 0) + total(pin.mw * made for pin, made in held)
 
     def _add_period(self, t: int) -> None:
-        """Every state is costed by the weight of its binary, which is the convex hull of the period's cost."""
+        """Article 59 §4b and §4c(x): the output of one period, within its limits, and its cost as bid.
+
+            output = (minimum * free + cleared steps, over the units) + (fixed output * made, over the moves)
+
+        Every state is costed by the weight of its binary, which is the convex hull of the period's cost.
+        """
         participant, sign = self.participant, self.participant.entity.sign
         scheduled_mw = participant.schedule_mw[t]
         offers = {name: participant.energy_offers[name][t] for name in self.plant.modes}
@@ -124,7 +136,7 @@ class Dispatch:
                 continue
             high_mw = float(mode.high_mw[t])
             segments = offers[name].segments(sign * scheduled_mw, sign * low_mw, sign * high_mw)
-            caps = self.commitment.caps(mode, t) if self.commitment else ()
+            caps = move_caps(self.commitment, mode, t) if self.commitment else ()
             above_low_mw, cost = self._steps.add(segments, free, caps)
             ranges[name] = Range(free, low_mw, high_mw, above_low_mw)
             self._energy_costs += [running_cost(name, low_mw) * free, cost]
@@ -137,7 +149,10 @@ class Dispatch:
             self._steps.keep_out_of(gaps, self.output_mw[t], 0.0, participant.entity.pmax_mw)
 
     def _free(self, mode: Mode, t: int) -> tuple[Expr | None, float]:
-        """The expression that is 1 when the unit is free to move, if it can be, and its lowest output then."""
+        """The expression that is 1 when the unit is free to move, if it can be, and its lowest output then.
+
+        free = on - (moves that fix its output) >= 0
+        """
         if self.commitment is None:
             if mode.high_mw[t] <= 0:
                 return None, 0.0
@@ -152,6 +167,10 @@ class Dispatch:
         return free, float(mode.low_mw[t])
 
     def _mandatory_output(self) -> None:
+        """Article 59 §4c(ix): mandatory water. The feasibility checks exempt periods that a profile fixes.
+
+        output[t] >= mandatory[t]
+        """
         self.block.mandatory_output = pyo.ConstraintList()
         for t, mandatory_mw in enumerate(self.participant.mandatory_mw.tolist()):
             if mandatory_mw > 0:
@@ -159,6 +178,10 @@ class Dispatch:
                 require(self.block.mandatory_output, self.output_mw[t] >= mandatory_mw * (1 - exempt))
 
     def _daily_energy(self) -> None:
+        """Article 59 §4c(xi) and (xii), §7 and §8: the daily energy limit.
+
+        period_h * (sum of output[t]) <= max_mwh
+        """
         self.block.daily_energy = pyo.ConstraintList()
         if math.isfinite(self.participant.max_mwh):
             # A dual-fuel unit's limit is on gas.

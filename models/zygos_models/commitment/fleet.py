@@ -12,6 +12,8 @@ from zygos_models.solver.building import without_gc
 
 
 class Fleet:
+    """A `Dispatch` for each participant, by name, each on its own block of `model`."""
+
     @without_gc
     def __init__(self, model: pyo.ConcreteModel, participants: Sequence[Participant], rules: Rules) -> None:
         model.entity = pyo.Block(range(len(participants)))
@@ -24,16 +26,22 @@ class Fleet:
         return self._enabled.get((entity, t), 1)
 
     def timelines(self) -> list[list[Expr]]:
+        """Each unit's on/off variables in order of time, which guide the search."""
         return [line for dispatch in self.dispatches.values() for line in dispatch.timelines()]
 
     def energy_cost_eur(self) -> Expr:
+        """The cost of all energy as bid, relative to the market schedules."""
         return total(dispatch.energy_cost_eur for dispatch in self.dispatches.values())
 
     def commitment_cost_eur(self) -> Expr:
+        """All no-load and start-up costs."""
         return total(dispatch.commitment_cost_eur() for dispatch in self.dispatches.values())
 
     def _generate_or_pump(self, model: pyo.ConcreteModel) -> None:
-        """Balancing Market Rulebook, article 59 §4c(xiii)."""
+        """Article 59 §4c(xiii): a pumped-storage plant generates or pumps in a period, never both.
+
+        pump[t] <= its maximum * pumping[t],    turbine[t] <= its maximum * (1 - pumping[t])
+        """
         model.pumping = pyo.VarList(domain=pyo.Binary)
         model.generate_or_pump = pyo.ConstraintList()
         for pump in self.dispatches.values():

@@ -1,47 +1,64 @@
 """Which moves a plant can combine: state changes, minimum and maximum times, thermal states and activations.
 
-Minimum times are written as cliques over the moves (Rajan and Takriti's inequalities, extended to profiles of
-different lengths), which keeps the LP relaxation close to the integer optimum.
+These are the commitment constraints of article 59 §4c(x), with the times as annex 1 of RAAEY decision E-180/2025
+defines them. Minimum times are written as cliques over the moves (Rajan and Takriti's inequalities, extended to
+profiles of different lengths), which keeps the LP relaxation close to the integer optimum.
 """
 
 import math
 from collections import defaultdict
-from collections.abc import Callable
-from itertools import chain
+from collections.abc import Iterable
 
 import pyomo.environ as pyo
 
 from zygos_models.commitment.moves import Move, Pin, carried_descent, list_moves
-from zygos_models.commitment.plant import Mode, Plant
-from zygos_models.commitment.pricing import Caps
+from zygos_models.commitment.plant import Plant
 from zygos_models.solver import Expr, require, total
 
-_Key = tuple[str, int]
+_ByUnitAndPeriod = dict[tuple[str, int], list[Move]]
 
 
 class Commitment:
-    """The binary decisions of one plant, on its Pyomo block."""
+    """The binary decisions of one plant, on its Pyomo block: `on[unit, t]`, and `made[move]` for each possible move."""
 
     def __init__(self, block: pyo.Block, plant: Plant) -> None:
+        self.block = block
         self.plant = plant
         self.moves = list_moves(plant)
+        self.starts = [move for move in self.moves if move.source is None]
+        self.stops = [move for move in self.moves if move.target is None]
         self.on = block.on = pyo.Var(list(plant.modes), range(plant.periods), domain=pyo.Binary, initialize=0)
         block.made = pyo.Var(range(len(self.moves)), domain=pyo.Binary, initialize=0)
         self.made: dict[Move, Expr] = dict(zip(self.moves, block.made.values(), strict=True))
-        self.entries: dict[_Key, list[Move]] = defaultdict(list)
-        self.exits: dict[_Key, list[Move]] = defaultdict(list)
+        self.entries: _ByUnitAndPeriod = defaultdict(list)
+        """The moves that make a period the unit's first committed one."""
+        self.exits: _ByUnitAndPeriod = defaultdict(list)
+        """The moves that make a period the first in which the unit is no longer committed."""
         self.pins: list[list[tuple[Pin, Expr]]] = [[] for _ in range(plant.periods)]
+        """Per period, each output that a move would fix, with the binary of that move."""
         self._index_moves()
-        self._plain = not any(self.pins) and not any(move.forced for move in self.moves)
-        self._starts = [move for move in self.moves if move.source is None]
-        self._stops = [move for move in self.moves if move.target is None]
+        self.plain = not any(self.pins) and not any(move.forced for move in self.moves)
+        """Whether no move has a profile or is forced."""
 
-        self._state_changes(block)
-        self._minimum_up_time(block)
-        self._time_off_before_starts(block)
-        self._time_off_before_transitions(block)
-        self._maximum_up_time(block)
-        self._maximum_activations(block)
+        state_changes(self)
+        one_configuration(self)
+        minimum_up_time(self)
+        time_off_before_starts(self)
+        time_off_before_transitions(self)
+        maximum_up_time(self)
+        maximum_activations(self)
+
+    def count(self, moves: Iterable[Move]) -> Expr:
+        """How many of these moves are made."""
+        return total(self.made[move] for move in moves)
+
+    def committed(self, t: int) -> Expr:
+        """1 if any unit of the plant is committed."""
+        return total(self.on[name, t] for name in self.plant.modes)
+
+    def held(self, name: str, t: int) -> list[tuple[Pin, Expr]]:
+        """The moves that would fix a committed unit's output."""
+        return [(pin, made) for pin, made in self.pins[t] if pin.committed and pin.mode == name]
 
     def _index_moves(self) -> None:
         for move, made in self.made.items():
@@ -56,154 +73,161 @@ class Commitment:
         for pin in carried_descent(self.plant):
             self.pins[pin.t].append((pin, 1))
 
-    def held(self, name: str, t: int) -> list[tuple[Pin, Expr]]:
-        """The moves that would fix a committed unit's output."""
-        return [(pin, made) for pin, made in self.pins[t] if pin.committed and pin.mode == name]
 
-    def caps(self, mode: Mode, t: int, stop_limit_mw: float | None = None) -> list[Caps]:
-        """For a unit without profiles: how far above its minimum it can be soon after a start, or soon before a stop.
+def state_changes(commitment: Commitment) -> None:
+    """Article 59 §4c(x), commitment logic: only a move changes whether a unit is committed.
 
-        With `stop_limit_mw`, that holds in its last period, and none in those before.
-        """
-        if self.held(mode.name, t) or len(self.plant.modes) > 1:
-            return []
-        low_mw, high_mw = mode.low_mw[t], mode.high_mw[t]
-        # Within its minimum up time of a start or a stop, the unit is on, and has no other start or stop.
-        reach = max(mode.min_up, 1) if self._plain else 1
+    on[u, t] = on[u, t - 1] + entries[u, t] - exits[u, t]
+    """
+    rows = commitment.block.state_change = pyo.ConstraintList()
+    for name, mode in commitment.plant.modes.items():
+        before: Expr = int(mode is commitment.plant.initially_on)
+        for t in range(commitment.plant.periods):
+            change = commitment.count(commitment.entries[name, t]) - commitment.count(commitment.exits[name, t])
+            rows.add(commitment.on[name, t] == before + change)
+            before = commitment.on[name, t]
 
-        def group(
-            moves: dict[_Key, list[Move]], periods: range, limit: Callable[[Move], float], ramp_mw: float
-        ) -> list[Caps]:
-            """By distance."""
-            found: list[Caps] = []
-            for steps, at in enumerate(periods):
-                limits = [(limit(m) + steps * ramp_mw, self.made[m]) for m in moves.get((mode.name, at), ())]
-                if not (capping := [(max(mw - low_mw, 0.0), made) for mw, made in limits if mw < high_mw]):
-                    break
-                found.append(capping)
-            return found
 
-        starts = group(self.entries, range(t, t - reach, -1), lambda m: m.enter_mw[1], mode.ramp_up_mw)
-        ahead = range(t + 1, t + 1 + (reach if stop_limit_mw is None else 1))
-        stops = group(self.exits, ahead, lambda m: stop_limit_mw or m.leave_mw[1], mode.ramp_down_mw)
-        # One row can hold both, unless a run is short enough to have one of these starts and one of these stops.
-        lasts = mode.min_up >= max(len(starts) + len(stops), 2)
-        exclusive = lasts and not mode.descent_mw and not any(m.pins for m in self.entries[mode.name, t])
-        return [list(chain(*each)) for each in ([starts + stops] if exclusive else (starts, stops)) if each]
+def one_configuration(commitment: Commitment) -> None:
+    """Article 59 §4c(xiv) and (xv): one fuel, or one configuration, a period.
 
-    def _sum(self, moves: list[Move]) -> Expr:
-        return total(self.made[move] for move in moves)
+    sum over u of on[u, t] <= 1
+    """
+    rows = commitment.block.one_configuration = pyo.ConstraintList()
+    if len(commitment.plant.modes) > 1:
+        for t in range(commitment.plant.periods):
+            rows.add(commitment.committed(t) <= 1)
 
-    def _state_changes(self, block: pyo.Block) -> None:
-        block.state_change = pyo.ConstraintList()
-        for name, mode in self.plant.modes.items():
-            before: Expr = int(mode is self.plant.initially_on)
-            for t in range(self.plant.periods):
-                change = self._sum(self.entries[name, t]) - self._sum(self.exits[name, t])
-                block.state_change.add(self.on[name, t] == before + change)
-                before = self.on[name, t]
-        block.one_configuration = pyo.ConstraintList()
-        if len(self.plant.modes) > 1:
-            for t in range(self.plant.periods):
-                block.one_configuration.add(total(self.on[name, t] for name in self.plant.modes) <= 1)
 
-    def _minimum_up_time(self, block: pyo.Block) -> None:
-        """Up time runs from the first sync period to the last one above zero."""
-        block.min_up_time = pyo.ConstraintList()
-        periods = self.plant.periods
-        trip = min((move.t for move in self._stops if move.forced), default=periods)
-        keeps_on: dict[_Key, list[Move]] = defaultdict(list)
-        for move in self.moves:
-            if move.target is None or move.fuel_switch:
-                continue
-            mode = self.plant.modes[move.target]
-            machine = self.plant.same_machine(mode)
-            served = (move.t if move.source else move.begins) + mode.min_up
-            stoppable = max(served - max(same.tail for same in machine), move.t + 1)
-            for t in range(move.t, min(stoppable, trip if move.forced else periods)):
-                keeps_on[machine[0].name, t].append(move)
-            # Only a stop with the longest descent can come that early. A transition has no descent at all.
-            for t in range(stoppable, min(served, trip if move.forced else periods)):
-                exits = [leave for same in machine for leave in self.exits[same.name, t] if not leave.fuel_switch]
-                if early := [leave for leave in exits if leave.target or leave.first_zero < served]:
-                    block.min_up_time.add(self.made[move] + self._sum(early) <= 1)
-        for (name, t), moves in keeps_on.items():
-            on = total(self.on[same.name, t] for same in self.plant.same_machine(self.plant.modes[name]))
-            block.min_up_time.add(self._sum(moves) <= on)
-        # Only a running unit can be left. The rows above imply this wherever it can be entered, fuel switches apart.
-        for (name, t), moves in list(self.exits.items()):
-            if moves and ((name, t) not in keeps_on or self.plant.participant.entity.dual_fuel):
-                block.state_change.add(self._sum(moves) <= (self.on[name, t - 1] if t else 1))
+def minimum_up_time(commitment: Commitment) -> None:
+    """Article 59 §4c(x): up time runs from the first sync period to the last one above zero.
 
-    def _time_off_before_starts(self, block: pyo.Block) -> None:
-        """A start needs its minimum down time, and the off time of its own thermal state: no less and no more."""
-        block.min_down_time = pyo.ConstraintList()
-        block.thermal_state = pyo.ConstraintList()
-        keeps_off: dict[int, list[Move]] = defaultdict(list)
-        for start in self._starts:
-            for t in range(max(start.begins - start.off_periods[0], 0), start.t):
-                keeps_off[t].append(start)
-            certain = self.plant.initially_on is not None and start.begins < start.off_periods[1]
-            if not (start.forced or start.follows_initial or certain):
-                self._needs_one_of(block, start, [(stop, stop.first_zero) for stop in self._stops])
-        for t, starts in keeps_off.items():
-            descending = total(made for pin, made in self.pins[t] if pin.phase == "desync" and not pin.committed)
-            running = total(self.on[name, t] for name in self.plant.modes) + descending
-            block.min_down_time.add(running + self._sum(starts) <= 1)
+        (entries so recent that no stop could be due by t) <= on[u, t]
+        entry + (exits at t that would end its run too soon) <= 1
 
-    def _time_off_before_transitions(self, block: pyo.Block) -> None:
-        """The same for the target configuration, whose off time counts from its last committed period."""
-        keeps_off: dict[_Key, list[Move]] = defaultdict(list)
-        for move in self.moves:
-            if move.source is None or move.target is None or move.fuel_switch:
-                continue
-            for t in range(max(move.begins - move.off_periods[0], 0), move.t):
-                keeps_off[move.target, t].append(move)
-            if not move.follows_initial:
-                self._needs_one_of(block, move, [(left, left.t) for left in self.moves if left.source == move.target])
-        for key, moves in keeps_off.items():
-            block.min_down_time.add(self.on[key] + self._sum(moves) <= 1)
+    A run from before the horizon needs no row, as its early exits are never listed.
+    """
+    rows = commitment.block.min_up_time = pyo.ConstraintList()
+    plant = commitment.plant
+    trip = min((stop.t for stop in commitment.stops if stop.forced), default=plant.periods)
+    keeps_on: _ByUnitAndPeriod = defaultdict(list)
+    for entry in commitment.moves:
+        if entry.target is None or entry.fuel_switch:
+            continue
+        mode = plant.modes[entry.target]
+        machine = plant.same_machine(mode)
+        served = (entry.t if entry.source else entry.begins) + mode.min_up
+        stoppable = max(served - max(same.tail for same in machine), entry.t + 1)
+        end = trip if entry.forced else plant.periods
+        for t in range(entry.t, min(stoppable, end)):
+            keeps_on[machine[0].name, t].append(entry)
+        # Only a stop with the longest descent can come that early. A transition has no descent at all.
+        for t in range(stoppable, min(served, end)):
+            exits = [leave for same in machine for leave in commitment.exits[same.name, t] if not leave.fuel_switch]
+            if early := [leave for leave in exits if leave.target or leave.first_zero < served]:
+                rows.add(commitment.made[entry] + commitment.count(early) <= 1)
+    for (name, t), entries in keeps_on.items():
+        on = total(commitment.on[same.name, t] for same in plant.same_machine(plant.modes[name]))
+        rows.add(commitment.count(entries) <= on)
+    _leave_only_what_runs(commitment, keeps_on)
 
-    def _needs_one_of(self, block: pyo.Block, move: Move, earlier: list[tuple[Move, int]]) -> None:
-        at_least, below = move.off_periods
-        fitting = [other for other, off_since in earlier if at_least <= move.begins - off_since < below]
-        block.thermal_state.add(self.made[move] <= self._sum(fitting))
 
-    def _maximum_up_time(self, block: pyo.Block) -> None:
-        block.max_up_time = pyo.ConstraintList()
-        plant = self.plant
-        longest = min(mode.unit.max_up_h for mode in plant.modes.values()) / plant.rules.period_h
-        if math.isinf(longest):
-            return
-        runs: list[tuple[Expr, int, float]] = [(self.made[start], start.t, start.begins) for start in self._starts]
-        if plant.initially_on is not None:
-            runs.append((1, -1, -plant.initially_on.initial_hours / plant.rules.period_h))
-        for made, t, began in runs:
-            deadline = began + longest + 1e-6
-            if deadline >= plant.periods:
-                continue
-            later = [stop for stop in self._stops if stop.t > t]
+def _leave_only_what_runs(commitment: Commitment, keeps_on: _ByUnitAndPeriod) -> None:
+    """exits[u, t] <= on[u, t - 1]. The minimum up time implies it wherever u can be entered, fuel switches apart."""
+    for (name, t), exits in list(commitment.exits.items()):
+        if exits and ((name, t) not in keeps_on or commitment.plant.participant.entity.dual_fuel):
+            commitment.block.state_change.add(commitment.count(exits) <= (commitment.on[name, t - 1] if t else 1))
+
+
+def time_off_before_starts(commitment: Commitment) -> None:
+    """Article 59 §4c(x): a start needs its minimum down time, and the off time of its own thermal state.
+
+    running[t] + (starts that need the plant at zero in t) <= 1
+    start <= (stops that leave it the off time of its thermal state)
+    """
+    rows = commitment.block.min_down_time = pyo.ConstraintList()
+    commitment.block.thermal_state = pyo.ConstraintList()
+    keeps_off: dict[int, list[Move]] = defaultdict(list)
+    for start in commitment.starts:
+        for t in range(max(start.begins - start.off_periods.at_least, 0), start.t):
+            keeps_off[t].append(start)
+        cannot_have_cooled = commitment.plant.initially_on is not None and start.begins < start.off_periods.below
+        if not (start.forced or start.follows_initial or cannot_have_cooled):
+            _thermal_state(commitment, start, [(stop, stop.first_zero) for stop in commitment.stops])
+    for t, starts in keeps_off.items():
+        descending = total(made for pin, made in commitment.pins[t] if pin.phase == "desync" and not pin.committed)
+        rows.add(commitment.committed(t) + descending + commitment.count(starts) <= 1)
+
+
+def time_off_before_transitions(commitment: Commitment) -> None:
+    """Article 59 §4c(xv): the same for a transition's target, whose off time counts from its last committed period.
+
+    on[target, t] + (transitions that need the target off in t) <= 1
+    transition <= (exits from the target that leave it the off time of its thermal state)
+    """
+    keeps_off: _ByUnitAndPeriod = defaultdict(list)
+    for move in commitment.moves:
+        if move.source is None or move.target is None or move.fuel_switch:
+            continue
+        for t in range(max(move.begins - move.off_periods.at_least, 0), move.t):
+            keeps_off[move.target, t].append(move)
+        if not move.follows_initial:
+            _thermal_state(
+                commitment, move, [(left, left.t) for left in commitment.moves if left.source == move.target]
+            )
+    for (name, t), moves in keeps_off.items():
+        commitment.block.min_down_time.add(commitment.on[name, t] + commitment.count(moves) <= 1)
+
+
+def _thermal_state(commitment: Commitment, move: Move, exits: list[tuple[Move, int]]) -> None:
+    """`move` needs one of the `exits`, each given with its first period off, to lie the right time before it."""
+    needed = move.off_periods
+    fitting = [left for left, off_since in exits if needed.at_least <= move.begins - off_since < needed.below]
+    commitment.block.thermal_state.add(commitment.made[move] <= commitment.count(fitting))
+
+
+def maximum_up_time(commitment: Commitment) -> None:
+    """Article 59 §4c(x): the maximum up time per activation.
+
+    start <= (later stops that reach zero by its deadline)
+    """
+    rows = commitment.block.max_up_time = pyo.ConstraintList()
+    plant = commitment.plant
+    longest = min(mode.unit.max_up_h for mode in plant.modes.values()) / plant.rules.period_h
+    if math.isinf(longest):
+        return
+    for start in commitment.starts:
+        if (deadline := start.begins + longest + 1e-6) < plant.periods:
+            in_time = [stop for stop in commitment.stops if stop.t > start.t and stop.first_zero <= deadline]
+            require(rows, commitment.made[start] <= commitment.count(in_time))
+    if plant.initially_on is not None:
+        deadline = longest - plant.initially_on.initial_hours / plant.rules.period_h + 1e-6
+        if deadline < plant.periods:
             # A run that enters the horizon overdue stops as soon as it can.
-            if t < 0 and later:
-                deadline = max(deadline, min(stop.first_zero for stop in later))
-            require(block.max_up_time, made <= self._sum([stop for stop in later if stop.first_zero <= deadline]))
-        # Implied for whole decisions, but far tighter for fractions: to be on, it must have started lately.
-        carried_until = 0 if plant.initially_on is None else math.ceil(longest) + 1
-        for t in range(carried_until, plant.periods):
-            recent = [start for start in self._starts if start.t <= t < start.begins + longest]
-            block.max_up_time.add(total(self.on[name, t] for name in plant.modes) <= self._sum(recent))
+            deadline = max(deadline, min((stop.first_zero for stop in commitment.stops), default=0))
+            require(rows, commitment.count(stop for stop in commitment.stops if stop.first_zero <= deadline) >= 1)
+    # Implied for whole decisions, but far tighter for fractions: to be on, it must have started lately.
+    carried_until = 0 if plant.initially_on is None else math.ceil(longest) + 1
+    for t in range(carried_until, plant.periods):
+        recent = [start for start in commitment.starts if start.t <= t < start.begins + longest]
+        rows.add(commitment.committed(t) <= commitment.count(recent))
 
-    def _maximum_activations(self, block: pyo.Block) -> None:
-        """Every run with a period in the day is an activation (decision E-180/2025, annex 1, definition 2)."""
-        block.max_activations = pyo.ConstraintList()
-        limits = [m.unit.max_activations for m in self.plant.modes.values() if m.unit.max_activations is not None]
-        if not limits:
-            return
-        if (earlier := self.plant.participant.earlier_activations) is not None:
-            further = self._sum([start for start in self._starts if not start.forced])
-            require(block.max_activations, further <= max(min(limits) - earlier, 0))
-            return
-        carried: Expr = int(bool(carried_descent(self.plant)))
-        if self.plant.initially_on is not None:
-            carried = 1 - self._sum([stop for stop in self._stops if stop.first_zero == 0])
-        require(block.max_activations, carried + self._sum(self._starts) <= min(limits))
+
+def maximum_activations(commitment: Commitment) -> None:
+    """Article 59 §4c(x): every run with a period in the day is an activation (annex 1, definition 2).
+
+    (a run carried into the day) + starts <= max_activations
+    """
+    rows = commitment.block.max_activations = pyo.ConstraintList()
+    plant = commitment.plant
+    limits = [mode.unit.max_activations for mode in plant.modes.values() if mode.unit.max_activations is not None]
+    if not limits:
+        return
+    if (earlier := plant.participant.earlier_activations) is not None:
+        further = commitment.count(start for start in commitment.starts if not start.forced)
+        require(rows, further <= max(min(limits) - earlier, 0))
+        return
+    carried: Expr = int(bool(carried_descent(plant)))
+    if plant.initially_on is not None:
+        carried = 1 - commitment.count(stop for stop in commitment.stops if stop.first_zero == 0)
+    require(rows, carried + commitment.count(commitment.starts) <= min(limits))

@@ -18,6 +18,28 @@ _AT_PMIN_MW = 0.05
 T = TypeVar("T")
 
 
+class Between(NamedTuple):
+    """A range of output in MW."""
+
+    low: float = 0.0
+    high: float = 0.0
+
+    @classmethod
+    def exactly(cls, mw: float) -> "Between":
+        """The range that holds one output only."""
+        return cls(mw, mw)
+
+
+class OffPeriods(NamedTuple):
+    """A range of off time, in periods."""
+
+    at_least: int = 0
+    below: float = math.inf
+
+
+_NOTHING, _ANY_TIME = Between(), OffPeriods()
+
+
 class Pin(NamedTuple):
     """Output that a move fixes in one period."""
 
@@ -26,11 +48,12 @@ class Pin(NamedTuple):
     phase: str
     mw: float
     committed: bool
+    """Whether the unit counts as on. It does not while a profile holds it below its minimum."""
 
 
 @dataclass(frozen=True, eq=False)
 class Move:
-    """A start has no source, and a stop no target."""
+    """A start, a stop, a transition or a change of fuel, in one period. A start has no source, a stop no target."""
 
     t: int
     """The first period committed in `target`, and no longer in `source`."""
@@ -39,23 +62,25 @@ class Move:
     begins: int
     """The first period of synchronisation, of a transition's hold, or of a descent."""
     pins: tuple[Pin, ...] = ()
-    leave_mw: tuple[float, float] = (0.0, 0.0)
+    leave_mw: Between = _NOTHING
     """The range of the source's output in the period before `t`."""
-    enter_mw: tuple[float, float] = (0.0, 0.0)
+    enter_mw: Between = _NOTHING
     """The range of the target's output in `t`."""
-    off_periods: tuple[int, float] = (0, math.inf)
-    """At `begins`, the target has been off for at least the first and less than the second."""
+    off_periods: OffPeriods = _ANY_TIME
+    """How long the target must have been off at `begins`: its minimum down time, and its thermal state."""
     follows_initial: bool = False
     """Whether the off time before the horizon allows this move, with no stop in between."""
     first_zero: int = 0
     """For a stop, the first period at 0 MW."""
     cost_eur: float = 0.0
     forced: bool = False
+    """The initial state or an outage leaves no choice."""
     fuel_switch: bool = False
     """The run goes on, on the other fuel."""
 
 
 def list_moves(plant: Plant) -> list[Move]:
+    """Every move that the plant's declarations, initial state and availability allow."""
     moves = _carried_moves(plant)
     for mode in plant.modes.values():
         moves += [move for move in (*_starts(plant, mode), *_stops(plant, mode)) if _fits(plant, move)]
@@ -75,6 +100,7 @@ def carried_descent(plant: Plant) -> tuple[Pin, ...]:
 
 
 def _carried_moves(plant: Plant) -> list[Move]:
+    """The rest of a start-up that began before the horizon."""
     if plant.running is None or plant.carry.phase != "start_up":
         return []
     mode, profile = plant.running, plant.carry.profile_mw
@@ -86,7 +112,7 @@ def _carried_moves(plant: Plant) -> list[Move]:
             target=mode.name,
             begins=-round(mode.initial_hours / plant.rules.period_h),
             pins=_start_pins(mode, 0, profile, last),
-            enter_mw=(mode.unit.pmin_mw, mode.unit.pmin_mw),
+            enter_mw=Between.exactly(mode.unit.pmin_mw),
             forced=True,
         )
     ]
@@ -108,9 +134,9 @@ def _bands(unit: Unit, variant: Callable[[str], T]) -> Iterator[tuple[T, float, 
         yield implied, edges[states[0]][0], edges[states[-1]][1]
 
 
-def _off_periods(from_h: float, until_h: float, at_least: int, period_h: float) -> tuple[int, float]:
+def _off_periods(from_h: float, until_h: float, at_least: int, period_h: float) -> OffPeriods:
     until = periods_in(until_h, period_h) if math.isfinite(until_h) else math.inf
-    return max(periods_in(from_h, period_h), at_least), until
+    return OffPeriods(max(periods_in(from_h, period_h), at_least), until)
 
 
 def _within(off_h: float, from_h: float, until_h: float) -> bool:
@@ -118,6 +144,7 @@ def _within(off_h: float, from_h: float, until_h: float) -> bool:
 
 
 def _starts(plant: Plant, mode: Mode) -> Iterator[Move]:
+    """Section 2.1.1: the sync time at 0 MW and then the soak steps, of each thermal state and ending in each period."""
     period_h, unit = plant.rules.period_h, mode.unit
     for start, from_h, until_h in _bands(unit, unit.start):
         profile = start.output_mw(period_h)
@@ -131,7 +158,7 @@ def _starts(plant: Plant, mode: Mode) -> Iterator[Move]:
             follows_initial = plant.initial_off_h is not None and _within(
                 plant.initial_off_h + begins * period_h, max(from_h, unit.min_down_h), until_h
             )
-            if not follows_initial and begins < off_periods[0]:
+            if not follows_initial and begins < off_periods.at_least:
                 continue
             low = mode.low_mw[t]
             high = max(low, mode.ramp_up_mw) if unit.start_limit_mw is None else unit.start_limit_mw
@@ -141,7 +168,7 @@ def _starts(plant: Plant, mode: Mode) -> Iterator[Move]:
                 target=mode.name,
                 begins=begins,
                 pins=_start_pins(mode, begins, profile, t),
-                enter_mw=(unit.pmin_mw, unit.pmin_mw) if start.soak_mw else (low, high),
+                enter_mw=Between.exactly(unit.pmin_mw) if start.soak_mw else Between(low, high),
                 off_periods=off_periods,
                 follows_initial=follows_initial,
                 cost_eur=unit.start_cost_eur + start.cost_eur,
@@ -149,23 +176,24 @@ def _starts(plant: Plant, mode: Mode) -> Iterator[Move]:
 
 
 def _stops(plant: Plant, mode: Mode) -> Iterator[Move]:
-    pmin_mw, anywhere = mode.unit.pmin_mw, (0.0, max(mode.unit.pmax_mw, plant.initial_output_mw(mode)))
+    """Section 2.1.5: the descent from Pmin, or for a unit without one a last step that is within its ramp."""
+    pmin_mw, anywhere = mode.unit.pmin_mw, Between(0.0, max(mode.unit.pmax_mw, plant.initial_output_mw(mode)))
     for t in range(plant.periods):
         low = mode.low_mw[max(t - 1, 0)]
         if mode.descent_mw:
-            leave = (pmin_mw, pmin_mw)
+            leave = Between.exactly(pmin_mw)
         else:
             high = max(low, mode.ramp_down_mw) if mode.unit.stop_limit_mw is None else mode.unit.stop_limit_mw
-            leave = (low, high) if plant.rules.physical else anywhere
+            leave = Between(low, high) if plant.rules.physical else anywhere
         if t == 0:
             tolerance_mw = _AT_PMIN_MW if mode.descent_mw else _TOLERANCE
-            if mode is not plant.initially_on or plant.initial_output_mw(mode) > leave[1] + tolerance_mw:
+            if mode is not plant.initially_on or plant.initial_output_mw(mode) > leave.high + tolerance_mw:
                 continue
             leave = anywhere
         if _has_run_long_enough(plant, mode, t + mode.tail):
             steps = enumerate(mode.descent_mw, t - 1)
             pins = tuple(Pin(at, mode.name, "desync", mw, at < t) for at, mw in steps if 0 <= at < plant.periods)
-            yield Move(t, mode.name, None, t - bool(pins), pins, leave_mw=leave, first_zero=t + mode.tail)
+            yield Move(t, mode.name, None, begins=t - bool(pins), pins=pins, leave_mw=leave, first_zero=t + mode.tail)
 
 
 def _has_run_long_enough(plant: Plant, mode: Mode, until: int) -> bool:
@@ -177,14 +205,19 @@ def _has_run_long_enough(plant: Plant, mode: Mode, until: int) -> bool:
 
 
 def _fuel_switches(plant: Plant) -> Iterator[Move]:
-    """Between any two periods. `dispatch` ties the output after the switch to that before."""
+    """Article 59 §6: between any two periods. `ramps` ties the output after the switch to that before."""
     for old, new in permutations(plant.modes.values()):
-        leave = (0.0, max(old.unit.pmax_mw, plant.initial_output_mw(old)))
+        leave = Between(0.0, max(old.unit.pmax_mw, plant.initial_output_mw(old)))
         for t in range(int(old is not plant.initially_on), plant.periods):
-            yield Move(t, old.name, new.name, t, (), leave, (0.0, new.unit.pmax_mw), fuel_switch=True)
+            enter = Between(0.0, new.unit.pmax_mw)
+            yield Move(t, old.name, new.name, begins=t, leave_mw=leave, enter_mw=enter, fuel_switch=True)
 
 
 def _transitions(plant: Plant, transition: Transition) -> Iterator[Move]:
+    """Section 2.1.4: the plant holds the old configuration's maximum on its way up, and its minimum on its way down.
+
+    Where the two ranges lie apart, the transition's last period is at the nearer limit of the new configuration.
+    """
     period_h = plant.rules.period_h
     old, new = plant.modes[transition.source], plant.modes[transition.target]
     up = new.unit.pmax_mw > old.unit.pmax_mw
@@ -201,6 +234,7 @@ def _transitions(plant: Plant, transition: Transition) -> Iterator[Move]:
                 continue
             pins = [Pin(at, old.name, "transition", held_mw[at], True) for at in range(begins, t)]
             level = held_mw[t - 1]
+            within_ramp = Between(level - new.ramp_down_mw, level + new.ramp_up_mw)
             if apart:
                 pins.append(Pin(t, new.name, "transition", arrival_mw[t], True))
             yield Move(
@@ -209,10 +243,8 @@ def _transitions(plant: Plant, transition: Transition) -> Iterator[Move]:
                 target=new.name,
                 begins=begins,
                 pins=tuple(pins),
-                leave_mw=(level, level) if begins < t else (0.0, old.unit.pmax_mw),
-                enter_mw=(arrival_mw[t], arrival_mw[t])
-                if apart
-                else (level - new.ramp_down_mw, level + new.ramp_up_mw),
+                leave_mw=Between.exactly(level) if begins < t else Between(0.0, old.unit.pmax_mw),
+                enter_mw=Between.exactly(arrival_mw[t]) if apart else within_ramp,
                 off_periods=off_periods,
                 follows_initial=new is not plant.running
                 and _within(new.initial_hours + begins * period_h, max(from_h, new.unit.min_down_h), until_h),
@@ -220,6 +252,7 @@ def _transitions(plant: Plant, transition: Transition) -> Iterator[Move]:
 
 
 def _fits(plant: Plant, move: Move) -> bool:
+    """Whether the move's target is available, and every output that it fixes."""
     if not plant.rules.physical:
         return True
     if move.target is not None and not plant.modes[move.target].usable(move.t):
@@ -239,10 +272,10 @@ def _trip(plant: Plant, moves: list[Move]) -> list[Move]:
 
     def orderly(stop: Move) -> bool:
         ran_h = mode.initial_hours + stop.first_zero * plant.rules.period_h
-        ramped = output_mw - stop.t * mode.ramp_down_mw <= stop.leave_mw[1] + _TOLERANCE
+        ramped = output_mw - stop.t * mode.ramp_down_mw <= stop.leave_mw.high + _TOLERANCE
         return len(plant.carry.profile_mw) <= stop.begins + (stop.t == 0) and ramped and ran_h >= mode.unit.min_up_h
 
     if any(orderly(move) for move in moves if move.source == mode.name and not move.target and move.t <= outage):
         return []
-    leave = (0.0, max(mode.unit.pmax_mw, output_mw))
-    return [Move(outage, mode.name, None, outage, leave_mw=leave, first_zero=outage, forced=True)]
+    leave = Between(0.0, max(mode.unit.pmax_mw, output_mw))
+    return [Move(outage, mode.name, None, begins=outage, leave_mw=leave, first_zero=outage, forced=True)]

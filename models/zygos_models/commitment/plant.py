@@ -13,6 +13,8 @@ from zygos_models.market import Array, Participant
 
 @dataclass(frozen=True)
 class Rules:
+    """What differs between the users of the formulation."""
+
     period_h: float = 0.25
     physical: bool = True
     """Whether ramps, availability and mandatory output also bind during start-up, shut-down and transition.
@@ -25,7 +27,7 @@ class Rules:
 
 @dataclass(frozen=True)
 class Mode:
-    """One unit of the plant."""
+    """One unit of the plant. Limits are by period, ramps in MW a period, and minimum times in periods."""
 
     unit: Unit
     low_mw: Array
@@ -40,6 +42,7 @@ class Mode:
 
     @property
     def name(self) -> str:
+        """The unit's name."""
         return self.unit.name
 
     @property
@@ -49,13 +52,17 @@ class Mode:
 
     @property
     def soaks(self) -> bool:
+        """Whether any of its start-ups has soak steps."""
         return any(start.soak_mw for start in self.unit.starts.values())
 
     def usable(self, t: int) -> bool:
+        """Whether it is available for at least its minimum."""
         return bool(self.high_mw[t] >= self.low_mw[t])
 
 
 class Plant:
+    """A participant's units as `modes`, the one that is `running` at the start, and what that has to `carry` on."""
+
     def __init__(self, participant: Participant, rules: Rules) -> None:
         self.participant = participant
         self.rules = rules
@@ -87,6 +94,7 @@ class Plant:
 
     @property
     def initially_on(self) -> Mode | None:
+        """The unit that is committed as the horizon starts. One in start-up or shut-down is not."""
         return self.running if self.carry.phase == "on" else None
 
     @property

@@ -1,23 +1,32 @@
 """Output along an offer's steps, as variables."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import pyomo.environ as pyo
 
 from zygos_models.offers import Segment
 from zygos_models.solver import Expr, new_variable, total
 
-Caps = Sequence[tuple[float, Expr]]
-"""Moves of which at most one is made, each with the MW that can still clear if it is."""
+
+class Cap(NamedTuple):
+    """The MW above its minimum that a unit can still reach if a move is `made`."""
+
+    mw: float
+    made: Expr
+
+
+Caps = Sequence[Cap]
+"""Of moves of which at most one is made."""
 
 
 def lost_mw(caps: Caps, from_mw: float, to_mw: float) -> Expr:
-    """How much of a stretch is out of reach."""
-    return total((to_mw - max(cap_mw, from_mw)) * made for cap_mw, made in caps if cap_mw < to_mw - 1e-9)
+    """How much of the stretch from `from_mw` to `to_mw` above the minimum is out of reach under these caps."""
+    return total((to_mw - max(cap.mw, from_mw)) * cap.made for cap in caps if cap.mw < to_mw - 1e-9)
 
 
 class Steps:
-    """Holds the step variables of a Pyomo block."""
+    """The step variables of one entity, on its Pyomo block."""
 
     def __init__(self, block: pyo.Block) -> None:
         self._cleared = block.cleared_mw = pyo.VarList()
@@ -25,30 +34,46 @@ class Steps:
         self._limits = block.step_limit = pyo.ConstraintList()
 
     def add(self, segments: Sequence[Segment], enabled: Expr = 1, caps: Sequence[Caps] = ()) -> tuple[Expr, Expr]:
-        """The MW cleared along `segments` and their cost an hour. Nothing clears unless `enabled` is 1."""
+        """The MW cleared along `segments` and their cost an hour (article 59 §4b).
+
+        0 <= cleared[step] <= width[step] * enabled - (what the caps put out of reach)
+        """
         cleared = [new_variable(self._cleared, segment.width_mw) for segment in segments]
+        gates = self._in_order(segments, cleared, enabled)
+        below_mw = 0.0
+        for variable, segment, gate in zip(cleared, segments, gates, strict=True):
+            # Capping each step, and not only their sum, is what keeps the relaxation of a start tight.
+            losses_mw = (lost_mw(group, below_mw, below_mw + segment.width_mw) for group in caps)
+            cuts_mw = [mw for mw in losses_mw if not isinstance(mw, int)]
+            for cut_mw in cuts_mw:
+                self._limits.add(variable <= segment.width_mw * enabled - cut_mw)
+            if not isinstance(gate, int) and (gate is not enabled or not cuts_mw):
+                self._limits.add(variable <= segment.width_mw * gate)
+            below_mw += segment.width_mw
+        return total(cleared), total(segment.price * mw for segment, mw in zip(segments, cleared, strict=True))
+
+    def _in_order(self, segments: Sequence[Segment], cleared: Sequence[Expr], enabled: Expr) -> list[Expr]:
+        """For each step, the expression that is 1 when it may clear.
+
+        Steps fill in order by themselves while prices rise. Where a price falls, as when the downward offer is above
+        the upward one, a binary keeps the entity from clearing both ways at once:
+
+            cleared[each earlier step] >= width * beyond
+        """
         gates = [enabled] * len(segments)
-        # Steps fill in order by themselves while prices rise. Where a price falls, as when the downward offer is
-        # above the upward one, a binary keeps the entity from clearing both ways at once.
         for i in range(1, len(segments)):
             if segments[i].price < segments[i - 1].price:
                 beyond = self._beyond.add()
                 for earlier in range(i):
                     self._limits.add(cleared[earlier] >= segments[earlier].width_mw * beyond)
                 gates[i:] = [beyond] * (len(segments) - i)
-        below_mw = 0.0
-        for variable, segment, gate in zip(cleared, segments, gates, strict=True):
-            # Capping each step, and not only their sum, is what keeps the relaxation of a start tight.
-            cuts = [lost_mw(group, below_mw, below_mw + segment.width_mw) for group in caps]
-            for cut in (cuts := [cut for cut in cuts if not isinstance(cut, int)]):
-                self._limits.add(variable <= segment.width_mw * enabled - cut)
-            if not isinstance(gate, int) and (gate is not enabled or not cuts):
-                self._limits.add(variable <= segment.width_mw * gate)
-            below_mw += segment.width_mw
-        return total(cleared), total(segment.price * mw for segment, mw in zip(segments, cleared, strict=True))
+        return gates
 
     def keep_out_of(self, gaps: Sequence[tuple[float, float]], mw: Expr, low_mw: float, high_mw: float) -> None:
-        """`mw`, which lies between `low_mw` and `high_mw`, stays at or beyond one end of each gap."""
+        """`mw`, which lies between `low_mw` and `high_mw`, stays at or beyond one end of each gap.
+
+        mw <= below  or  mw >= above
+        """
         for below_mw, above_mw in gaps:
             # A gap that covers the whole range cannot be kept out of: the commitment comes first.
             if below_mw < high_mw and above_mw > low_mw and (below_mw >= low_mw or above_mw <= high_mw):

@@ -1,6 +1,7 @@
-"""How far output can move from one period to the next."""
+"""How far output can move from one period to the next: the ramp constraints of article 59 §4c(x)."""
 
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 
 import pyomo.environ as pyo
 
@@ -10,30 +11,32 @@ from zygos_models.solver import Expr, require, total
 
 
 class Ramps:
+    """The ramp rows of one plant. `output_mw` is each unit's output by period, while it is committed."""
+
     def __init__(
         self, block: pyo.Block, plant: Plant, commitment: Commitment | None, output_mw: Mapping[str, Sequence[Expr]]
     ) -> None:
-        """`output_mw` is each unit's output while it is committed."""
         self._plant = plant
         self._rows = block.ramp = pyo.ConstraintList()
         self.unused_up_mw: dict[tuple[str, int], Expr] = {}
         """By unit and period, where a ramp can bind: how much further its output could have risen."""
         rise_mw = {
-            name: [
-                now - before
-                for before, now in zip([plant.initial_output_mw(mode), *output_mw[name]], output_mw[name], strict=False)
-            ]
+            name: [now - before for before, now in pairwise([plant.initial_output_mw(mode), *output_mw[name]])]
             for name, mode in plant.modes.items()
         }
         for name, mode in plant.modes.items():
             for t, rise in enumerate(rise_mw[name]):
                 if commitment is not None:
-                    self._committed(commitment, mode, t, rise)
+                    self._while_committed(commitment, mode, t, rise)
                     self._across_fuels(commitment, mode, t, [mw[t] for mw in rise_mw.values()])
                 elif mode.high_mw[t] > 0:
-                    self._plain(mode, rise)
+                    self._always_on(mode, rise)
 
-    def _plain(self, mode: Mode, rise_mw: Expr) -> None:
+    def _always_on(self, mode: Mode, rise_mw: Expr) -> None:
+        """An entity without commitment. A ramp that covers its whole range needs no row.
+
+        -ramp_down <= output[t] - output[t - 1] <= ramp_up
+        """
         storage = self._plant.participant.entity.storage
         span_mw = mode.unit.pmax_mw + (storage.charge_mw if storage else 0.0)
         if mode.ramp_up_mw < span_mw:
@@ -41,38 +44,48 @@ class Ramps:
         if mode.ramp_down_mw < span_mw:
             require(self._rows, -rise_mw <= mode.ramp_down_mw)
 
-    def _committed(self, commitment: Commitment, mode: Mode, t: int, rise_mw: Expr) -> None:
-        """While the unit stays on, its ramps bind; as it comes or goes, the range of that move does."""
+    def _while_committed(self, commitment: Commitment, mode: Mode, t: int, rise_mw: Expr) -> None:
+        """While the unit stays on, its ramps bind; as it comes or goes, the range of that move does.
+
+        output[t] - output[t - 1] <=  ramp_up   * stays + enter.high * entry - leave.low  * exit
+        output[t] - output[t - 1] >= -ramp_down * stays + enter.low  * entry - leave.high * exit
+        """
         # A lone unit that can cross its range in one period is held by its limits and the caps of its moves.
         span_mw = mode.unit.pmax_mw - min(mode.low_mw[t], mode.low_mw[t - 1], mode.unit.pmin_mw)
-        simple = t > 0 and len(self._plant.modes) == 1 and not (mode.descent_mw or mode.soaks)
-        up, down = (not simple or ramp_mw < span_mw for ramp_mw in (mode.ramp_up_mw, mode.ramp_down_mw))
-        if not (up or down):
+        capped = t > 0 and len(self._plant.modes) == 1 and not (mode.descent_mw or mode.soaks)
+        up_binds = not capped or mode.ramp_up_mw < span_mw
+        down_binds = not capped or mode.ramp_down_mw < span_mw
+        if not (up_binds or down_binds):
             return
-        entries = [(move, commitment.made[move]) for move in commitment.entries[mode.name, t]]
-        exits = [(move, commitment.made[move]) for move in commitment.exits[mode.name, t]]
-        stays = commitment.on[mode.name, t] - total(made for _, made in entries)
-        exempt: Expr = 0
-        if not self._plant.rules.physical:
-            entering = {id(made) for _, made in entries}
-            held = total(made for _, made in commitment.held(mode.name, t) if id(made) not in entering)
-            exempt = max(mode.unit.pmax_mw, self._plant.initial_output_mw(mode)) * held
-        if up:
-            moves = total(
-                [*(m.enter_mw[1] * made for m, made in entries), *(-m.leave_mw[0] * made for m, made in exits)]
-            )
-            self.unused_up_mw[mode.name, t] = mode.ramp_up_mw * stays + moves + exempt - rise_mw
+        entries, exits, made = commitment.entries[mode.name, t], commitment.exits[mode.name, t], commitment.made
+        stays = commitment.on[mode.name, t] - commitment.count(entries)
+        exempt_mw = self._exempt_mw(commitment, mode, t)
+        if up_binds:
+            entering_mw = total(move.enter_mw.high * made[move] for move in entries)
+            leaving_mw = total(move.leave_mw.low * made[move] for move in exits)
+            most_mw = mode.ramp_up_mw * stays + entering_mw - leaving_mw + exempt_mw
+            self.unused_up_mw[mode.name, t] = most_mw - rise_mw
             require(self._rows, self.unused_up_mw[mode.name, t] >= 0)
-        if down:
-            moves = total(
-                [*(m.enter_mw[0] * made for m, made in entries), *(-m.leave_mw[1] * made for m, made in exits)]
-            )
-            require(self._rows, rise_mw >= -mode.ramp_down_mw * stays + moves - exempt)
+        if down_binds:
+            entering_mw = total(move.enter_mw.low * made[move] for move in entries)
+            leaving_mw = total(move.leave_mw.high * made[move] for move in exits)
+            require(self._rows, rise_mw >= -mode.ramp_down_mw * stays + entering_mw - leaving_mw - exempt_mw)
+
+    def _exempt_mw(self, commitment: Commitment, mode: Mode, t: int) -> Expr:
+        """The feasibility checks test no ramp into a period that a profile fixes (E-180/2025, section 2.2, step 6)."""
+        if self._plant.rules.physical:
+            return 0
+        entering = {id(commitment.made[move]) for move in commitment.entries[mode.name, t]}
+        held = total(made for _, made in commitment.held(mode.name, t) if id(made) not in entering)
+        return max(mode.unit.pmax_mw, self._plant.initial_output_mw(mode)) * held
 
     def _across_fuels(self, commitment: Commitment, mode: Mode, t: int, rises_mw: list[Expr]) -> None:
-        """The new fuel's ramps apply, from the output on the old one."""
+        """Article 59 §6: at a change of fuel the new fuel's ramps apply, from the output on the old one.
+
+        -ramp_down <= plant_output[t] - plant_output[t - 1] <= ramp_up    if the switch is made
+        """
         for move in commitment.entries[mode.name, t]:
             if move.fuel_switch:
-                otherwise_mw = max(move.leave_mw[1], mode.unit.pmax_mw) * (1 - commitment.made[move])
+                otherwise_mw = max(move.leave_mw.high, mode.unit.pmax_mw) * (1 - commitment.made[move])
                 self._rows.add(total(rises_mw) <= mode.ramp_up_mw + otherwise_mw)
                 self._rows.add(total(rises_mw) >= -mode.ramp_down_mw - otherwise_mw)

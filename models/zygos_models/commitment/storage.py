@@ -9,7 +9,14 @@ from zygos_models.solver import Expr
 
 
 def add_storage(block: pyo.Block, participant: Participant, output_mw: Sequence[Expr], period_h: float) -> list[Expr]:
-    """The stored energy at the end of each period; empty for an entity that is no battery."""
+    """The stored energy at the end of each period; empty for an entity that is no battery.
+
+    The rule has no batteries, so this is beyond it:
+
+        output[t] = discharge[t] - charge[t], of which one is 0
+        stored[t] = stored[t - 1] + period_h * (efficiency * charge[t] - discharge[t])
+        0 <= stored[t] <= capacity
+    """
     storage = participant.entity.storage
     if storage is None:
         return []

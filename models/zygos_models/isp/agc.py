@@ -4,61 +4,107 @@ Article 59 §4c(v), (x) and (xvi). A binary is added only where one of these dep
 """
 
 from collections import defaultdict
+from typing import NamedTuple
 
 import pyomo.environ as pyo
 
-from zygos_models.commitment import Dispatch, Fleet
-from zygos_models.entities import Unit
-from zygos_models.isp.reserves import Award, Reserves
+from zygos_models.isp.reserves import Holder, Reserves
 from zygos_models.isp.settings import SMALLEST_AFRR_AWARD_MW
 from zygos_models.market import MarketDay
 from zygos_models.solver import Expr
 
+_ONE_RESTORATION_RESERVE = ("load_portfolio", "res_portfolio")
+
+
+class CountedRamp(NamedTuple):
+    """A rate that counts towards an aFRR ramp requirement when `counts` is 1."""
+
+    mw_per_min: float
+    counts: Expr
+
 
 class Agc:
-    def __init__(self, fleet: Fleet, reserves: Reserves, day: MarketDay) -> None:
+    """The AGC constraints of every unit that can be awarded aFRR."""
+
+    def __init__(self, reserves: Reserves, day: MarketDay) -> None:
         self._day = day
-        self.ramps: dict[tuple[str, str, int], list[tuple[float, Expr]]] = defaultdict(list)
-        """By entity, ramp requirement and period: MW a minute, and the binary that makes them count."""
-        for dispatch in fleet.dispatches.values():
+        self.ramps: dict[tuple[str, str, int], list[CountedRamp]] = defaultdict(list)
+        """By entity, ramp requirement and period."""
+        for dispatch in reserves.fleet.dispatches.values():
             block = dispatch.block
             block.under_agc = pyo.VarList(domain=pyo.Binary)
-            block.agc_limit, block.afrr_ramp, block.mfrr_or_afrr = (pyo.ConstraintList() for _ in range(3))
-        for (entity, name, t), awards in reserves.by_unit.items():
-            if "afrr_up" in awards or "afrr_down" in awards:
-                dispatch = fleet.dispatches[entity]
-                self._add_status(dispatch, dispatch.participant.entity.unit(name), t, awards)
-                self._add_ramps(dispatch, dispatch.participant.entity.unit(name), t, awards)
+            block.agc_limit = pyo.ConstraintList()
+            block.afrr_ramp = pyo.ConstraintList()
+            block.mfrr_or_afrr = pyo.ConstraintList()
+        for holder in reserves.holders.values():
+            if not holder.among("afrr_up", "afrr_down"):
+                continue
+            if _status_matters(holder):
+                under_agc = agc_status(holder)
+                agc_limits(holder, under_agc)
+                mfrr_or_afrr(holder, under_agc)
+            self._counted_ramps(holder)
 
-    def _add_status(self, dispatch: Dispatch, unit: Unit, t: int, awards: dict[str, Award]) -> None:
-        block, span, entity = dispatch.block, dispatch.ranges[t][unit.name], dispatch.participant.entity
-        exclusive = [
-            awards[p]
-            for p in ("mfrr_up", "mfrr_down")
-            if p in awards and entity.kind in ("load_portfolio", "res_portfolio")
-        ]
-        lifted_mw = unit.agc_min_mw - span.low_mw if unit.agc_min_mw else 0.0
-        lowered_mw = span.high_mw - unit.agc_max_mw
-        if not exclusive and lifted_mw <= 0 and lowered_mw <= 0:
-            return
-        under_agc = block.under_agc.add()
-        if not isinstance(span.free, int):
-            block.agc_limit.add(under_agc <= span.free)
-        for product in ("afrr_up", "afrr_down"):
-            if product in awards:
-                block.agc_limit.add(awards[product].mw <= awards[product].most_mw * under_agc)
-        raising, lowering = (awards[p].mw if p in awards else 0 for p in ("afrr_up", "afrr_down")[:: entity.sign])
-        if lifted_mw > 0:
-            block.agc_limit.add(span.above_low_mw - lowering >= lifted_mw * under_agc)
-        if lowered_mw > 0:
-            block.agc_limit.add(span.below_high_mw - raising >= lowered_mw * under_agc)
-        for award in exclusive:
-            block.mfrr_or_afrr.add(award.mw <= award.most_mw * (span.free - under_agc))
+    def _counted_ramps(self, holder: Holder) -> None:
+        """Article 59 §4c(v): a unit's rate counts only if it is chosen to give aFRR.
 
-    def _add_ramps(self, dispatch: Dispatch, unit: Unit, t: int, awards: dict[str, Award]) -> None:
-        entity = dispatch.participant.entity
+        afrr >= SMALLEST_AFRR_AWARD_MW * counts
+        """
+        entity = holder.entity
         for way in ("up", "down"):
-            if f"afrr_{way}" in awards and self._day.required(entity.zone, f"afrr_ramp_{way}", t):
-                counts = dispatch.block.under_agc.add()
-                dispatch.block.afrr_ramp.add(awards[f"afrr_{way}"].mw >= SMALLEST_AFRR_AWARD_MW * counts)
-                self.ramps[entity.name, f"afrr_ramp_{way}", t].append((entity.agc_rate(unit, up=way == "up"), counts))
+            award, requirement = holder.awards.get(f"afrr_{way}"), f"afrr_ramp_{way}"
+            if award and self._day.required(entity.zone, requirement, holder.t):
+                counts = holder.block.under_agc.add()
+                holder.block.afrr_ramp.add(award.mw >= SMALLEST_AFRR_AWARD_MW * counts)
+                rate = entity.agc_rate(holder.unit, up=way == "up")
+                self.ramps[entity.name, requirement, holder.t].append(CountedRamp(rate, counts))
+
+
+def _status_matters(holder: Holder) -> bool:
+    exclusive = holder.entity.kind in _ONE_RESTORATION_RESERVE and holder.among("mfrr_up", "mfrr_down")
+    return bool(exclusive) or _lifted_mw(holder) > 0 or _lowered_mw(holder) > 0
+
+
+def _lifted_mw(holder: Holder) -> float:
+    """How far the AGC minimum lies above the unit's own."""
+    return holder.unit.agc_min_mw - holder.span.low_mw if holder.unit.agc_min_mw else 0.0
+
+
+def _lowered_mw(holder: Holder) -> float:
+    """How far the AGC maximum lies below the unit's own."""
+    return holder.span.high_mw - holder.unit.agc_max_mw
+
+
+def agc_status(holder: Holder) -> Expr:
+    """The binary that is 1 when the unit is under AGC, as any aFRR award needs.
+
+    afrr <= (the most that it offers) * under_agc,    under_agc <= free
+    """
+    rows, under_agc = holder.block.agc_limit, holder.block.under_agc.add()
+    if not isinstance(holder.span.free, int):
+        rows.add(under_agc <= holder.span.free)
+    for award in holder.among("afrr_up", "afrr_down"):
+        rows.add(award.mw <= award.most_mw * under_agc)
+    return under_agc
+
+
+def agc_limits(holder: Holder, under_agc: Expr) -> None:
+    """Article 59 §4c(x): under AGC, output and aFRR stay within the AGC limits.
+
+    agc_min + (aFRR that lowers output) <= output <= agc_max - (aFRR that raises output)
+    """
+    raising, lowering = ("afrr_up", "afrr_down") if holder.entity.sign > 0 else ("afrr_down", "afrr_up")
+    if (lifted_mw := _lifted_mw(holder)) > 0:
+        holder.block.agc_limit.add(holder.span.above_low_mw - holder.awarded_mw(lowering) >= lifted_mw * under_agc)
+    if (lowered_mw := _lowered_mw(holder)) > 0:
+        holder.block.agc_limit.add(holder.span.below_high_mw - holder.awarded_mw(raising) >= lowered_mw * under_agc)
+
+
+def mfrr_or_afrr(holder: Holder, under_agc: Expr) -> None:
+    """Article 59 §4c(xvi): a load portfolio or a non-controllable RES portfolio gives mFRR or aFRR, not both.
+
+    mfrr <= (the most that it offers) * (free - under_agc)
+    """
+    if holder.entity.kind in _ONE_RESTORATION_RESERVE:
+        for award in holder.among("mfrr_up", "mfrr_down"):
+            holder.block.mfrr_or_afrr.add(award.mw <= award.most_mw * (holder.span.free - under_agc))

@@ -21,16 +21,24 @@ LEVELS = RELAXED | ALLOWED
 
 
 def level_of(slack: Slack) -> str:
-    return "allowed_" * slack.allowed + slack.kind.split("_")[0]
+    """The key in `LEVELS` of a slack. Both directions of a reserve, and aFRR's ramp, share a level."""
+    family = slack.kind.split("_")[0]
+    return f"allowed_{family}" if slack.allowed else family
 
 
 class IspModel:
+    """The constraints of article 59 §4c, and three kinds of objective.
+
+    `model.cost` is that of §4b, `model.gave_way[level]` the MWh by which a level of constraints is relaxed (§4d, §4e
+    and §5), and `model.priority` the order among ties (§2 and §3).
+    """
+
     def __init__(self, day: MarketDay, settings: IspSettings) -> None:
         self.day = day
         self.model = model = pyo.ConcreteModel()
         self.fleet = Fleet(model, day.participants, Rules(day.period_h))
         self.reserves = Reserves(self.fleet, day, settings)
-        agc = Agc(self.fleet, self.reserves, day)
+        agc = Agc(self.reserves, day)
         self.corridors = Corridors(model, day.corridors_mw, range(day.periods))
         self.slacks = add_balance(model, self.fleet, day, self.corridors)
         self.slacks += add_requirements(model, self.reserves, agc, day, settings)

@@ -48,6 +48,7 @@ def priorities(day: MarketDay, seed: int) -> dict[str, int]:
 
 
 def find_ties(day: MarketDay) -> list[Tie]:
+    """Every period and price at which more than one entity offers."""
     ties = []
     for t in range(day.periods):
         at_price: dict[tuple[str, float], dict[str, list[Step]]] = defaultdict(lambda: defaultdict(list))
@@ -59,6 +60,7 @@ def find_ties(day: MarketDay) -> list[Tie]:
 
 
 def _usable_steps(participant: Participant, t: int) -> Iterator[tuple[str, Step]]:
+    """Its steps by market: upward ones above the market schedule, downward ones below it, and capacity."""
     if participant.fixed:
         return
     scheduled_mw = participant.entity.sign * participant.schedule_mw[t]
@@ -85,8 +87,11 @@ def out_of_order(ties: list[Tie], places: dict[str, int], schedule: pd.DataFrame
             mw = rows[name, t]["schedule_mw" if market in ("up", "down") else f"{market}_mw"]
             below = any(mw > step.from_mw + _DUST_MW for step in own)
             above = any(mw < step.to_mw - _DUST_MW for step in own)
-            cleared += [name] * (above if market == "down" else below)
-            left += [name] * (below if market == "down" else above)
+            some_cleared, some_left = (above, below) if market == "down" else (below, above)
+            if some_cleared:
+                cleared.append(name)
+            if some_left:
+                left.append(name)
         for first in left:
             if behind := {name for name in cleared if places[name] > places[first]}:
                 found |= {first, *behind}

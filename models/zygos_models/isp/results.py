@@ -23,6 +23,8 @@ RELAXATION_COLUMNS = ["t", "area", "kind", "mw", "relaxed_mw"]
 
 @dataclass(frozen=True)
 class IspResult:
+    """What one run publishes (article 59 §4a and article 60 §3)."""
+
     schedule: pd.DataFrame
     """Per entity and period: phase, net injection and awards."""
     flows: pd.DataFrame

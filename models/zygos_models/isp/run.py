@@ -34,12 +34,15 @@ def solve_isp(day: MarketDay, settings: IspSettings) -> IspResult:
 
 
 class _Run:
+    """The solves of one run, which share its time limit."""
+
     def __init__(self, settings: IspSettings) -> None:
         self._settings = settings
         self._began = time.perf_counter()
         self._timed_out = False
 
     def solve(self, day: MarketDay) -> IspResult:
+        """Without the contracted units if that is enough (§5). Then the least relaxation, the least cost, and ties."""
         isp = IspModel(replace(day, participants=without_contracted(day.participants)), self._settings)
         report = self._first_schedule(isp)
         short = any(self._gave_way(isp, level) for level in LEVELS)
@@ -121,6 +124,8 @@ class _Run:
 
 
 def _conflict(participant: Participant, period_h: float) -> str | None:
+    """Which of the entity's own declarations contradict each other, if any do."""
+
     def build() -> pyo.ConcreteModel:
         model = pyo.ConcreteModel()
         model.cost = pyo.Objective(expr=Dispatch(model, participant, Rules(period_h)).energy_cost_eur + 0.0)

@@ -11,6 +11,8 @@ SMALLEST_AFRR_AWARD_MW = 1.0
 
 @dataclass(frozen=True)
 class IspSettings:
+    """The `[isp]` section of the settings. `gap` is the relative MIP gap at which the search stops."""
+
     gap: float = 0.005
     time_limit_s: float = 180.0
     seed: int = 0

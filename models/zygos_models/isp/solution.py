@@ -15,6 +15,7 @@ _DUST_MW = 1e-5
 
 
 def read_schedule(isp: IspModel) -> pd.DataFrame:
+    """Article 59 §4a(i) to (iv), and article 60 §3: phase, indicative schedule and awards, by entity and period."""
     rows = []
     for name, dispatch in isp.fleet.dispatches.items():
         participant = dispatch.participant
@@ -28,15 +29,18 @@ def read_schedule(isp: IspModel) -> pd.DataFrame:
 
 
 def read_flows(isp: IspModel) -> pd.DataFrame:
+    """Article 59 §4a(v): the flows between zones."""
     return pd.DataFrame(isp.corridors.solved(), columns=Flow._fields)
 
 
 def read_relaxations(isp: IspModel) -> pd.DataFrame:
-    parts: dict[tuple[int, str, str], list[float]] = defaultdict(lambda: [0.0, 0.0])
+    """Article 59 §4a(vi) and (vii): each surplus, shortfall and cut, with the part that is beyond what is allowed."""
+    total_mw: dict[tuple[int, str, str], float] = defaultdict(float)
+    beyond_mw: dict[tuple[int, str, str], float] = defaultdict(float)
     for slack in isp.slacks:
         if (mw := value(slack.mw)) > _DUST_MW:
-            parts[slack.t, slack.area, slack.kind][slack.allowed] = mw
-    rows = [
-        (*key, round(relaxed_mw + allowed_mw, 6), relaxed_mw) for key, (relaxed_mw, allowed_mw) in sorted(parts.items())
-    ]
+            total_mw[slack.t, slack.area, slack.kind] += mw
+            if not slack.allowed:
+                beyond_mw[slack.t, slack.area, slack.kind] = mw
+    rows = [(*key, round(mw, 6), beyond_mw[key]) for key, mw in sorted(total_mw.items())]
     return pd.DataFrame(rows, columns=RELAXATION_COLUMNS)

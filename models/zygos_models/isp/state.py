@@ -50,6 +50,7 @@ class Progress:
 
     @property
     def states(self) -> dict[str, InitialState]:
+        """By unit: the state after the last row."""
         thermal_state = self._thermal_state if self._phase == "start_up" else None
         return {
             name: InitialState(self._mw, hours, self._phase, thermal_state, self._stored_mwh)

@@ -15,6 +15,8 @@ from zygos_models.solver import Expr, new_variable, total
 
 
 class Slack(NamedTuple):
+    """One way in which a constraint of the system can give way, in one period."""
+
     kind: str
     """`surplus`, `shortfall`, or the requirement that is cut."""
     area: str
@@ -25,7 +27,12 @@ class Slack(NamedTuple):
 
 
 def add_balance(model: pyo.ConcreteModel, fleet: Fleet, day: MarketDay, corridors: Corridors) -> list[Slack]:
-    """Schedules plus net balancing energy meet the forecast. With balanced schedules that is the rule's imbalance."""
+    """Article 59 §4c(i): each zone's injections meet its forecast.
+
+        injections + inflow + shortfall - surplus = net demand
+
+    With balanced market schedules, that makes the net balancing energy equal to the forecast imbalance.
+    """
     model.balance_slack_mw = pyo.VarList()
     model.balance = pyo.ConstraintList()
     slacks = []
@@ -35,13 +42,22 @@ def add_balance(model: pyo.ConcreteModel, fleet: Fleet, day: MarketDay, corridor
             surplus, shortfall = new_variable(model.balance_slack_mw), new_variable(model.balance_slack_mw)
             supply_mw = total(d.injection_mw(t) for d in members) + corridors.inflow_mw(zone, t)
             model.balance.add(supply_mw + shortfall - surplus == demand_mw[t])
-            slacks += [Slack("surplus", zone, t, surplus, True), Slack("shortfall", zone, t, shortfall, False)]
+            slacks += [
+                Slack("surplus", zone, t, surplus, allowed=True),
+                Slack("shortfall", zone, t, shortfall, allowed=False),
+            ]
     return slacks
 
 
 def add_requirements(
     model: pyo.ConcreteModel, reserves: Reserves, agc: Agc, day: MarketDay, settings: IspSettings
 ) -> list[Slack]:
+    """Article 59 §4c(iii) to (vi): the awards of each product, and the aFRR ramp rates, meet their requirements.
+
+        (awards or rates in the area) + allowed cut + further cut >= requirement
+
+    §4e allows a cut up to a set amount. Any further cut is a relaxation under §5.
+    """
     model.requirement_cut_mw = pyo.VarList()
     model.requirement = pyo.ConstraintList()
     slacks = []
@@ -51,7 +67,8 @@ def add_requirements(
             if mw <= 0:
                 continue
             if product in AFRR_RAMPS:
-                met = total(min(rate, mw) * counts for name in members for rate, counts in agc.ramps[name, product, t])
+                ramps = (ramp for name in members for ramp in agc.ramps[name, product, t])
+                met = total(min(ramp.mw_per_min, mw) * ramp.counts for ramp in ramps)
             else:
                 met = total(reserves.award_mw(name, product, t) for name in members)
             allowed_mw = min(settings.max_cut_mw.get(product, 0.0), mw)
@@ -68,6 +85,10 @@ def add_requirements(
 
 
 def _buy_no_more_than_needed(model: pyo.ConcreteModel, reserves: Reserves, day: MarketDay) -> None:
+    """Where an award is free, only this keeps it from exceeding the need.
+
+    awards <= the larger of the system's requirement and the sum of the zones' requirements
+    """
     model.no_excess = pyo.ConstraintList()
     for product, t in sorted(reserves.free_products):
         needs = {area: mw[t] for (area, wanted), mw in day.requirements_mw.items() if wanted == product}

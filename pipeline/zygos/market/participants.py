@@ -21,6 +21,7 @@ _INITIAL_FIELDS = ("output_mw", "hours_in_state", "phase", "thermal_state", "sto
 
 
 def initial_states(rows: pd.DataFrame) -> dict[str, InitialState]:
+    """Rows of `initial_conditions`, or of a closing state, by unit."""
     return {
         row["entity"]: InitialState(**{name: row[name] for name in _INITIAL_FIELDS if name in row})
         for row in records(rows)
@@ -57,6 +58,7 @@ class Declared:
         )
 
     def participant(self, entity: Entity) -> Participant:
+        """The entity with its schedule, limits, state and offers. Where two limits apply, the tighter counts."""
         nothing = np.full(self.periods, np.nan)
         minimum_mw = {
             unit.name: np.fmax.reduce([nothing, *self._limits("available_min_mw", entity.name, unit.name)])
@@ -88,10 +90,12 @@ class Declared:
 
 
 def gas_alert_level(tables: Tables) -> int:
+    """The gas system's alert level on the day; 0 if none is given."""
     return int(max(tables["gas_alerts"]["alert_level"].dropna(), default=0))
 
 
 def participants(tables: Tables, day: date) -> tuple[Participant, ...]:
+    """Every dispatchable entity, on the fuels that the day permits."""
     declared, entities = Declared(tables, day), build_entities(tables, day).values()
     return on_permitted_fuels(
         (declared.participant(e) for e in entities if e.kind in DISPATCHABLE_KINDS), gas_alert_level(tables)
@@ -105,6 +109,7 @@ def portfolio_res_mw(members: Iterable[Participant], zone: str, periods: int) ->
 
 
 def market_day(tables: Tables, day: date) -> MarketDay:
+    """The day as the ISP sees it: participants, forecast net demand, requirements and corridors."""
     members, periods = participants(tables, day), calendar.period_count(day)
     requirements = tables["requirements"].assign(zone=tables["requirements"]["zone"].fillna(SYSTEM))
     required = arrays(requirements, ["zone", "product"], "required_mw", periods)
@@ -124,6 +129,7 @@ def market_day(tables: Tables, day: date) -> MarketDay:
 
 
 def actual_net_demand_mw(tables: Tables, day: date, members: Iterable[Participant]) -> dict[str, Array]:
+    """Per zone, what the participants turned out to have to meet."""
     return {
         zone: series.residual_actual_mw + portfolio_res_mw(members, zone, series.periods) - series.net_import_actual_mw
         for zone, series in zone_series(tables, day).items()

@@ -35,6 +35,7 @@ class _Offer:
 
     @property
     def place(self) -> str:
+        """Where the user finds it."""
         return f"the offer for {self.day} in {self.rows[0]['source']}, row {self.rows[0].get('source_row')}"
 
 
@@ -114,15 +115,17 @@ def _choices(
 
 
 def _replacement(first: _Offer | None, valid: _Offer | None, day: date, *, required: bool) -> dict[str, Any]:
+    """The record of why the `first` offer tried gave way to the `valid` one. Empty if it did not."""
     if first is not None and first is valid and first.day == day:
         return {}
     replaced_by = valid.place if valid else None if required else NO_OFFER
     if first is None or first.day != day or first.problem is None:
         return {"reason": "none was submitted", "replaced_by": replaced_by}
-    row = first.rows[first.problem[0]]
+    step, cause = first.problem
+    row = first.rows[step]
     return {
         "source": row["source"],
         "source_row": row.get("source_row"),
-        "reason": first.problem[1],
+        "reason": cause,
         "replaced_by": replaced_by,
     }

@@ -14,6 +14,8 @@ _ISP3_FROM_H = 12
 
 @dataclass(frozen=True)
 class IspRun:
+    """One run of the day, and the first quarter-hour that it covers, counted from 1."""
+
     name: str
     first_period: int
 
@@ -44,7 +46,8 @@ class IspRun:
             for i, name in enumerate(names)
             if name == self.name or (name.startswith("isp") and self.name.startswith("isp") and name > self.name)
         ]
-        return runs.iloc[: 0 if self.name == "isp1" else min(withdrawn, default=len(names))]
+        kept = 0 if self.name == "isp1" else min(withdrawn, default=len(names))
+        return runs.iloc[:kept]
 
 
 def binding_rows(rows: pd.DataFrame, runs: pd.DataFrame) -> pd.DataFrame:
