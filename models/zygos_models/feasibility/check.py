@@ -1,21 +1,22 @@
-"""All 15 checks on one entity's day.
+"""All 15 checks on one entity's day, in the order of section 2.2.
 
 A schedule can be read in several ways: another thermal state's start, another path through the configurations. One
 reading that breaks no rule clears it. Otherwise the reading with the fewest violations counts.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 from itertools import groupby
 
 from zygos_models.feasibility.case import ScheduleCase
 from zygos_models.feasibility.cycles import Cycle, Reading
+from zygos_models.feasibility.daily import max_activations, max_daily_energy
 from zygos_models.feasibility.levels import level_violations
 from zygos_models.feasibility.midnight import closing_states, opening_cycle
 from zygos_models.feasibility.starts import start_readings
-from zygos_models.feasibility.stops import close_cycle, moved_stop
+from zygos_models.feasibility.stops import close_cycle, min_down_time_after_moved_stop
 from zygos_models.feasibility.transitions import next_readings
-from zygos_models.feasibility.violations import Violation, figure, flagged_periods
+from zygos_models.feasibility.violations import Violation, flagged_periods
 from zygos_models.initial import InitialState
 
 _MOST_READINGS = 200
@@ -24,27 +25,39 @@ _MOST_READINGS = 200
 
 @dataclass(frozen=True)
 class Verdict:
+    """What the checks found in one entity's day."""
+
     violations: list[Violation]
     """In the order of the checks, with their windows clipped to the day."""
     closing_states: dict[str, InitialState]
+    """By unit: the next day's initial conditions, if the schedule is followed."""
 
 
 def check_schedule(case: ScheduleCase) -> Verdict:
-    best: tuple[tuple[int, int], list[Violation], Reading] | None = None
+    """Judge the schedule by its best reading. An entity under test is never flagged (section 3.1)."""
+    judged: list[tuple[list[Violation], Reading]] = []
     for reading in _readings(case):
-        of_cycles = [violation for cycle in reading for violation in cycle.violations]
-        found = _in_day(case, [*of_cycles, *level_violations(case, reading), *_daily_violations(case, reading)])
-        score = len(found), len(flagged_periods(found))
-        if best is None or score < best[0]:
-            best = score, found, reading
+        found = _violations(case, reading)
+        judged.append((found, reading))
         if not found:
             break
-    assert best is not None
-    return Verdict([] if case.participant.fixed else best[1], closing_states(case, best[2]))
+    violations, best = min(judged, key=lambda pair: _severity(pair[0]))
+    return Verdict([] if case.participant.fixed else violations, closing_states(case, best))
 
 
-def _in_day(case: ScheduleCase, violations: list[Violation]) -> list[Violation]:
-    clipped = [replace(v, first=max(v.first, 1), last=min(v.last, case.periods[-1])) for v in violations]
+def _severity(violations: list[Violation]) -> tuple[int, int]:
+    return len(violations), len(flagged_periods(violations))
+
+
+def _violations(case: ScheduleCase, reading: Reading) -> list[Violation]:
+    """Those of a whole reading, clipped to the day, in the order of the checks."""
+    found = [
+        *(violation for cycle in reading for violation in cycle.violations),
+        *level_violations(case, reading),
+        *max_daily_energy(case),
+        *max_activations(case, reading),
+    ]
+    clipped = [replace(v, first=max(v.first, 1), last=min(v.last, case.last_period)) for v in found]
     return sorted((v for v in clipped if v.first <= v.last), key=lambda v: (v.rank, v.first))
 
 
@@ -55,62 +68,70 @@ def _runs(case: ScheduleCase) -> list[range]:
 
 
 def _readings(case: ScheduleCase) -> list[Reading]:
+    """Steps 1 to 4 of section 2.2: the ways to read the day as cycles, each with its starts, transitions and stops."""
     opening, runs = opening_cycle(case, _runs(case))
     readings: list[Reading] = [()]
     if opening is not None:
-        # A start-up or shut-down from the day before that ends here has had its only check already.
-        finished = case.carried[1].phase != "on" and opening.last < opening.available_from - (not opening.shut_down)
-        readings = [(opening,)] if finished else _follow(case, [(opening,)], range(1, opening.last + 1))
+        readings = [(opening,)]
+        if not _ends_with_its_profile(case, opening):
+            readings = _follow(case, readings, range(1, opening.last + 1))
     for run in runs:
         started = [
-            (*earlier, _after(case, earlier, cycle))
+            _with_next_cycle(case, earlier, cycle)
             for earlier in readings
             for cycle in start_readings(case, run, earlier)
         ]
         # A run that never reaches Pmin has no start or stop, and only fails `min_output`.
-        readings = _follow(case, _best(started), run) if started else readings
+        if started:
+            readings = _follow(case, _promising(started), run)
     return readings
 
 
-def _after(case: ScheduleCase, earlier: Reading, cycle: Cycle) -> Cycle:
-    return replace(cycle, violations=cycle.violations + moved_stop(case, earlier[-1], cycle)) if earlier else cycle
+def _ends_with_its_profile(case: ScheduleCase, opening: Cycle) -> bool:
+    """Whether it is only the rest of a shut-down, or a start-up that is broken off. Those have had their one check."""
+    if case.carried.phase == "shut_down":
+        return opening.last < opening.available_from
+    return case.carried.phase == "start_up" and opening.last < opening.stints[0].committed_from
+
+
+def _with_next_cycle(case: ScheduleCase, earlier: Reading, cycle: Cycle) -> Reading:
+    too_soon = tuple(min_down_time_after_moved_stop(case, earlier[-1], cycle)) if earlier else ()
+    return (*earlier, replace(cycle, violations=cycle.violations + too_soon))
 
 
 def _follow(case: ScheduleCase, readings: list[Reading], run: range) -> list[Reading]:
     """Take each reading's last cycle through the run, and close it."""
-    for t in run if len(case.units) > 1 else ():
-        readings = _best((*r[:-1], cycle) for r in readings for cycle in next_readings(case, r[:-1], r[-1], t))
-    return _best((*reading[:-1], close_cycle(case, reading[-1])) for reading in readings)
+    if len(case.units) > 1:
+        for t in run:
+            readings = _promising(
+                (*reading[:-1], cycle)
+                for reading in readings
+                for cycle in next_readings(case, reading[:-1], reading[-1], t)
+            )
+    return _promising((*reading[:-1], close_cycle(case, reading[-1])) for reading in readings)
 
 
-def _best(readings: Iterable[Reading]) -> list[Reading]:
-    """Those that can still turn out best, the simplest first and each once."""
+def _promising(readings: Iterable[Reading]) -> list[Reading]:
+    """Those within one violation of the best so far, the simplest first and each once."""
 
-    def cost(reading: Reading) -> tuple[int, int]:
-        return sum(len(cycle.violations) for cycle in reading), sum(len(cycle.stints) for cycle in reading)
+    def violations(reading: Reading) -> int:
+        return sum(len(cycle.violations) for cycle in reading)
 
-    def identity(reading: Reading) -> tuple[object, ...]:
-        return tuple((c.available_from, c.transitions, *((s.unit.name, *s[1:]) for s in c.stints)) for c in reading)
+    def stints(reading: Reading) -> int:
+        return sum(len(cycle.stints) for cycle in reading)
 
-    ranked = sorted(readings, key=cost)
+    ranked = sorted(readings, key=lambda reading: (violations(reading), stints(reading)))
     if len(ranked) == 1:
         return ranked
-    fewest = cost(ranked[0])[0]
-    distinct: dict[tuple[object, ...], Reading] = {}
+    most = violations(ranked[0]) + 1
+    distinct: dict[Hashable, Reading] = {}
     for reading in ranked:
-        if cost(reading)[0] <= fewest + 1:
-            distinct.setdefault(identity(reading), reading)
+        if violations(reading) <= most:
+            distinct.setdefault(tuple(map(_course, reading)), reading)
     return list(distinct.values())[:_MOST_READINGS]
 
 
-def _daily_violations(case: ScheduleCase, reading: Reading) -> Iterator[Violation]:
-    energy_mwh, limit_mwh = sum(case.mw[1:]) * case.period_h, case.participant.max_mwh
-    if energy_mwh > limit_mwh + case.tolerance_mw:
-        cause = f"the day's energy is {figure(energy_mwh)} MWh, and the limit is {figure(limit_mwh)} MWh"
-        yield Violation("max_daily_energy", 1, case.periods[-1], cause)
-    limits = [unit.max_activations for unit in case.units if unit.max_activations is not None]
-    activations = sum(cycle.last >= 1 for cycle in reading)
-    if limits and activations > min(limits):
-        above_zero = [t for t in case.periods if not case.is_zero(t)]
-        cause = f"the day has {activations} activations, and the maximum is {min(limits)}"
-        yield Violation("max_activations", above_zero[0], above_zero[-1], cause)
+def _course(cycle: Cycle) -> Hashable:
+    """What the later checks can tell a cycle by."""
+    stints = tuple((stint.unit.name, stint.up_since, stint.committed_from) for stint in cycle.stints)
+    return cycle.available_from, cycle.transitions, stints

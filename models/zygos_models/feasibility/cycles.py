@@ -18,10 +18,13 @@ class Stint(NamedTuple):
     up_since: float
     """Where its up time counts from: its first sync period, or its arrival by transition."""
     committed_from: int
+    """0 if it is committed when the day begins."""
 
 
 @dataclass(frozen=True)
 class Cycle:
+    """One activation (annex 1, definition 2): from the first period of a start-up to the last of a shut-down."""
+
     stints: tuple[Stint, ...]
     last: int
     """The last period above zero."""
@@ -33,6 +36,7 @@ class Cycle:
 
     @property
     def begins(self) -> float:
+        """The first period of synchronisation."""
         return self.stints[0].up_since
 
     @property
@@ -47,6 +51,7 @@ class Cycle:
 
 
 Reading = tuple[Cycle, ...]
+"""The day's cycles so far, in order."""
 
 
 def first_zero(case: ScheduleCase, earlier: Reading) -> float:

@@ -3,53 +3,63 @@
 from zygos_models.entities import Unit
 from zygos_models.feasibility.case import ScheduleCase
 from zygos_models.feasibility.cycles import Cycle, Reading, Stint, first_zero, left_at
-from zygos_models.feasibility.starts import first_difference, start_window
+from zygos_models.feasibility.starts import start_window
 from zygos_models.feasibility.violations import Violation
 from zygos_models.initial import InitialState
 
 
 def opening_cycle(case: ScheduleCase, runs: list[range]) -> tuple[Cycle | None, list[range]]:
-    """The cycle that the initial conditions show, if any, and the runs that are left for other cycles."""
-    unit, carry = case.carried
+    """The cycle that the initial conditions show (section 2.3(4)), if any, and the runs that are left for others."""
+    unit, phase, profile_mw = case.carried
     if unit is None:
         return None, runs
     up_since = 1 - case.participant.initial[unit.name].hours_in_state / case.period_h
     # A unit that is synchronising at midnight has zeros before its run.
-    reach = 1 + sum(mw == 0 for mw in carry.profile_mw)
-    own = runs[0] if runs and runs[0].start <= reach else range(1, 1)
-    last, rest = own.stop - 1, runs[1:] if own else runs
-    if carry.phase == "on":
-        return Cycle((Stint(unit, up_since, 0),), last, 1), rest
-    ends = len(carry.profile_mw)
-    if carry.phase == "start_up":
-        committed = next((t for t in own if case.is_committed(unit, t)), ends)
-        broken = _unfinished(case, "start_up", carry.profile_mw, start_window(case, unit, 0, max(committed, ends))[1])
-        return Cycle((Stint(unit, up_since, ends),), last, ends + 1, violations=broken), rest
-    window_ends = max(min(last, ends + 1), ends) + len(unit.descent_mw(case.period_h))
-    broken = _unfinished(case, "shut_down", (*carry.profile_mw, 0.0), window_ends)
-    return Cycle((Stint(unit, up_since, 0),), last, ends + 1, shut_down=range(0, ends + 1), violations=broken), rest
+    first_output = 1 + profile_mw.count(0)
+    own, others = (runs[0], runs[1:]) if runs and runs[0].start <= first_output else (range(1, 1), runs)
+    if phase == "start_up":
+        return _rest_of_start_up(case, unit, up_since, own), others
+    if phase == "shut_down":
+        return _rest_of_shut_down(case, unit, up_since, own), others
+    return Cycle((Stint(unit, up_since, committed_from=0),), last=own.stop - 1, available_from=1), others
 
 
-def _unfinished(
-    case: ScheduleCase, check: str, profile_mw: tuple[float, ...], window_ends: int
-) -> tuple[Violation, ...]:
-    if not (difference := first_difference(case, 1, profile_mw)):
-        return ()
-    cause = f"the {check.replace('_', '-')} under way at midnight {case.expects(*difference)}"
-    return (Violation(check, 1, window_ends, cause),)
+def _rest_of_start_up(case: ScheduleCase, unit: Unit, up_since: float, run: range) -> Cycle:
+    """Section 2.1.1, for the steps that are left at midnight."""
+    profile_mw = case.carried.profile_mw
+    ends = len(profile_mw)
+    broken: tuple[Violation, ...] = ()
+    if difference := case.leaves_profile(1, profile_mw):
+        committed = next((t for t in run if case.is_committed(unit, t)), ends)
+        window = start_window(case, unit, 0, max(committed, ends))
+        broken = (Violation("start_up", 1, window.last, f"the start-up under way at midnight {difference}"),)
+    return Cycle((Stint(unit, up_since, ends),), last=run.stop - 1, available_from=ends + 1, violations=broken)
+
+
+def _rest_of_shut_down(case: ScheduleCase, unit: Unit, up_since: float, run: range) -> Cycle:
+    """Section 2.1.5, for the steps that are left at midnight and the zero after them."""
+    profile_mw = case.carried.profile_mw
+    ends, last = len(profile_mw), run.stop - 1
+    broken: tuple[Violation, ...] = ()
+    if difference := case.leaves_profile(1, (*profile_mw, 0.0)):
+        last_step = ends + 1 if last > ends else ends
+        window_ends = last_step + len(unit.descent_mw(case.period_h))
+        broken = (Violation("shut_down", 1, window_ends, f"the shut-down under way at midnight {difference}"),)
+    stints = (Stint(unit, up_since, committed_from=0),)
+    return Cycle(stints, last, available_from=ends + 1, shut_down=range(ends + 1), violations=broken)
 
 
 def closing_states(case: ScheduleCase, reading: Reading) -> dict[str, InitialState]:
     """The next day's initial conditions, if this schedule is followed."""
-    ends = case.periods.stop
-    running = reading[-1] if reading and reading[-1].last == ends - 1 else None
+    midnight = case.last_period + 1
+    running = reading[-1] if reading and reading[-1].last == case.last_period else None
 
     def state(unit: Unit) -> InitialState:
         if running and unit is running.unit:
-            up_h = (ends - running.stints[-1].up_since) * case.period_h
+            up_h = (midnight - running.stints[-1].up_since) * case.period_h
             return InitialState(case.mw[-1], up_h, "shut_down" if running.shut_down else "on")
         stopped_last = bool(reading) and unit is reading[-1].unit
-        since = first_zero(case, reading) if stopped_last else left_at(case, reading, unit)
-        return InitialState(0.0, (ends - since) * case.period_h)
+        off_since = first_zero(case, reading) if stopped_last else left_at(case, reading, unit)
+        return InitialState(0.0, (midnight - off_since) * case.period_h)
 
     return {unit.name: state(unit) for unit in case.units}

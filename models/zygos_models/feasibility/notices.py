@@ -1,5 +1,6 @@
 """The timetable of a week's notice (section 4)."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import count, islice
@@ -9,6 +10,8 @@ from zygos_models.calendar import HolidayCalendar, monday_of
 
 @dataclass(frozen=True)
 class NoticeDates:
+    """The deadlines that follow a week of schedules."""
+
     notification: date
     """The fourth working day from the start of the next week."""
     objections_close: date
@@ -18,11 +21,15 @@ class NoticeDates:
 
 
 def notice_dates(day: date, calendar: HolidayCalendar) -> NoticeDates:
-    """For the week, Monday to Sunday, in which `day` lies."""
+    """The deadlines for the week, Monday to Sunday, in which `day` lies."""
+    monday, sunday = monday_of(day), monday_of(day) + timedelta(days=6)
 
-    def working_day(nth: int, weeks: int, step: int) -> date:
-        edge = monday_of(day) + timedelta(weeks=weeks, days=0 if step > 0 else 6)
-        days = (edge + timedelta(days=offset) for offset in count(0, step))
-        return next(islice(filter(calendar.is_working_day, days), nth - 1, None))
+    def working_days(first: date, step: int) -> Iterator[date]:
+        return filter(calendar.is_working_day, (first + timedelta(days=offset) for offset in count(0, step)))
 
-    return NoticeDates(working_day(4, 1, 1), working_day(1, 2, -1), working_day(1, 4, -1))
+    *_, fourth = islice(working_days(monday + timedelta(weeks=1), step=1), 4)
+    return NoticeDates(
+        notification=fourth,
+        objections_close=next(working_days(sunday + timedelta(weeks=2), step=-1)),
+        answers_due=next(working_days(sunday + timedelta(weeks=4), step=-1)),
+    )

@@ -30,7 +30,7 @@ def repair_schedule(case: ScheduleCase) -> Array:
 
 
 def closest_schedule(case: ScheduleCase) -> Array:
-    """By the commitment formulation alone, to the kW."""
+    """Minimise Σ |output − MS| by the ISP's commitment formulation alone, without the checks. Rounded to the kW."""
     try:
         model, dispatch = _build(case)
         Problem(model, dispatch.timelines()).solve(SolverOptions(gap=1e-6))
@@ -58,9 +58,16 @@ def _build(case: ScheduleCase) -> tuple[pyo.ConcreteModel, Dispatch]:
 
 
 def _leave_room(constraints: pyo.ConstraintList, case: ScheduleCase, dispatch: Dispatch, period: int) -> None:
+    """Section 2.1.14, with the limits of whichever configuration is committed, or else those of the plant.
+
+    output ≤ plant's limit + Σ on[unit] × (unit's limit − plant's limit), and likewise from below
+    """
     assert dispatch.commitment is not None
-    on, output_mw = dispatch.commitment.on, dispatch.output_mw[period - 1]
-    for side, plant_mw in enumerate(case.award_limits_mw(None, period)):
-        if math.isfinite(plant_mw):
-            own = total((case.award_limits_mw(u, period)[side] - plant_mw) * on[u.name, period - 1] for u in case.units)
-            require(constraints, output_mw <= plant_mw + own if side else output_mw >= plant_mw + own)
+    output_mw, plant = dispatch.output_mw[period - 1], case.award_limits_mw(None, period)
+    units = [(dispatch.commitment.on[u.name, period - 1], case.award_limits_mw(u, period)) for u in case.units]
+    if math.isfinite(plant.low_mw):
+        require(constraints, output_mw >= plant.low_mw + total((own.low_mw - plant.low_mw) * on for on, own in units))
+    if math.isfinite(plant.high_mw):
+        require(
+            constraints, output_mw <= plant.high_mw + total((own.high_mw - plant.high_mw) * on for on, own in units)
+        )

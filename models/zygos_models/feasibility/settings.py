@@ -10,6 +10,8 @@ CHECKED_KINDS = ("thermal", "hydro", "pumping", "load_portfolio", "res_portfolio
 
 @dataclass(frozen=True)
 class FeasibilitySettings:
+    """The `feasibility` section of the settings."""
+
     tolerance_mw: float = 0.05
     """Values this close count as equal, so a step written to one decimal passes."""
     in_force_from: date = date(2025, 10, 1)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 RULE = "RAAEY decision E-180/2025"
 
@@ -27,8 +28,17 @@ SECTIONS = {
 _RANK = {check: float(i) for i, check in enumerate(SECTIONS)}
 
 
+class Window(NamedTuple):
+    """The first and last period that a violation flags."""
+
+    first: int
+    last: int
+
+
 @dataclass(frozen=True)
 class Violation:
+    """A check that failed, why, and the periods that section 3.2 flags for it."""
+
     check: str
     first: int
     last: int
@@ -39,20 +49,23 @@ class Violation:
 
     @property
     def rank(self) -> float:
+        """Its place in the order of the checks."""
         return _RANK["min_up_time"] + 0.5 if self.follows_stop else _RANK[self.check]
 
     @property
     def section(self) -> str:
+        """The sections of its check and of its window."""
         return "2.2(3), 3.2.4" if self.follows_stop else SECTIONS[self.check]
 
     @property
     def message(self) -> str:
+        """Its cause and its window, as a sentence."""
         window = f"period {self.first} is" if self.first == self.last else f"periods {self.first}–{self.last} are"
         return f"{self.cause}; {window} flagged"
 
 
 def flagged_periods(violations: Iterable[Violation]) -> dict[int, Violation]:
-    """In order of period. Where windows overlap, the check that runs first is reported."""
+    """The violation that each flagged period reports. Where windows overlap, that is the check that runs first."""
     flags: dict[int, Violation] = {}
     for violation in sorted(violations, key=lambda violation: (violation.rank, violation.first)):
         for period in range(violation.first, violation.last + 1):
@@ -66,4 +79,5 @@ def figure(value: float) -> str:
 
 
 def too_short(hours: float, minimum_h: float, state: str = "") -> str:
+    """The end of a sentence about a minimum time, such as `1 h off, and the minimum is 1.5 h`."""
     return f"{figure(hours)} h{state}, and the minimum is {figure(minimum_h)} h"

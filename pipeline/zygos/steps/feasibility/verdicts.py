@@ -13,6 +13,7 @@ from zygos_models.feasibility.notices import notice_dates
 from zygos_models.feasibility.violations import RULE, flagged_periods
 
 Checked = tuple[date, ScheduleCase, Verdict]
+"""One entity's day, and what the checks found."""
 _VIOLATION_COLUMNS = [
     "day",
     "entity",
@@ -27,6 +28,7 @@ _VIOLATION_COLUMNS = [
 
 
 def violation_table(checked: Iterable[Checked]) -> pd.DataFrame:
+    """A row for each violation, with its window, its sentence and the decision's sections."""
     rows = [
         (
             day,
@@ -46,6 +48,7 @@ def violation_table(checked: Iterable[Checked]) -> pd.DataFrame:
 
 
 def flag_table(checked: Iterable[Checked]) -> pd.DataFrame:
+    """A row for each flagged period, with the check that it reports and the number of that violation."""
     rows = []
     for day, case, verdict in checked:
         numbers = {id(violation): number for number, violation in enumerate(verdict.violations, 1)}
@@ -64,7 +67,7 @@ def notice(
         f"Infeasible market schedules of {provider}",
         f"Week {monday:%G-W%V}, {week[0]} to {week[-1]}",
         f"Computed by Zygos under {RULE}; not IPTO's official notice.",
-        *["These results rest on modelled inputs."] * modelled,
+        *(["These results rest on modelled inputs."] if modelled else []),
         "",
         f"Notification by:   {dates.notification:%a %Y-%m-%d}",
         f"Objections close:  {dates.objections_close:%a %Y-%m-%d}",
