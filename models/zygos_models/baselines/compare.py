@@ -15,33 +15,39 @@ from zygos_models.baselines.quarters import Meter, day_of
 from zygos_models.baselines.renewables import ResUnit
 from zygos_models.baselines.result import NotComputableError
 from zygos_models.calendar import HolidayCalendar
+from zygos_models.market import Array
 
 _STRIDE = 13
 """Quarter-hours from one pretend event to the next. Prime to 96, so that every time of day has its turn."""
 
 
 class Score(NamedTuple):
+    """One method's error on one entity: baseline − meter, over all periods of all pretend events."""
+
     entity: str
     method: str
     events: int
-    mean_mw: float
-    bias_mw: float
-    mae_mw: float
-    rmse_mw: float
-    bias_pct: float
-    mae_pct: float
-    use: str
+    mean_mw: float = math.nan
+    """Of the meter. The percentages are of this."""
+    bias_mw: float = math.nan
+    mae_mw: float = math.nan
+    rmse_mw: float = math.nan
+    bias_pct: float = math.nan
+    mae_pct: float = math.nan
+    use: str = ""
+    """What the decision lets the method be used for."""
 
 
 def compare_load(
     portfolio: LoadPortfolio, meter: Meter, instructions: Sequence[Instruction], calendar: HolidayCalendar, periods: int
 ) -> Iterator[Score]:
+    """The methods of section 3, on events of `periods` quarters after the portfolio's first 15 days."""
     history = History(meter, instructions, calendar)
     uses = dict.fromkeys(loads.CHOOSABLE_METHODS, "can be chosen for mFRR") | {"mid_x_of_y": "market schedules"}
 
     def estimate(method: str, quarters: range) -> list[float]:
         day = day_of(quarters.start)
-        if (day - (since := portfolio.since(day, meter))).days < 15:
+        if (day - (since := portfolio.since(day, meter))).days < loads.DAYS_FOR_HIGH_X_OF_Y:
             raise NotComputableError("there is no choice of method yet")
         return loads.METHODS[method](quarters, history, since).mw
 
@@ -49,9 +55,10 @@ def compare_load(
 
 
 def compare_unit(unit: ResUnit, periods: int) -> Iterator[Score]:
+    """The methods of section 4.5 that suit the unit, on events of `periods` quarters. PV is scored in daylight only."""
     prescribed = {renewables.choose_method(unit, curtailed=curtailed) for curtailed in (False, True)}
-    methods = ["curve_meter_before"] * (unit.kind == "pv") + ["meter_before_after", "meter_before"]
-    methods += ["meter_before_storage"] * bool(unit.storage_mwh)
+    suits = {"curve_meter_before": unit.kind == "pv", "meter_before_storage": bool(unit.storage_mwh)}
+    methods = [method for method in renewables.METHODS if suits.get(method, True)]
     uses = {method: "prescribed" if method in prescribed else "for comparison" for method in methods}
 
     def estimate(method: str, quarters: range) -> list[float]:
@@ -72,21 +79,33 @@ def _scores(
     estimate: Callable[[str, range], list[float]],
 ) -> Iterator[Score]:
     """Each pretend event is taken alone. It counts if it touches no real one, and every method has a result for it."""
-    real, events = covered_quarters(instructions, EVENT_KINDS), []
+    real = covered_quarters(instructions, EVENT_KINDS)
+    metered_mw: list[list[float]] = []
+    estimated_mw: list[dict[str, list[float]]] = []
     for first in meter.span[::_STRIDE]:
         quarters = range(first, first + periods)
         if real.isdisjoint(range(first - 1, quarters.stop + 1)):
             try:
-                events.append([list(map(meter.reading, quarters)), *(estimate(method, quarters) for method in uses)])
+                readings = [meter.reading(quarter) for quarter in quarters]
+                estimates = {method: estimate(method, quarters) for method in uses}
             except NotComputableError:
                 continue
-    for i, (method, use) in enumerate(uses.items(), 1):
-        figures = [math.nan] * 6
-        if events:
-            metered_mw = np.array([event[0] for event in events])
-            error_mw, mean_mw = np.array([event[i] for event in events]) - metered_mw, float(metered_mw.mean())
-            figures = [mean_mw, error_mw.mean(), np.abs(error_mw).mean(), math.sqrt(np.square(error_mw).mean())]
-            figures = [round(mw, 6) + 0.0 for mw in figures] + [
-                round(100 * mw / (mean_mw or math.nan), 1) + 0.0 for mw in figures[1:3]
-            ]
-        yield Score._make((name, method, len(events), *figures, use))
+            metered_mw.append(readings)
+            estimated_mw.append(estimates)
+    for method, use in uses.items():
+        blank = Score(name, method, len(metered_mw), use=use)
+        own_mw = np.array([estimates[method] for estimates in estimated_mw])
+        yield _with_errors(blank, np.array(metered_mw), own_mw) if metered_mw else blank
+
+
+def _with_errors(score: Score, metered_mw: Array, estimated_mw: Array) -> Score:
+    error_mw, mean_mw = estimated_mw - metered_mw, float(metered_mw.mean())
+    bias_mw, mae_mw = error_mw.mean(), np.abs(error_mw).mean()
+    return score._replace(  # Adding 0.0 turns a rounded −0.0 into 0.0.
+        mean_mw=round(mean_mw, 6) + 0.0,
+        bias_mw=round(bias_mw, 6) + 0.0,
+        mae_mw=round(mae_mw, 6),
+        rmse_mw=round(math.sqrt(np.square(error_mw).mean()), 6),
+        bias_pct=round(100 * bias_mw / (mean_mw or math.nan), 1) + 0.0,
+        mae_pct=round(100 * mae_mw / (mean_mw or math.nan), 1) + 0.0,
+    )

@@ -1,7 +1,7 @@
 """A load portfolio's past days, and which of them the X-of-Y methods use (sections 3.1.2.2 and 3.2.2)."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from statistics import fmean
@@ -11,10 +11,14 @@ from zygos_models.baselines.quarters import Meter, day_of, same_time_on
 from zygos_models.calendar import HolidayCalendar
 
 HISTORY_DAYS = 45
+"""The evaluation window of definition 7."""
+_SATURDAY, _SUNDAY = 5, 6
 
 
 @dataclass(frozen=True)
 class PastDay:
+    """A day that could stand in for the event's."""
+
     day: date
     mw: tuple[float, ...]
     """The readings at the clock times asked for."""
@@ -23,51 +27,86 @@ class PastDay:
 
 
 @dataclass
-class Selection:
-    """The days of the right type, newest first, as far back as they were needed."""
+class Candidates:
+    """The days of the event's type, newest first, as far back as they were needed."""
 
+    wanted: int
+    """The method's Y."""
     eligible: list[PastDay] = field(default_factory=list)
     with_events: list[PastDay] = field(default_factory=list)
+    """These can only fill a short list."""
     rejected: dict[date, str] = field(default_factory=dict)
-    chosen: list[PastDay] = field(default_factory=list)
-    fallback: str | None = None
 
-    def choose(self, days: list[PastDay], ranked: Sequence[PastDay], of: int) -> "Selection":
-        self.chosen = days
-        places = {past.day: f"ranked {i} of {len(ranked)}" for i, past in enumerate(ranked, 1)}
-        self.rejected |= {past.day: "older than needed" for past in self.eligible} | places
-        for past in days:
-            self.rejected.pop(past.day)
-        if len(self.eligible) < of:
-            filled = sum(past in self.with_events for past in days)
-            self.fallback = (
-                f"only {len(self.eligible)} eligible days of {of}" + f", and {filled} event days used" * bool(filled)
-            )
-        return self
+
+@dataclass(frozen=True)
+class Selection:
+    """The days that a method averages, and why it passed over each of the others."""
+
+    chosen: list[PastDay]
+    rejected: dict[date, str]
+    fallback: str | None
+    """Says so, if there were fewer eligible days than the method asks for."""
 
 
 class History:
+    """One portfolio's meter, and the events and outages that rule its days out."""
+
     def __init__(self, meter: Meter, instructions: Sequence[Instruction], calendar: HolidayCalendar) -> None:
         self.meter, self.calendar = meter, calendar
         self.event_quarters = covered_quarters(instructions, ("mfrr", "afrr", "market", "curtailment"))
         self._event_days = {day_of(quarter) for quarter in self.event_quarters}
         self._outage_days = {day_of(quarter) for quarter in covered_quarters(instructions, ("outage",))}
 
+    def high_days(self, quarters: Sequence[int], since: date, unranked: Sequence[int] = ()) -> Selection:
+        """Section 3.1.2.2, parts B to D: the highest 5 of the 10 newest eligible weekdays, or 2 of 3 other days.
+
+        A list that is too short is filled with the highest event days. `quarters` all lie in one day. Those in
+        `unranked` need a reading, but do not count for the rank.
+        """
+        highest, of_newest = (5, 10) if self._is_weekday(quarters) else (2, 3)
+        found = self._candidates(quarters, since, of_newest, unranked)
+        ranked = _ranked(found.eligible)
+        return _selection(found, ranked, chosen=(ranked + _ranked(found.with_events))[:highest])
+
+    def mid_days(self, quarters: Sequence[int], since: date) -> Selection:
+        """Section 3.2.2: the two days in the middle. `quarters` all lie in one day."""
+        return (self._mid_weekdays if self._is_weekday(quarters) else self._mid_other_days)(quarters, since)
+
+    def _mid_weekdays(self, quarters: Sequence[int], since: date) -> Selection:
+        """Part B: the 5th and 6th of 10, without the day before.
+
+        With fewer, the 2nd and 3rd of the newest 4, filled with the newest event days; of 3 the lower two; of 2 both.
+        """
+        found = self._candidates(quarters, since, 10, day_before=False)
+        ranked = _ranked(found.eligible if len(found.eligible) == 10 else (found.eligible + found.with_events)[:4])
+        higher_days = (len(ranked) - 1) // 2
+        return _selection(found, ranked, chosen=ranked[higher_days : higher_days + 2] if len(ranked) >= 2 else [])
+
+    def _mid_other_days(self, quarters: Sequence[int], since: date) -> Selection:
+        """Part C: the 2nd and 3rd of 4. With fewer, the newest two, or the only one."""
+        found = self._candidates(quarters, since, 4)
+        if len(found.eligible) < 4:
+            return _selection(found, ranked=[], chosen=found.eligible[:2])
+        ranked = _ranked(found.eligible)
+        return _selection(found, ranked, chosen=ranked[1:3])
+
     def _candidates(
-        self, quarters: Sequence[int], since: date, most: int, unranked: Sequence[int] = (), *, day_before: bool = True
-    ) -> Selection:
-        """For periods that all lie in one day. Those in `unranked` need a reading, but do not count for the rank."""
-        day, found = day_of(quarters[0]), Selection()
+        self,
+        quarters: Sequence[int],
+        since: date,
+        wanted: int,
+        unranked: Sequence[int] = (),
+        *,
+        day_before: bool = True,
+    ) -> Candidates:
+        """Go back until `wanted` days of the same type have readings, and neither an event nor an outage."""
+        day, found = day_of(quarters[0]), Candidates(wanted)
         day_type = self.calendar.day_type(day)
-        for past in (day - timedelta(days=back) for back in range(1, min(HISTORY_DAYS, (day - since).days) + 1)):
-            if len(found.eligible) == most:
+        for past in _days_before(day, since):
+            if len(found.eligible) == wanted:
                 break
-            if (past_type := self.calendar.day_type(past)) != day_type:
-                if (
-                    past.weekday() != 6
-                    and past_type == "sunday_or_holiday"
-                    and (past.weekday() < 5) == (day.weekday() < 5)
-                ):
+            if self.calendar.day_type(past) != day_type:
+                if self._only_a_holiday_sets_apart(past, day):
                     found.rejected[past] = "holiday"
                 continue
             readings = tuple(self.meter.mw(same_time_on(past, quarter)) for quarter in quarters)
@@ -78,35 +117,40 @@ class History:
             elif any(map(math.isnan, readings)):
                 found.rejected[past] = "a period has no reading"
             else:
-                ranked = [mw for quarter, mw in zip(quarters, readings, strict=True) if quarter not in unranked]
+                ranked_mw = [mw for quarter, mw in zip(quarters, readings, strict=True) if quarter not in unranked]
                 # Rounding keeps the order of a sum from breaking a tie.
-                candidate = PastDay(past, readings, round(fmean(ranked), 9))
+                candidate = PastDay(past, readings, round(fmean(ranked_mw), 9))
                 (found.with_events if past in self._event_days else found.eligible).append(candidate)
         found.rejected |= {past.day: "event" for past in found.with_events}
         return found
 
-    def high_days(self, quarters: Sequence[int], since: date, unranked: Sequence[int] = ()) -> Selection:
-        """The top 5 of 10 weekdays, or 2 of 3 other days, filled with the highest event days."""
-        x, y = (5, 10) if self._is_weekday(quarters) else (2, 3)
-        found = self._candidates(quarters, since, y, unranked)
-        ranked = _ranked(found.eligible)
-        return found.choose((ranked + _ranked(found.with_events))[:x], ranked, y)
-
-    def mid_days(self, quarters: Sequence[int], since: date) -> Selection:
-        """The middle two of 10 weekdays, or of 4 days."""
-        if not self._is_weekday(quarters):
-            found = self._candidates(quarters, since, 4)
-            ranked = _ranked(found.eligible) if len(found.eligible) == 4 else []
-            return found.choose(ranked[1:3] or found.eligible[:2], ranked, 4)
-        found = self._candidates(quarters, since, 10, day_before=False)
-        ranked = _ranked(found.eligible if len(found.eligible) == 10 else (found.eligible + found.with_events)[:4])
-        places = {10: slice(4, 6), 4: slice(1, 3), 3: slice(1, 3), 2: slice(0, 2)}.get(len(ranked), slice(0))
-        return found.choose(ranked[places], ranked, 10)
+    def _only_a_holiday_sets_apart(self, past: date, day: date) -> bool:
+        """Such a day is listed as rejected, since a reader would look for it."""
+        same_part_of_week = (past.weekday() < _SATURDAY) == (day.weekday() < _SATURDAY)
+        return same_part_of_week and past.weekday() != _SUNDAY and self.calendar.is_holiday(past)
 
     def _is_weekday(self, quarters: Sequence[int]) -> bool:
         return self.calendar.day_type(day_of(quarters[0])) == "weekday"
 
 
+def _days_before(day: date, since: date) -> Iterator[date]:
+    """The evaluation window, newest first, as far back as the portfolio's history goes."""
+    return (day - timedelta(days=back) for back in range(1, min(HISTORY_DAYS, (day - since).days) + 1))
+
+
 def _ranked(days: Sequence[PastDay]) -> list[PastDay]:
     """Highest mean first; ties go to the more recent day."""
     return sorted(days, key=lambda past: (past.mean_mw, past.day), reverse=True)
+
+
+def _selection(found: Candidates, ranked: Sequence[PastDay], chosen: list[PastDay]) -> Selection:
+    rejected = found.rejected | {past.day: "older than needed" for past in found.eligible}
+    rejected |= {past.day: f"ranked {place} of {len(ranked)}" for place, past in enumerate(ranked, 1)}
+    for past in chosen:
+        del rejected[past.day]
+    fallback = None
+    if len(found.eligible) < found.wanted:
+        fallback = f"only {len(found.eligible)} eligible days of {found.wanted}"
+        if filled := sum(past in found.with_events for past in chosen):
+            fallback += f", and {filled} event days used"
+    return Selection(chosen, rejected, fallback)

@@ -1,4 +1,4 @@
-"""The reference load of a load portfolio (section 3)."""
+"""The reference load of a load portfolio (section 3): the choice of method, and the methods."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date, timedelta
 from itertools import count, groupby, islice
 from statistics import fmean
+from typing import NamedTuple
 
 from zygos_models.baselines.events import Event, Instruction, merged_events
 from zygos_models.baselines.history import History, Selection
@@ -14,12 +15,25 @@ from zygos_models.baselines.result import Baseline, NotComputableError
 from zygos_models.calendar import HolidayCalendar
 
 CHOOSABLE_METHODS = ("high_x_of_y", "meter_before_after")
+DAYS_FOR_HIGH_X_OF_Y = 15
+_DAYS_FOR_MID_X_OF_Y = 7
 _THREE_HOURS = 12
+"""In quarters: the longest event for `meter_before_after`, and the adjustment window of `high_x_of_y`."""
 _NOTICE_WORKING_DAYS = 15
+_CAUSES_SHOWN = 5
+
+
+class Choice(NamedTuple):
+    """A method, and why it applies."""
+
+    method: str
+    why: str
 
 
 @dataclass(frozen=True)
 class LoadPortfolio:
+    """What the registry holds about a load portfolio."""
+
     name: str
     method: str = "high_x_of_y"
     history_from: date | None = None
@@ -33,11 +47,12 @@ class LoadPortfolio:
         first = self.history_from or (day_of(meter.span.start) if meter.span else day)
         return max([first, *(changed for changed in self.member_changes if changed <= day)])
 
-    def choice(self, day: date, calendar: HolidayCalendar) -> tuple[str, str]:
+    def choice(self, day: date, calendar: HolidayCalendar) -> Choice:
+        """The latest request that is in effect on `day`, or else the method that it registered with."""
         for requested, method in sorted(self.requests, reverse=True):
             if (begins := takes_effect(requested, calendar)) <= day:
-                return method, f"the provider's choice from {begins}, asked for on {requested}"
-        return self.method, "the provider's choice"
+                return Choice(method, f"the provider's choice from {begins}, asked for on {requested}")
+        return Choice(self.method, "the provider's choice")
 
 
 def takes_effect(requested: date, calendar: HolidayCalendar) -> date:
@@ -52,9 +67,12 @@ def takes_effect(requested: date, calendar: HolidayCalendar) -> date:
 
 @dataclass
 class Estimate:
+    """A method's result for each period of an event, and how it came about."""
+
     mw: list[float]
     adjustment_mw: float = math.nan
     selections: list[Selection] = field(default_factory=list)
+    """One for each day that the event reaches into."""
     notes: list[str] = field(default_factory=list)
 
 
@@ -67,44 +85,94 @@ def load_baselines(
 ) -> Iterator[Baseline]:
     """Each period of each event that reaches into the `wanted` quarters. An event without a result says why."""
     history = History(meter, instructions, calendar)
-    for event in (each for each in merged_events(instructions, ("mfrr", "market")) if each.reaches(wanted)):
-        since = portfolio.since(day_of(event.quarters.start), meter)
-        (method, why), status = _choose_method(portfolio, event, since, calendar), "computed"
-        try:
-            found = METHODS[method](event.quarters, history, since)
-        except NotComputableError as error:
-            found, status = Estimate([math.nan] * len(event.quarters), notes=[str(error)]), error.status
-        used = dict.fromkeys(past.day for each in found.selections for past in each.chosen)
-        rejected = {day: cause for each in found.selections for day, cause in each.rejected.items() if day not in used}
-        reason = "; ".join([why, *(each.fallback for each in found.selections if each.fallback), *found.notes])
-        days_used = " ".join(map(str, used)) or None
-        days_rejected = "; ".join(f"{day} {rejected[day]}" for day in sorted(rejected, reverse=True)) or None
-        for quarter, mw in zip(event.quarters, found.mw, strict=True):
-            figures = round(mw, 6), status, meter.mw(quarter), reason, found.adjustment_mw
-            yield Baseline(portfolio.name, quarter, method, *figures, math.nan, days_used, days_rejected)
+    for event in merged_events(instructions, ("mfrr", "market")):
+        if event.reaches(wanted):
+            yield from _of_event(portfolio, event, history)
 
 
-def _choose_method(portfolio: LoadPortfolio, event: Event, since: date, calendar: HolidayCalendar) -> tuple[str, str]:
-    """Sections 3.1.1 and 3.2.1."""
+def _of_event(portfolio: LoadPortfolio, event: Event, history: History) -> Iterator[Baseline]:
+    since = portfolio.since(day_of(event.quarters.start), history.meter)
+    method, why = _choose_method(portfolio, event, history, since)
+    try:
+        found, status = METHODS[method](event.quarters, history, since), "computed"
+    except NotComputableError as error:
+        found, status = Estimate([math.nan] * len(event.quarters), notes=[str(error)]), error.status
+    used = dict.fromkeys(past.day for each in found.selections for past in each.chosen)
+    rejected = {day: cause for each in found.selections for day, cause in each.rejected.items() if day not in used}
+    reason = "; ".join([why, *(each.fallback for each in found.selections if each.fallback), *found.notes])
+    days_used = " ".join(map(str, used)) or None
+    days_rejected = "; ".join(f"{day} {rejected[day]}" for day in sorted(rejected, reverse=True)) or None
+    for quarter, mw in zip(event.quarters, found.mw, strict=True):
+        yield Baseline(
+            entity=portfolio.name,
+            quarter=quarter,
+            method=method,
+            baseline_mw=round(mw, 6),
+            status=status,
+            meter_mw=history.meter.mw(quarter),
+            reason=reason,
+            adjustment_mw=found.adjustment_mw,
+            days_used=days_used,
+            days_rejected=days_rejected,
+        )
+
+
+def _choose_method(portfolio: LoadPortfolio, event: Event, history: History, since: date) -> Choice:
+    """Sections 3.1.1 and 3.2.1: the provider's choice holds only where the decision prescribes no method."""
     day = day_of(event.quarters.start)
+    days = (day - since).days
     if "market" in event.kinds:
-        if (day - since).days < 7:
-            return "metered", f"a market schedule, with under 7 days of history since {since}"
-        return "mid_x_of_y", "the event includes a market schedule"
-    if (day - since).days < 15:
-        return "meter_before_after", f"under 15 days of history since {since}"
+        if days < _DAYS_FOR_MID_X_OF_Y:
+            return Choice("metered", f"a market schedule, with under 7 days of history since {since}")
+        return Choice("mid_x_of_y", "the event includes a market schedule")
+    if days < DAYS_FOR_HIGH_X_OF_Y:
+        return Choice("meter_before_after", f"under 15 days of history since {since}")
     if len(event.quarters) > _THREE_HOURS:
-        return "high_x_of_y", "the event is longer than 3 hours"
-    return portfolio.choice(day, calendar)
+        return Choice("high_x_of_y", "the event is longer than 3 hours")
+    return portfolio.choice(day, history.calendar)
 
 
 def _metered(quarters: range, history: History, since: date) -> Estimate:
-    return Estimate([history.meter.reading(q, awaited=q >= history.meter.span.stop) for q in quarters])
+    """Section 3.2.1, for a portfolio in its first week: baseline[t] = meter[t]."""
+    meter = history.meter
+    return Estimate([meter.reading(quarter, awaited=quarter >= meter.span.stop) for quarter in quarters])
 
 
 def _meter_before(quarters: range, history: History, since: date) -> Estimate:
-    """Section 3.1.2.1. Despite its name, the method takes only the reading before."""
+    """Section 3.1.2.1: baseline[t] = the reading before the event. Despite the method's name, none after it counts."""
     return Estimate([history.meter.reading(quarters.start - 1)] * len(quarters))
+
+
+def _mid_x_of_y(quarters: range, history: History, since: date) -> Estimate:
+    """Section 3.2.2, equation 4: baseline[t] = the mean of the two middle days' readings at the time of t."""
+    return _mean_of_days(quarters, lambda part: history.mid_days(part, since))
+
+
+def _high_x_of_y(quarters: range, history: History, since: date) -> Estimate:
+    """Section 3.1.2.2, equations 1 to 3: the highest days, shifted by how the last three quiet hours differed.
+
+    initial[t]  = the mean of the highest days' readings at the time of t
+    adjustment  = mean(meter − initial) over the 12 latest periods without an event
+    baseline[t] = max(initial[t] + adjustment, 0)
+    """
+    quiet = (quarter for quarter in count(quarters.start - 1, -1) if quarter not in history.event_quarters)
+    window = sorted(islice(quiet, _THREE_HOURS))
+    same_day = [quarter for quarter in window if day_of(quarter) == day_of(quarters.start)]
+    days_before = [quarter for quarter in window if quarter not in same_day]
+    # Part D: the window on the event's own day takes the days that are ranked over the event. Before midnight, it is
+    # ranked over itself.
+    initial = _mean_of_days([*same_day, *quarters], lambda part: history.high_days(part, since, unranked=same_day))
+    initial_before = _mean_of_days(days_before, lambda part: history.high_days(part, since))
+    same_day_mw, event_mw = initial.mw[: len(same_day)], initial.mw[len(same_day) :]
+    metered_mw, expected_mw = fmean(map(history.meter.reading, window)), fmean([*initial_before.mw, *same_day_mw])
+    note = (
+        f"adjusted by {metered_mw:g} MW metered less {expected_mw:g} expected, "
+        f"in 12 periods without an event from {start_of(window[0]):%Y-%m-%dT%H:%MZ}"
+    )
+    if earlier := [str(past.day) for selection in initial_before.selections for past in selection.chosen]:
+        note += f", those before midnight expected from {' '.join(earlier)}"
+    adjusted_mw = [max(mw + metered_mw - expected_mw, 0.0) for mw in event_mw]
+    return Estimate(adjusted_mw, round(metered_mw - expected_mw, 6) + 0.0, initial.selections, [note])
 
 
 def _mean_of_days(quarters: Sequence[int], choose: Callable[[Sequence[int]], Selection]) -> Estimate:
@@ -113,34 +181,11 @@ def _mean_of_days(quarters: Sequence[int], choose: Callable[[Sequence[int]], Sel
     for day, group in groupby(quarters, day_of):
         selection = choose(list(group))
         if not selection.chosen:
-            causes = "; ".join(f"{past} {cause}" for past, cause in list(selection.rejected.items())[:5])
-            raise NotComputableError(f"too few earlier days of the type of {day}" + f" ({causes})" * bool(causes))
+            causes = "; ".join(f"{past} {cause}" for past, cause in islice(selection.rejected.items(), _CAUSES_SHOWN))
+            raise NotComputableError(f"too few earlier days of the type of {day}" + (f" ({causes})" if causes else ""))
         estimate.mw += [fmean(readings) for readings in zip(*(past.mw for past in selection.chosen), strict=True)]
         estimate.selections.append(selection)
     return estimate
-
-
-def _mid_x_of_y(quarters: range, history: History, since: date) -> Estimate:
-    return _mean_of_days(quarters, lambda part: history.mid_days(part, since))
-
-
-def _high_x_of_y(quarters: range, history: History, since: date) -> Estimate:
-    """Section 3.1.2.2: the mean of the highest days, shifted by how the last three quiet hours differed from theirs."""
-    quiet = (quarter for quarter in count(quarters.start - 1, -1) if quarter not in history.event_quarters)
-    window = sorted(islice(quiet, _THREE_HOURS))
-    # On the event's own day, the window is compared with the days that are ranked over the event.
-    today = [quarter for quarter in window if day_of(quarter) == day_of(quarters.start)]
-    both = _mean_of_days([*today, *quarters], lambda part: history.high_days(part, since, unranked=today))
-    before = _mean_of_days(window[: len(window) - len(today)], lambda part: history.high_days(part, since))
-    metered_mw, expected_mw = fmean(map(history.meter.reading, window)), fmean([*before.mw, *both.mw[: len(today)]])
-    note = (
-        f"adjusted by {metered_mw:g} MW metered less {expected_mw:g} expected, "
-        f"in 12 periods without an event from {start_of(window[0]):%Y-%m-%dT%H:%MZ}"
-    )
-    if earlier := [str(past.day) for selection in before.selections for past in selection.chosen]:
-        note += f", those before midnight expected from {' '.join(earlier)}"
-    adjusted_mw = [max(mw + metered_mw - expected_mw, 0.0) for mw in both.mw[len(today) :]]
-    return Estimate(adjusted_mw, round(metered_mw - expected_mw, 6) + 0.0, both.selections, [note])
 
 
 METHODS: dict[str, Callable[[range, History, date], Estimate]] = {
@@ -149,3 +194,4 @@ METHODS: dict[str, Callable[[range, History, date], Estimate]] = {
     "mid_x_of_y": _mid_x_of_y,
     "metered": _metered,
 }
+"""Each takes the event's quarters, the history, and the first day of it that counts."""

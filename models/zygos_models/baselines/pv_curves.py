@@ -71,6 +71,7 @@ _SHARES = {line[:5]: [float(share) for share in line.split()[1:]] for line in _A
 
 @cache
 def pv_share(quarter: int) -> float:
+    """The curve's C for a quarter: 0 outside the annex's rows."""
     clock = start_of(quarter) + timedelta(hours=2)
     by_month = _SHARES.get(f"{clock:%H:%M}")
     return by_month[clock.month - 1] if by_month else 0.0

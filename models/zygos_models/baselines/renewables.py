@@ -1,23 +1,26 @@
-"""The baselines of renewable units and their portfolios (section 4)."""
+"""The baselines of renewable units (section 4), in MW where the decision has MWh a period."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from zygos_models.baselines.events import Event, Instruction, covered_quarters, merged_events
+from zygos_models.baselines.events import Event, Instruction, merged_events
 from zygos_models.baselines.pv_curves import pv_share
 from zygos_models.baselines.quarters import Meter
 from zygos_models.baselines.result import Baseline, NotComputableError
 from zygos_models.calendar import PERIOD_H
 
 _LEAST_SHARE = 0.3
+"""Below this, the PV curve is too low to correct by."""
 _LARGEST_FACTOR = 1.3
 _STORED_SHARE = 0.5
 
 
 @dataclass(frozen=True)
 class ResUnit:
+    """A renewable unit, with its meter and its instructions."""
+
     name: str
     kind: str
     installed_mw: float
@@ -30,17 +33,26 @@ class ResUnit:
     storage_mwh: float = 0.0
 
     def cap_mw(self, quarter: int) -> float:
-        given = (share for quarters, share in self.limit_factors if quarter in quarters)
-        return self.installed_mw * (min(given, default=self.limit_factor) if self.limit_factors else self.limit_factor)
+        """The limit on every method's result: limit factor × installed power (law 4951/2022, article 10)."""
+        given = [share for quarters, share in self.limit_factors if quarter in quarters]
+        return self.installed_mw * min(given, default=self.limit_factor)
 
 
 class Uncapped(NamedTuple):
+    """A method's result for each period of an event, before `ResUnit.cap_mw`, and the figures that it took."""
+
     mw: list[float]
     note: str
     factor: float = math.nan
+    """The correction of the PV curve."""
 
 
 def _curve_meter_before(unit: ResUnit, quarters: range) -> Uncapped:
+    """Section 4.5.1: the clear-day curve C of annex I, corrected by the period before the event.
+
+    factor      = min(meter[before] ÷ (C[before] × installed), 1.3), or 1 if C[before] < 0.3
+    baseline[t] = C[t] × installed × factor
+    """
     share, factor = pv_share(quarters.start - 1), 1.0
     note = f"no correction, as the curve is at {share:g} before the event"
     if share >= _LEAST_SHARE:
@@ -51,16 +63,22 @@ def _curve_meter_before(unit: ResUnit, quarters: range) -> Uncapped:
 
 
 def _meter_before_after(unit: ResUnit, quarters: range) -> Uncapped:
+    """Section 4.5.2: baseline[t] = (meter[before] + meter[after]) ÷ 2."""
     before_mw, after_mw = unit.meter.reading(quarters.start - 1), unit.meter.reading(quarters.stop, awaited=True)
     return Uncapped([(before_mw + after_mw) / 2] * len(quarters), f"{before_mw:g} MW before and {after_mw:g} after")
 
 
 def _meter_before(unit: ResUnit, quarters: range) -> Uncapped:
+    """Section 4.5.3: baseline[t] = meter[before]."""
     before_mw = unit.meter.reading(quarters.start - 1)
     return Uncapped([before_mw] * len(quarters), f"{before_mw:g} MW before")
 
 
 def _meter_before_storage(unit: ResUnit, quarters: range) -> Uncapped:
+    """Section 4.5.4: half of the storage is taken to fill during the event.
+
+    baseline[t] = max(meter[before] − 0.5 × storage ÷ the event's hours, 0)
+    """
     before_mw = unit.meter.reading(quarters.start - 1)
     stored_mw = _STORED_SHARE * unit.storage_mwh / (len(quarters) * PERIOD_H)
     note = f"{before_mw:g} MW before, less {stored_mw:g} into half of its storage"
@@ -76,7 +94,7 @@ METHODS: dict[str, Callable[[ResUnit, range], Uncapped]] = {
 
 
 def choose_method(unit: ResUnit, *, curtailed: bool) -> str | None:
-    """Annex II. A controllable unit has no baseline for mFRR."""
+    """Sections 4.3 and 4.4, and annex II. A controllable unit has no baseline for mFRR."""
     if unit.storage_mwh:
         return "meter_before_storage" if curtailed else "meter_before"
     if unit.kind == "controllable_res":
@@ -85,6 +103,7 @@ def choose_method(unit: ResUnit, *, curtailed: bool) -> str | None:
 
 
 def unit_baselines(unit: ResUnit, wanted: range | None = None) -> Iterator[Baseline]:
+    """Each period of each event that reaches into the `wanted` quarters. An event without a result says why."""
     for event in merged_events(unit.instructions, ("mfrr", "curtailment")):
         if event.reaches(wanted) and (method := choose_method(unit, curtailed="curtailment" in event.kinds)):
             yield from _of_event(unit, event, method)
@@ -96,40 +115,18 @@ def _of_event(unit: ResUnit, event: Event, method: str) -> Iterator[Baseline]:
         found = METHODS[method](unit, event.quarters)
     except NotComputableError as error:
         found, status = Uncapped([math.nan] * len(event.quarters), str(error)), error.status
-    reason = f"{cause} of a {unit.kind} unit{' with storage' * bool(unit.storage_mwh)}; {found.note}"
+    reason = f"{cause} of a {unit.kind} unit{' with storage' if unit.storage_mwh else ''}; {found.note}"
     for quarter, mw in zip(event.quarters, found.mw, strict=True):
         cap_mw, why = unit.cap_mw(quarter), reason
         if mw > cap_mw:
             mw, why = cap_mw, f"{reason}; capped at {cap_mw:g} MW"
         yield Baseline(
-            unit.name, quarter, method, round(mw, 6), status, unit.meter.mw(quarter), why, math.nan, found.factor
-        )
-
-
-def portfolio_baselines(
-    name: str, units: Sequence[ResUnit], baselines: Mapping[str, Mapping[int, Baseline]], wanted: range | None = None
-) -> Iterator[Baseline]:
-    """Under mFRR, its units' baselines. While any is curtailed, the baselines of those and the meters of the rest."""
-    curtailed = [covered_quarters(unit.instructions, ("curtailment",)) for unit in units]
-    for quarter in sorted({q for unit in units for q in baselines[unit.name] if wanted is None or q in wanted}):
-        under_curtailment = any(quarter in quarters for quarters in curtailed)
-        metered_mw = [unit.meter.mw(quarter) for unit in units]
-        counted = [
-            baselines[unit.name].get(quarter) if quarter in quarters or not under_curtailment else None
-            for unit, quarters in zip(units, curtailed, strict=True)
-        ]
-        parts_mw = [mw if own is None else own.baseline_mw for own, mw in zip(counted, metered_mw, strict=True)]
-        lacking = {
-            unit.name: own.status if own else "pending" if quarter >= unit.meter.span.stop else "failed"
-            for unit, own, mw in zip(units, counted, parts_mw, strict=True)
-            if math.isnan(mw)
-        }
-        status = min(lacking.values(), default="computed")  # "failed" sorts before "pending".
-        reason = f"the baselines of {len(units) - counted.count(None)} units and the meters of {counted.count(None)}"
-        if lacking:
-            names = ", ".join(list(lacking)[:3]) + f" and {len(lacking) - 3} more" * (len(lacking) > 3)
-            reason += f"; {'pending' if status == 'pending' else 'not computed'}: nothing for {names}"
-        method = "curtailed_plus_meters" if under_curtailment else "sum_of_units"
-        yield Baseline(
-            name, quarter, method, round(math.fsum(parts_mw), 6), status, round(math.fsum(metered_mw), 6), reason
+            entity=unit.name,
+            quarter=quarter,
+            method=method,
+            baseline_mw=round(mw, 6),
+            status=status,
+            meter_mw=unit.meter.mw(quarter),
+            reason=why,
+            adjustment_factor=found.factor,
         )

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class QfSettings:
+    """The `qf` section of the settings."""
+
     test_coverage: float = 0.99
     """The share of its uninstructed cycles that an initial test needs to count as 24 hours long."""
 

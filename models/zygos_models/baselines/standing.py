@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from statistics import fmean
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 from dateutil.relativedelta import relativedelta
@@ -14,63 +14,89 @@ from zygos_models.baselines.quality import PASS_MARK
 from zygos_models.baselines.settings import QfSettings
 from zygos_models.calendar import monday_of
 
-TEST_COLUMNS = ["entity", "day", "test", "qf", "outcome", "reason"]
-WEEK_COLUMNS = [
-    "entity",
-    "week",
-    "days",
-    "qf",
-    "outcome",
-    "standing",
-    "failed_of_last_six",
-    "withdrawn_on",
-    "earliest_retest",
-    "warning",
-]
 _WEEK, _MONTH = timedelta(days=7), relativedelta(months=1)
 _FAILURES, _OF_WEEKS = 3, 6
+
+
+class InitialTest(NamedTuple):
+    """A row of `qf_test`."""
+
+    entity: str
+    day: date
+    test: str
+    qf: float
+    outcome: str
+    reason: str
+
+
+class Week(NamedTuple):
+    """A portfolio's week, and its standing after it."""
+
+    entity: str
+    week: date
+    days: int
+    qf: float
+    outcome: str
+    standing: str
+    failed_of_last_six: int
+    withdrawn_on: date | None
+    earliest_retest: date | None
+    warning: str | None
 
 
 def judge_tests(
     tests: pd.DataFrame, daily: pd.DataFrame, capability_mw: Mapping[str, float], settings: QfSettings
 ) -> pd.DataFrame:
-    """A test that does not meet its conditions is void: neither passed, nor a failure that delays the next."""
+    """Section 5.2: an initial test is passed if its day's QF ≥ 0.95.
+
+    A test that does not meet its conditions is void: neither passed, nor a failure that delays the next.
+    """
     days = {(row.entity, row.day): row for row in daily.itertuples()}
     rows = []
     for name, day, test in tests.sort_values(["entity", "day"])[["entity", "day", "test"]].itertuples(index=False):
         found = days.get((name, day))
-        if cause := _void(found, capability_mw.get(name, math.nan), settings):
-            rows.append((name, day, test, found.qf if found else math.nan, "void", cause))
-        elif found is not None:
-            outcome, how = ("passed", "at least") if found.qf >= PASS_MARK else ("failed", "below")
-            rows.append((name, day, test, found.qf, outcome, f"its quality factor is {how} {PASS_MARK}"))
-    return pd.DataFrame(rows, columns=TEST_COLUMNS)
+        qf = found.qf if found else math.nan
+        if cause := _why_void(found, capability_mw.get(name, math.nan), settings):
+            outcome, reason = "void", cause
+        elif qf >= PASS_MARK:
+            outcome, reason = "passed", f"its quality factor is at least {PASS_MARK}"
+        else:
+            outcome, reason = "failed", f"its quality factor is below {PASS_MARK}"
+        rows.append(InitialTest(name, day, test, qf, outcome, reason))
+    return pd.DataFrame(rows, columns=InitialTest._fields)
 
 
-def _void(found: Any, capability_mw: float, settings: QfSettings) -> str | None:
-    if found is None or not found.samples:
+def _why_void(day: Any, capability_mw: float, settings: QfSettings) -> str | None:
+    """Section 5.2: the test lasts 24 hours, and throughout it the baseline ≥ half of the registered aFRR capability.
+
+    `day` is its row of `qf_daily`, if it has one.
+    """
+    if day is None or not day.samples:
         return "the day has no usable sample"
-    due = found.samples + found.missing + found.late + found.bad_quality
-    if found.samples < settings.test_coverage * due:
-        return f"only {found.samples:,} of its {due:,} cycles are usable"
+    due = day.samples + day.missing + day.late + day.bad_quality
+    if day.samples < settings.test_coverage * due:
+        return f"only {day.samples:,} of its {due:,} cycles are usable"
     if not capability_mw > 0:
         return "the entities table gives it no afrr_up_mw or afrr_down_mw"
-    if found.lowest_baseline_mw < capability_mw / 2:
-        return f"its baseline falls to {found.lowest_baseline_mw:g} MW, below half of its {capability_mw:g} MW of aFRR"
+    if day.lowest_baseline_mw < capability_mw / 2:
+        return f"its baseline falls to {day.lowest_baseline_mw:g} MW, below half of its {capability_mw:g} MW of aFRR"
     return None
 
 
 @dataclass
 class _Right:
+    """One portfolio's right to provide aFRR, as its tests and weeks change it. Each change can return a warning."""
+
     standing: str
     since: date = date.min
+    """The day of the test that gave it the right."""
     withdrawn_on: date | None = None
     earliest_retest: date | None = None
     failed: list[date] = field(default_factory=list)
     """The Mondays of the weeks that count against it."""
 
-    def test(self, day: date, outcome: str) -> str | None:
-        """Returns a warning, if the test does not give it the right."""
+    def take_test(self, day: date, outcome: str) -> str | None:
+        """Section 5.2: a pass gives the right, and after a failure the next test waits for a month."""
         if self.standing == "qualified":
             return f"the test of {day} changes nothing, as it has the right"
         if self.earliest_retest and day < self.earliest_retest:
@@ -87,48 +113,63 @@ class _Right:
         """In the six weeks that end with that of `monday`."""
         return sum(monday - week < _OF_WEEKS * _WEEK for week in self.failed)
 
-    def week(self, monday: date, outcome: str) -> str | None:
+    def end_week(self, monday: date, outcome: str) -> str | None:
+        """Section 5.3: three failed weeks of six withdraw the right, and a retest waits for a month from then."""
         if self.standing != "qualified" or monday <= self.since:
             return None
-        self.failed += [monday] * (outcome == "failed")
+        if outcome == "failed":
+            self.failed.append(monday)
         if self.failures(monday) >= _FAILURES:
-            self.standing, self.withdrawn_on, self.earliest_retest = (
-                "withdrawn",
-                monday + _WEEK,
-                monday + _WEEK + _MONTH,
-            )
+            self.standing, self.withdrawn_on = "withdrawn", monday + _WEEK
+            self.earliest_retest = self.withdrawn_on + _MONTH
             return f"three failed weeks of six withdraw its right from {self.withdrawn_on}; a retest costs half the fee"
         at_stake = monday if outcome == "open" else monday + _WEEK
         if self.failures(at_stake) == _FAILURES - 1:
-            last = self.failed[-2] + (_OF_WEEKS - 1) * _WEEK
+            older_failure = self.failed[-2]
+            last = older_failure + (_OF_WEEKS - 1) * _WEEK
             return f"one more failed week, up to that of {last}, would withdraw its right to provide aFRR"
         return None
 
 
 def weekly_standing(daily: pd.DataFrame, tests: pd.DataFrame, until: date) -> pd.DataFrame:
     """Each portfolio's weeks, from its first up to that of `until`. A week that ends later is open, and not counted."""
-    by_day = {name: dict(zip(rows["day"], rows["qf"], strict=True)) for name, rows in daily.groupby("entity")}
-    tested = dict(iter(tests.sort_values("day").groupby("entity")))
-    rows = [
-        (name, *week)
-        for name in sorted({*by_day, *tested})
-        for week in _weeks(by_day.get(name, {}), list(tested.get(name, tests[:0]).itertuples()), until)
-    ]
-    return pd.DataFrame(rows, columns=WEEK_COLUMNS)
+    days: dict[str, dict[date, Any]] = {}
+    for row in daily.itertuples():
+        days.setdefault(row.entity, {})[row.day] = row
+    tested = {name: list(rows.itertuples()) for name, rows in tests.sort_values("day").groupby("entity")}
+    names = sorted({*days, *tested})
+    weeks = [week for name in names for week in _weeks(name, days.get(name, {}), tested.get(name, []), until)]
+    return pd.DataFrame(weeks, columns=Week._fields)
 
 
-def _weeks(qf: Mapping[date, float], tests: list[Any], until: date) -> Iterator[tuple[Any, ...]]:
+def _weeks(name: str, daily: Mapping[date, Any], tests: list[Any], until: date) -> Iterator[Week]:
+    """`daily` and `tests` are the portfolio's rows of `qf_daily` and `qf_test`."""
     right = _Right("not_qualified" if tests and tests[0].test == "first" else "qualified")
-    monday = monday_of(min([*qf, *(test.day for test in tests)]))
+    monday = monday_of(min([*daily, *(test.day for test in tests)]))
     while monday <= until:
         days = [monday + timedelta(days=n) for n in range(7)]
-        known = [qf[day] for day in days if not math.isnan(qf.get(day, math.nan))]
-        mean = round(fmean(known), 9) if known else math.nan
-        outcome = (
-            "open" if days[-1] > until else "no_data" if not known else "passed" if mean >= PASS_MARK else "failed"
+        factors = [daily[day].qf for day in days if day in daily and not math.isnan(daily[day].qf)]
+        qf = round(fmean(factors), 9) if factors else math.nan
+        outcome = "open" if days[-1] > until else _weekly_outcome(qf)
+        warnings = [right.take_test(test.day, test.outcome) for test in tests if test.day in days]
+        warnings.append(right.end_week(monday, outcome))
+        yield Week(
+            entity=name,
+            week=monday,
+            days=len(factors),
+            qf=qf,
+            outcome=outcome,
+            standing=right.standing,
+            failed_of_last_six=right.failures(monday),
+            withdrawn_on=right.withdrawn_on,
+            earliest_retest=right.earliest_retest,
+            warning="; ".join(filter(None, warnings)) or None,
         )
-        warnings = [right.test(test.day, test.outcome) for test in tests if test.day in days]
-        warning = "; ".join(filter(None, [*warnings, right.week(monday, outcome)])) or None
-        dates = right.withdrawn_on, right.earliest_retest
-        yield monday, len(known), mean, outcome, right.standing, right.failures(monday), *dates, warning
         monday += _WEEK
+
+
+def _weekly_outcome(qf: float) -> str:
+    """Section 5.3: a week is passed if the mean of its days' QF ≥ 0.95."""
+    if math.isnan(qf):
+        return "no_data"
+    return "passed" if qf >= PASS_MARK else "failed"

@@ -10,16 +10,19 @@ from zygos.tables.frames import Tables
 from zygos_models.baselines.compare import Score, compare_load, compare_unit
 from zygos_models.baselines.events import instructions_by_entity
 from zygos_models.baselines.loads import LoadPortfolio, load_baselines
+from zygos_models.baselines.portfolios import portfolio_baselines
 from zygos_models.baselines.quarters import Meter, day_of, meters_by_entity, quarters_in, quarters_of
-from zygos_models.baselines.renewables import ResUnit, portfolio_baselines, unit_baselines
+from zygos_models.baselines.renewables import ResUnit, unit_baselines
 from zygos_models.baselines.result import Baseline
 from zygos_models.calendar import PERIOD, HolidayCalendar
 from zygos_models.entities import RES_UNIT_KINDS
 
-COLUMNS = ["entity", "start", *Baseline._fields[2:]]
+COLUMNS = ["start" if name == "quarter" else name for name in Baseline._fields]
 
 
 class BaselineCase:
+    """Every load portfolio and renewable unit in the tables, with its meter and its instructions."""
+
     def __init__(self, tables: Tables, calendar: HolidayCalendar) -> None:
         self._calendar, self._meters = calendar, meters_by_entity(tables["meters"])
         self._instructions = instructions_by_entity(tables["events"])
@@ -42,7 +45,8 @@ class BaselineCase:
 
     def _unit(self, row: Row) -> ResUnit:
         name = row["entity"]
-        inherited = [each for each in self._instructions.get(row.get("portfolio", ""), []) if _is_member(row, each[0])]
+        of_portfolio = self._instructions.get(row.get("portfolio", ""), [])
+        inherited = [instruction for instruction in of_portfolio if _is_member(row, instruction.first)]
         return ResUnit(
             name=name,
             kind=row["kind"],
@@ -106,10 +110,12 @@ def _load(row: Row, changes: list[tuple[date, str]]) -> LoadPortfolio:
 
 
 def portfolio_of(entities: pd.DataFrame) -> dict[str, str]:
+    """By entity, the portfolio of which it is a member."""
     return entities.dropna(subset="portfolio").set_index("entity")["portfolio"].to_dict()
 
 
 def afrr_capability_mw(entities: pd.DataFrame) -> dict[str, float]:
+    """By entity, the larger of its registered upward and downward aFRR."""
     return entities.set_index("entity")[["afrr_up_mw", "afrr_down_mw"]].max(axis=1).to_dict()
 
 
@@ -117,4 +123,6 @@ def without_result(baselines: pd.DataFrame, most: int = 10) -> list[str]:
     """A line for each event that is pending or has failed."""
     lacking = baselines[baselines["status"] != "computed"].drop_duplicates(["entity", "reason"])
     lines = [f"{row.entity} from {row.start:%Y-%m-%dT%H:%MZ}: {row.reason}" for row in lacking[:most].itertuples()]
-    return lines + [f"and {len(lacking) - most} more events without a result"] * (len(lacking) > most)
+    if len(lacking) > most:
+        lines.append(f"and {len(lacking) - most} more events without a result")
+    return lines
