@@ -65,7 +65,7 @@ class Meter:
         return self._mw.get(quarter, math.nan)  # type: ignore[arg-type]
 
     def reading(self, quarter: int, *, awaited: bool = False) -> float:
-        """A reading that a method cannot do without. If it is `awaited`, its lack makes the event pending, not failed."""
+        """A reading that a method needs. If it is `awaited`, its lack makes the event pending, not failed."""
         if math.isnan(mw := self.mw(quarter)):
             raise NotComputableError(f"no meter reading for {start_of(quarter):%Y-%m-%dT%H:%M:%SZ}", pending=awaited)
         return mw

@@ -4,6 +4,7 @@ from zygos.tables.spec import Column, Table, Type
 
 
 def of_type(type: Type, **meanings: str) -> tuple[Column, ...]:
+    """Optional columns of one type, given as name=meaning."""
     return tuple(Column(name, type, meaning) for name, meaning in meanings.items())
 
 
@@ -29,4 +30,5 @@ FLOW = of_type("number", flow_mw="Net flow in this direction", limit_mw="Its lim
 
 
 def per_period(name: str, meaning: str, key: tuple[Column, ...], *columns: Column) -> Table:
+    """A result table that `step` writes, with a row for each period and value of `key`."""
     return Table(name, meaning, ("day", "period", *(column.name for column in key)), WHEN + key + columns)

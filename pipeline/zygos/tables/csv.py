@@ -6,6 +6,7 @@ import pandas as pd
 
 
 def write_csv(frame: pd.DataFrame, stream: TextIO) -> None:
+    """Write `frame` without its index. Text that begins like a formula gets a leading apostrophe."""
     safe = {
         name: column.mask(column.str.match(r"[=+\-@\t\r]", na=False), "'" + column)
         for name, column in frame.infer_objects().items()
@@ -15,5 +16,6 @@ def write_csv(frame: pd.DataFrame, stream: TextIO) -> None:
 
 
 def with_utc_text(frame: pd.DataFrame) -> pd.DataFrame:
+    """`frame` with its times as ISO 8601 text."""
     times = frame.select_dtypes("datetimetz").items()
     return frame.assign(**{name: column.dt.strftime("%Y-%m-%dT%H:%M:%SZ") for name, column in times})

@@ -46,6 +46,7 @@ def _typed(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def combine(table: Table, frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """The rows of several frames, as one frame of `table`."""
     parts = [conform(table, frame) for frame in frames if len(frame)]
     return pd.concat(parts, ignore_index=True) if parts else conform(table)
 

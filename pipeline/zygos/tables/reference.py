@@ -36,6 +36,7 @@ def _section(table: Table) -> Iterator[str]:
 
 
 def page() -> str:
+    """The whole page, in Markdown."""
     lines = [_INTRODUCTION]
     for heading, tables in (("Inputs", INPUT_TABLES), ("Results", RESULT_TABLES)):
         lines += [f"## {heading}\n", *(line for table in tables.values() for line in _section(table))]

@@ -13,6 +13,8 @@ CARRIED_OVER = "the ISP of "
 
 @dataclass(frozen=True)
 class Column:
+    """A column: its type, what it means, and the values that validation lets through."""
+
     name: str
     type: Type
     meaning: str
@@ -37,6 +39,8 @@ BASIS = Column("basis", "text", "`modelled` if any input behind the result was m
 
 @dataclass(frozen=True)
 class Table:
+    """An input or result table. No two of its rows have the same `key`, unless it `repeats`."""
+
     name: str
     meaning: str
     key: tuple[str, ...]
@@ -59,12 +63,15 @@ class Table:
 
     @property
     def stored_columns(self) -> tuple[Column, ...]:
+        """Its own columns, and those that say where a row came from."""
         return self.columns + ((BASIS,) if self.is_result else PROVENANCE)
 
     @property
     def required(self) -> frozenset[str]:
+        """The names of the columns that every row must fill."""
         return frozenset(column.name for column in self.columns if column.required)
 
     @property
     def names(self) -> list[str]:
+        """The names of its own columns, in order."""
         return [column.name for column in self.columns]

@@ -22,6 +22,7 @@ def _units(table: Table, name: str) -> dict[str, Fraction]:
 
 
 def factor(table: Table, name: str, unit: str) -> Fraction | None:
+    """What turns a value in `unit` into one in the column's own. None if the column cannot be given in it."""
     return _units(table, name).get(unit.lower())
 
 

@@ -17,6 +17,8 @@ Rule = Callable[[pd.DataFrame, Tables, date], pd.Series]
 
 @dataclass(frozen=True)
 class Check:
+    """One test of one column, which either engine can run. A rule is a `null` check on the column of its sentences."""
+
     name: str
     kind: Literal["not_null", "between", "in_set", "unique", "null"]
     column: str
@@ -30,6 +32,8 @@ class Check:
 
 @dataclass(frozen=True)
 class Finding:
+    """A row that failed a check: where it came from, why it failed, and whether that stops the day."""
+
     table: str
     check: str
     blocks: bool
@@ -51,7 +55,7 @@ def with_key(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def catalogue_checks(table: Table, tables: Tables | None) -> list[Check]:
-    """Without `tables`, references are not checked."""
+    """What the catalogue says of a table's cells and its key. Without `tables`, references are not checked."""
     checks = [check for column in table.columns for check in _column_checks(column, tables)]
     unique = Check("unique_key", "unique", "key", f"another row has the same {', '.join(table.key)}")
     return checks if table.repeats else [*checks, unique]
@@ -78,7 +82,7 @@ def _column_checks(column: Column, tables: Tables | None) -> Iterator[Check]:
 
 
 def findings_of(table: Table, check: Check, rows: pd.DataFrame) -> list[Finding]:
-    """For the rows that failed `check`."""
+    """A finding for each of the rows that failed `check`."""
     found: list[Finding] = []
     cells = (
         ", ".join(f"{name} = {cell}" for name, cell in row.items() if not pd.isna(cell))

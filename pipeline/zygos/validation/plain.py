@@ -9,6 +9,7 @@ from zygos.validation.checks import Check
 
 
 def plain_engine(name: str, rows: pd.DataFrame, checks: Sequence[Check]) -> dict[str, list[int]]:
+    """An `Engine` for `validate`: by check, the indices of the rows that fail it."""
     failed = {
         check.name: rows.index[_fails(check, rows[check.column]).to_numpy(bool, na_value=False)].tolist()
         for check in checks

@@ -1,4 +1,7 @@
-"""Rules that span rows or tables. They run only on tables that have passed the catalogue's checks."""
+"""Rules that span rows or tables. They run only on tables that have passed the catalogue's checks.
+
+Each is a `Rule`, and its docstring says what must hold. `BLOCKING` rules stop the day; `WARNING` rules do not.
+"""
 
 from collections.abc import Hashable
 from datetime import date
@@ -51,6 +54,7 @@ def characteristics(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
 
 
 def renewable_units(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
+    """A renewable unit has an installed power, and only such units are members of a portfolio of renewables."""
     units, kinds = rows["kind"].isin(RES_UNIT_KINDS), rows["portfolio"].map(rows.set_index("entity")["kind"])
     misplaced = rows["portfolio"].notna() & (~units | ~kinds.fillna("other_res").isin(_RES_PORTFOLIOS))
     lacking = where(rows[units & ~(rows["installed_mw"] > 0)], "{entity}: a {kind} unit needs an installed_mw above 0")
@@ -61,11 +65,13 @@ def renewable_units(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
 
 
 def connected_to_grid(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
+    """Where there is a grid, every entity with a capacity has a bus."""
     lacking = rows["bus"].isna() & rows["pmax_mw"].notna() & (not tables["buses"].empty)
     return where(rows[lacking], "{entity} has no bus, though there is a grid")
 
 
 def sound_lines(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
+    """A closed line joins two different buses, and has a reactance."""
     rows = rows[~rows["open"].fillna(False)]
     loops = where(rows[rows["from_bus"] == rows["to_bus"]], "line {line} starts and ends at bus {from_bus}")
     return loops.combine_first(
@@ -74,6 +80,7 @@ def sound_lines(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
 
 
 def one_network(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
+    """The closed lines connect every bus."""
     from zygos.market.grid import network  # SciPy's import would slow every command that has no grid.
 
     try:
@@ -85,6 +92,7 @@ def one_network(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
 
 
 def cost_steps(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
+    """A stepped cost has rising ends, and a price for each."""
     problems = {}
     for index, ends_mw, prices in rows.filter(like="cost_steps").fillna("").itertuples():
         ends, costs = ([float(each) for each in text.split()] for text in (ends_mw, prices))
@@ -94,25 +102,30 @@ def cost_steps(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
 
 
 def period_in_day(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
+    """No period lies beyond the day's last, which changes with the clocks."""
     count = calendar.period_count(day)
     return where(rows[rows["period"].fillna(0) > count], f"period is {{period}}, but {day} has only {count}")
 
 
 def on_quarter_hours(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
+    """Intervals begin and end on quarter-hours."""
     edges = [rows[edge] for edge in ("start", "end") if edge in rows]
     off_grid = np.any([edge != edge.dt.floor("15min") for edge in edges], axis=0)
     return where(rows[off_grid], "the interval from {start:%Y-%m-%dT%H:%M:%SZ} does not lie on whole quarter-hours")
 
 
 def ends_after_start(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
+    """An interval has a length."""
     return where(rows[rows["end"] <= rows["start"]], "end is not after start")
 
 
 def within_a_year(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
+    """An interval of over a year is taken for a slip in its date."""
     return where(rows[rows["end"] - rows["start"] > pd.Timedelta(days=366)], "it lasts for over a year; check its end")
 
 
 def physical_sign(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
+    """Only the signed series can be negative, and the system's load is never zero."""
     no_load = rows["series"].isin(["load_forecast", "load_actual"]) & (rows["value"] == 0) & rows["zone"].isna()
     wrong = ~rows["series"].isin(_SIGNED_SERIES) & (rows["value"] < 0) | no_load
     return where(rows[wrong], "{series} is {value:g} MW at {start:%Y-%m-%dT%H:%MZ}, which it cannot be")
@@ -152,12 +165,14 @@ def every_period(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
 
 
 def by_plant(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
+    """The row names a whole plant, not one of its configurations."""
     entities = tables["entities"]
     configurations = entities.loc[entities["plant"].notna() & (entities["plant"] != entities["entity"]), "entity"]
     return where(rows[rows["entity"].isin(configurations)], "{entity} is a configuration; this table takes its plant")
 
 
 def schedule_sign(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
+    """A schedule is in the entity's own direction, so only a battery's can be negative."""
     batteries = tables["entities"].loc[tables["entities"]["kind"] == "battery", "entity"]
     wrong = (rows["mw"] < 0) & ~rows["entity"].isin(batteries)
     return where(rows[wrong], "{entity} is scheduled at {mw:g} MW; only a battery's schedule can be negative")
@@ -172,7 +187,7 @@ def _with_pmax(rows: pd.DataFrame, tables: Tables, day: date) -> pd.DataFrame:
 
 
 def within_capacity(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
-    """Availability a little above the registered maximum happens on cold days, and is cut to it."""
+    """Declarations lie within `pmax_mw`. Availability a little above it happens on cold days, and is cut to it."""
     rows = _with_pmax(rows, tables, day)
     rows["mw"] = pd.concat(
         [rows["available_mw"] / _FAR_ABOVE, rows["available_min_mw"], rows["mandatory_mw"]], axis=1
@@ -181,6 +196,7 @@ def within_capacity(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
 
 
 def in_the_market(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
+    """An entity that declares availability is between its commissioning and its decommissioning."""
     rows = _with_pmax(rows, tables, day)
     return where(
         rows[~rows["in_market"] & (rows["available_mw"] > 0)],
@@ -189,6 +205,7 @@ def in_the_market(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
 
 
 def initial_state_fits(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
+    """The initial output is a state that the unit can be in, and a battery's charge fits its store."""
     entities = {row["entity"]: row for row in records(in_market(tables["entities"], day)) if "pmax_mw" in row}
     states, problems = initial_states(rows), {}
     for index, name in rows["entity"].items():
@@ -207,6 +224,7 @@ def initial_state_fits(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Seri
 
 
 def known_zone(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
+    """Each zone named has an entity or a forecast."""
     zones, named = list(zone_series(tables, day)), rows.filter(like="zone")
     unknown = named.where(~named.isin(zones)).bfill(axis=1).iloc[:, 0].dropna()
     return where(unknown.to_frame("zone"), "zone {zone} has no entity and no forecast")
@@ -218,10 +236,12 @@ def _offer_sentences(rows: pd.DataFrame, outcome: str) -> pd.Series:
 
 
 def offer_has_fallback(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
+    """A rejected offer has an earlier valid one to take its place."""
     return _offer_sentences(rows[rows["replaced_by"].isna()], "there is no earlier valid offer to take its place")
 
 
 def offer_replaced(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
+    """Warn of each offer that an earlier one has replaced."""
     return _offer_sentences(rows[rows["replaced_by"].notna()], "replaced by {replaced_by}")
 
 

@@ -43,6 +43,7 @@ def _stretches(readings: pd.DataFrame, column: str) -> pd.DataFrame:
 
 
 def stuck(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
+    """One value other than zero that repeats for too many readings and too long."""
     readings, column = _readings(rows)
     runs, (count, length) = _stretches(readings, "mw"), _STUCK[column]
     runs = runs[(runs["mw"] != 0) & (runs["count"] >= count) & (runs["last"] - runs["when"] >= length)]
@@ -66,6 +67,7 @@ def spiking(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
 
 
 def bad_quality(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
+    """Each stretch of readings that are marked bad."""
     runs = _stretches(_readings(rows)[0], "bad")
     return where(runs[runs["bad"]], "{who} has bad quality from {when:%Y-%m-%dT%H:%M:%SZ}, in {count} of its readings")
 

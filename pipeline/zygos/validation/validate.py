@@ -12,12 +12,18 @@ from zygos.validation.rules import BLOCKING, WARNING
 
 Engine = Callable[[str, pd.DataFrame, Sequence[Check]], dict[str, list[int]]]
 """Runs a named suite of checks on rows, and returns the indices of the rows that fail each."""
+_STRUCTURE = ("characteristics", "period_in_day", "sound_lines")
+"""These rules go first, as the others build entities and networks, and index arrays by period."""
 
 
 def validate(
     tables: Tables, day: date, engine: Engine, only: Collection[Rule] | None = None, *, references: bool = True
 ) -> list[Finding]:
-    """With `only`, the cells are checked as ever, but no other rule is."""
+    """Everything wrong with a day's tables, up to the first stage that blocks it.
+
+    With `only`, the cells are checked as ever, but no other rule is. Without `references`, a name need not be in
+    the table that it refers to.
+    """
     given = {name: tables[name].reset_index(drop=True) for name in INPUT_TABLES if len(tables[name])}
     findings: list[Finding] = []
 
@@ -34,21 +40,17 @@ def validate(
             with_key(INPUT_TABLES[name], rows),
             catalogue_checks(INPUT_TABLES[name], tables if references else None),
         )
-    # Other tables' rules build entities and index arrays by period, so those two kinds of rule go first.
-    for first in (True, False):
+    for stage in ("structure", "rules"):
         if any(finding.blocks for finding in findings):
             break
         for name, rows in given.items():
-            rules = [(rule, True) for rule in BLOCKING.get(name, ())] + [
-                (rule, False) for rule in WARNING.get(name, ())
-            ]
+            blocking = BLOCKING.get(name, ())
             rules = [
-                (rule, blocks)
-                for rule, blocks in rules
-                if first == (rule.__name__ in ("characteristics", "period_in_day", "sound_lines"))
-                and (only is None or rule in only)
+                rule
+                for rule in (*blocking, *WARNING.get(name, ()))
+                if (rule.__name__ in _STRUCTURE) == (stage == "structure") and (only is None or rule in only)
             ]
-            problems = {rule.__name__: rule(rows, tables, day).reindex(rows.index) for rule, _ in rules}
-            checks = [Check(rule.__name__, "null", rule.__name__, "{}", blocks) for rule, blocks in rules]
-            run(name, f"{name}.{'structure' if first else 'rules'}", rows.assign(**problems), checks)
+            problems = {rule.__name__: rule(rows, tables, day).reindex(rows.index) for rule in rules}
+            checks = [Check(rule.__name__, "null", rule.__name__, "{}", blocks=rule in blocking) for rule in rules]
+            run(name, f"{name}.{stage}", rows.assign(**problems), checks)
     return findings

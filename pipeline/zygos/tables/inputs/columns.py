@@ -8,14 +8,17 @@ LARGEST_MW = 100_000
 
 
 def mw(name: str, meaning: str, default: str = "", *, required: bool = False, signed: bool = False) -> Column:
+    """A power, which cannot be negative unless it is `signed`."""
     return Column(name, "number", meaning, required, default, -LARGEST_MW if signed else 0, LARGEST_MW)
 
 
 def amount(name: str, meaning: str, default: str = "", *, required: bool = False) -> Column:
+    """A number that cannot be negative."""
     return Column(name, "number", meaning, required, default, low=0)
 
 
 def share(name: str, meaning: str, default: str = "0") -> Column:
+    """A number from 0 to 1."""
     return Column(name, "number", meaning, default=default, low=0, high=1)
 
 
