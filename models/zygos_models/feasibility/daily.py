@@ -12,7 +12,7 @@ def max_daily_energy(case: ScheduleCase) -> Iterator[Violation]:
     energy_mwh, limit_mwh = sum(case.mw[1:]) * case.period_h, case.participant.max_mwh
     if energy_mwh > limit_mwh + case.tolerance_mw:
         cause = f"the day's energy is {figure(energy_mwh)} MWh, and the limit is {figure(limit_mwh)} MWh"
-        yield Violation("max_daily_energy", 1, case.last_period, cause)
+        yield Violation("max_daily_energy", 1, case.last_period, cause, excess_mwh=energy_mwh - limit_mwh)
 
 
 def max_activations(case: ScheduleCase, reading: Reading) -> Iterator[Violation]:

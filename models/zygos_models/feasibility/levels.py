@@ -34,7 +34,8 @@ def level_violations(case: ScheduleCase, reading: Reading) -> list[Violation]:
             breaches += [_mandatory_output(case, t), _min_output(case, unit, t), _max_output(case, unit, t)]
         for breach in filter(None, breaches):
             cause = f"{breach.requirement}, the schedule has {figure(case.mw[t])} MW in period {t}"
-            found.append(Violation(breach.check, t, t, cause))
+            excess_mwh = abs(case.mw[t] - breach.passing_mw) * case.period_h
+            found.append(Violation(breach.check, t, t, cause, excess_mwh=excess_mwh))
             towards = max if breach.passing_mw > case.mw[t] else min
             passing_mw[t] = towards(passing_mw[t], breach.passing_mw)
         if unit is not None and t not in exempt and passing_mw[t] != passing_mw[t - 1] and case.is_committed(unit, t):
@@ -116,4 +117,5 @@ def _ramp(case: ScheduleCase, unit: Unit, t: int, before_mw: float, now_mw: floa
         spread = math.ceil((excess_mw - case.tolerance_mw) / step_mw) - 1
         change = f"{'rises' if up else 'falls'} from {figure(before_mw)} to {figure(now_mw)} MW in period {t}"
         cause = f"output {change}, and the ramp allows {figure(allowed_mw)} MW"
-        yield Violation("ramp_up" if up else "ramp_down", t - spread, t + spread, cause)
+        check = "ramp_up" if up else "ramp_down"
+        yield Violation(check, t - spread, t + spread, cause, excess_mwh=excess_mw * case.period_h)

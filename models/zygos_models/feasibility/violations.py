@@ -46,6 +46,8 @@ class Violation:
     cause: str
     follows_stop: bool = False
     """A `min_down_time` that arises only because an infeasible stop has to be moved."""
+    excess_mwh: float | None = None
+    """The energy beyond the limit, for the checks of a level, a ramp or the day's energy."""
 
     @property
     def rank(self) -> float:

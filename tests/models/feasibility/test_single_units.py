@@ -24,6 +24,17 @@ def test_ramp_down_spreads_by_its_excess():
     assert flags("400*19 280", SLOW, (400, 24)) == [("ramp_down", 20, 20)]
 
 
+def test_a_violation_of_a_limit_has_the_energy_beyond_it():
+    found = check_schedule(case_of("400*19 200*9 140 200", initial=(400, 24), available={5: 360}, max_mwh=5000))
+    energy_mwh = (19 * 400 + 76 * 200 + 140) / 4
+    assert {v.check: v.excess_mwh for v in found.violations} == {
+        "max_output": 40 / 4,
+        "min_output": 10 / 4,
+        "ramp_down": (200 - 180) / 4,
+        "max_daily_energy": energy_mwh - 5000,
+    }
+
+
 def test_the_first_ramp_starts_from_the_initial_output():
     assert flags("400", SLOW, (200, 24)) == [("ramp_up", 1, 3)]
 
