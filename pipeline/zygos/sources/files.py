@@ -28,6 +28,8 @@ class SourceFile:
     tables: list[tuple[Table, pd.DataFrame]] = field(default_factory=list)
     grid: dict[str, pd.DataFrame] = field(default_factory=dict)
     """The tables of a MATPOWER case."""
+    is_frame: bool = False
+    """It came from Python as a frame, and is no file."""
 
     @property
     def recognised(self) -> bool:

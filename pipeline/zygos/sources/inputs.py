@@ -1,0 +1,92 @@
+"""The folders, files and frames that a user names, read through the same readers whichever way Zygos is run."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from datetime import date
+from pathlib import Path
+from typing import Protocol
+
+import pandas as pd
+
+from zygos.settings.files import FileOptions
+from zygos.sources.files import SourceFile, find_files, read_files
+from zygos.sources.frames import read_frames
+from zygos.sources.gather import for_dispatch_day, read_for_day
+from zygos.sources.precedence import later_winning
+from zygos.sources.revisions import days_reached
+from zygos.sources.text.document import Document
+
+Layer = Sequence[Path] | Mapping[str, pd.DataFrame]
+"""Folders and files of equal rank, or frames by table name."""
+
+
+class DayIndex(Protocol):
+    """The days that each file is for, so that a day opens only its own."""
+
+    def days(self, path: Path) -> tuple[date, date] | None:
+        """The first and the last, or None if the file has not been read as it is now."""
+
+    def remember(self, path: Path, days: tuple[date, date]) -> None:
+        """Note the days of a file that has just been read."""
+
+
+class Inputs:
+    """Layers of inputs, of which the later wins (see `precedence`). Files under `leaving_out` are passed over."""
+
+    def __init__(self, layers: Sequence[Layer], options: FileOptions, leaving_out: Collection[Path] = ()) -> None:
+        self.options = options
+        left_out = [folder.resolve() for folder in leaving_out]
+        self._named: list[dict[Path, str]] = []
+        self._frames: list[list[SourceFile]] = []
+        for number, layer in enumerate(layers, 1):
+            found = () if isinstance(layer, Mapping) else find_files(layer)
+            self._named.append(
+                {path: name for path, name in found if not any(map(path.resolve().is_relative_to, left_out))}
+            )
+            self._frames.append(read_frames(layer, number, options) if isinstance(layer, Mapping) else [])
+        places = (["the frames"] if isinstance(layer, Mapping) else layer for layer in layers)
+        self.where = ", ".join(dict.fromkeys(str(place) for layer in places for place in layer))
+        """How a message names them all."""
+
+    @property
+    def paths(self) -> dict[Path, str]:
+        """Each file, with the name that it goes by."""
+        return {path: name for named in self._named for path, name in named.items()}
+
+    def read(self, notes: list[str], skip: Collection[Path] = ()) -> list[SourceFile]:
+        """Everything, whatever day it is for."""
+        return self._layered(
+            lambda path, name: [] if path in skip else read_files(Document.open(path, self.options, name)), notes
+        )
+
+    def for_day(
+        self,
+        day: date,
+        index: DayIndex,
+        notes: list[str],
+        on_new: Callable[[str, Sequence[SourceFile]], None] = lambda name, files: None,
+    ) -> list[SourceFile]:
+        """What may be for `day`. `on_new` hears of each file that the index did not know."""
+
+        def read(path: Path, name: str) -> list[SourceFile]:
+            days = index.days(path)
+            if days and not days[0] <= day <= days[1]:
+                return []
+            files = read_for_day(path, name, self.options, day, notes)
+            if files and not days:
+                on_new(name, files)
+                index.remember(path, days := days_reached(files))
+            return files if days and days[0] <= day <= days[1] else []
+
+        return self._layered(read, notes)
+
+    def days_held(self, day: date) -> list[date]:
+        """The days for which the published files hold a load forecast, to tell a user who asked for another `day`."""
+        files = self._layered(lambda path, name: read_for_day(path, name, self.options, day, []), [])
+        return for_dispatch_day(files, day).other_days
+
+    def _layered(self, read: Callable[[Path, str], list[SourceFile]], notes: list[str]) -> list[SourceFile]:
+        layers = [
+            [*frames, *(file for path, name in named.items() for file in read(path, name))]
+            for named, frames in zip(self._named, self._frames, strict=True)
+        ]
+        return later_winning(layers, notes)
