@@ -13,6 +13,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from zygos.api.request import Request
 from zygos.settings import Settings
 from zygos.steps.feasibility.alone import ScheduleFolder
 from zygos_models.feasibility.check import check_schedule
@@ -49,8 +50,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         write_case(folder := Path(name))
         floor_s = seconds(lambda: [pd.read_csv(path) for path in folder.iterdir()])
-        read_s = seconds(lambda: ScheduleFolder(folder, Settings()))
-        schedules = ScheduleFolder(folder, Settings())
+        read_s = seconds(lambda: ScheduleFolder(Request.of(folder).inputs, Settings()))
+        schedules = ScheduleFolder(Request.of(folder).inputs, Settings())
         check_s = seconds(schedules.check)
         cases = [case for _, case, _ in schedules.check()]
         command = [Path(sys.executable).with_name("zygos"), "feasibility", folder]

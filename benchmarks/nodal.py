@@ -15,8 +15,9 @@ from pathlib import Path
 import pandas as pd
 from nodal_case import DAY, write_case
 
+from zygos.api.request import Request
 from zygos.runtime.postgres import embedded
-from zygos.settings import Settings
+from zygos.steps.contract import Outcome
 from zygos.steps.dlmp.alone import NodalFolder
 from zygos.store.database import connect
 from zygos.store.runs import Job, step_run
@@ -30,7 +31,7 @@ def solved(data: Path, times: int) -> tuple[str, float, pd.DataFrame]:
     with tempfile.TemporaryDirectory() as name:
         write_case(data, folder := Path(name), times)
         began = time.perf_counter()
-        files = NodalFolder([folder], Settings.read(folder / "settings.toml"))
+        files = NodalFolder((request := Request.of(folder)).inputs, request.settings)
         result = solve_dlmp(case := files.case(_DAY), files.settings)
     seconds, peak_gb = time.perf_counter() - began, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
     committed = sum(member.entity.units[0].pmin_mw > 0 for member in case.participants)
@@ -43,7 +44,7 @@ def store(prices: pd.DataFrame) -> None:
     with tempfile.TemporaryDirectory() as home, embedded(Path(home)) as url, connect(url) as connection:
         began = time.perf_counter()
         with step_run(Job(url, _DAY), "dlmp") as run:
-            run.write({"dlmp": on_periods(prices, _DAY)})
+            run.outcome = Outcome({"dlmp": on_periods(prices, _DAY)})
         seconds = time.perf_counter() - began
         with connection, connection.cursor() as cursor:
             cursor.copy_expert("COPY zygos.dlmp TO STDOUT", text := io.StringIO())

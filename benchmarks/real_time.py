@@ -9,14 +9,12 @@ from collections.abc import Callable
 from datetime import date
 from typing import Any
 
-from zygos.runtime.postgres import database
+from zygos.api.stored import stored
 from zygos.settings import Settings
 from zygos.steps.afrr.case import afrr_day
 from zygos.steps.rtbm.case import real_time_day
 from zygos.steps.settlement.positions import positions, zone_prices
-from zygos.store.database import connect
-from zygos.store.records import current_records
-from zygos.store.runs import StoredTables
+from zygos.store.runs import stored_day
 from zygos_models.afrr.simulation import simulate
 from zygos_models.rtbm.audit import audit
 from zygos_models.rtbm.rolling import run_rtbm
@@ -29,10 +27,9 @@ def timed(job: Callable[[], Any]) -> tuple[Any, float]:
 
 
 def main(day: date) -> None:
-    with database() as url, connect(url) as connection:
-        with connection, connection.cursor() as cursor:
-            records = current_records(cursor, day)
-        tables = dict(StoredTables(connection, [record.id for record in records.values()]))
+    with stored() as connection:
+        results = stored_day(connection, day)
+        records, tables = results.current, dict(results.tables)
     settings = Settings.parse(records["rtbm"].settings)
     case, _ = real_time_day(tables, day, settings)
     result, rtbm_s = timed(lambda: run_rtbm(case, settings.rtbm))

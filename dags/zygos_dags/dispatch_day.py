@@ -21,14 +21,14 @@ with dag(
     DispatchDays(),
 ):
     ingest = wiring.ingest_files(whole_day=False, skips_finished_day="{{ params.isp_run in ('isp1', 'keep') }}")
-    wiring.whole_day(ingest)
+    wiring.steps(ingest)
 
 with dag(
     "zygos_demo",
     "A generated day on the reference site. All of its inputs are modelled.",
     {**DAY, **SETTINGS, **isp_choice("isp1")},
 ):
-    wiring.whole_day(wiring.ingest_demo())
+    wiring.steps(wiring.ingest_demo())
 
 with dag(
     "zygos_real_time",
@@ -36,7 +36,7 @@ with dag(
     {**DAY, "period": _PERIOD, **INPUTS, **SETTINGS, **isp_choice("keep")},
 ):
     ingest = wiring.ingest_files(whole_day=False, fetch=False, period="{{ params.period }}")
-    wiring.real_time(wiring.schedule(ingest), period="{{ params.period }}")
+    wiring.steps(ingest, ["rtbm"], period="{{ params.period }}")
 
 with dag(
     "zygos_isp_on_demand",
@@ -48,4 +48,4 @@ with dag(
         **SETTINGS,
     },
 ):
-    wiring.schedule(wiring.ingest_files(whole_day=False, period=1), "on_demand", prices=True)
+    wiring.steps(wiring.ingest_files(whole_day=False, period=1), wiring.SCHEDULING, isp_run="on_demand")

@@ -2,9 +2,9 @@
 
 from airflow.sdk import TaskGroup, chain
 
+from zygos.steps.day import WEEKLY_STEPS
 from zygos_dags import wiring
-from zygos_dags.wiring import DAY, INPUTS, SETTINGS, dag, step
-from zygos_operators import operators as op
+from zygos_dags.wiring import DAY, INPUTS, SETTINGS, dag
 from zygos_operators.days import DispatchDays
 from zygos_operators.feeds import GateSensor
 
@@ -14,13 +14,13 @@ with dag(
     "zygos_day_ahead", "Tomorrow's ISP1 and nodal prices, and both again at ISP2.", _PARAMS, DispatchDays("15:45", 1)
 ):
     with TaskGroup("isp1") as first:
-        wiring.schedule(wiring.ingest_files(whole_day=False, period=1), "isp1", prices=True)
+        wiring.steps(wiring.ingest_files(whole_day=False, period=1), wiring.SCHEDULING, isp_run="isp1")
     with TaskGroup("isp2") as second:
-        wiring.schedule(wiring.ingest_files(whole_day=False, period=1), "isp2", prices=True)
+        wiring.steps(wiring.ingest_files(whole_day=False, period=1), wiring.SCHEDULING, isp_run="isp2")
     chain(first, GateSensor(task_id="isp2_gate", at="23:00", execution_timeout=None), second)
 
 with dag("zygos_intraday", "ISP3, for today's afternoon.", _PARAMS, DispatchDays("11:00", 0)):
-    wiring.schedule(wiring.ingest_files(whole_day=False, period=1), "isp3", prices=True)
+    wiring.steps(wiring.ingest_files(whole_day=False, period=1), wiring.SCHEDULING, isp_run="isp3")
 
 with dag(
     "zygos_day_after",
@@ -28,7 +28,7 @@ with dag(
     _PARAMS,
     DispatchDays("08:00", -1),
 ):
-    wiring.whole_day(wiring.ingest_files(whole_day=True), "keep")
+    wiring.steps(wiring.ingest_files(whole_day=True), isp_run="keep")
 
 with dag(
     "zygos_weekly",
@@ -36,6 +36,5 @@ with dag(
     DAY,
     DispatchDays("12:00", -7, weekly=True),
 ):
-    op.QfStandingOperator(**step("qf_standing"))
-    op.NoticesOperator(**step("notices"))
-    op.StatementsOperator(**step("statements"))
+    for name in WEEKLY_STEPS:
+        wiring.task(name)

@@ -1,11 +1,13 @@
 """The parts from which the DAGs are put together."""
 
 import os
+from collections.abc import Iterable
 from datetime import timedelta
 from typing import Any
 
 from airflow.sdk import DAG, Asset, Param, chain
 
+from zygos.steps.day import DAILY_STEPS, INPUT_STAGES, STAGED, STEPS, WRITER, follows, leading_to
 from zygos_operators import feeds
 from zygos_operators import operators as op
 from zygos_operators.days import DispatchDays
@@ -43,22 +45,8 @@ FROM_PERIOD = {
         description="Of ISP3 or an on-demand run.",
     )
 }
-_READS = {
-    "validate": (),
-    "model_inputs": ("inputs",),
-    "isp": ("inputs",),
-    "feasibility": ("inputs", "isp"),
-    "dlmp": ("inputs",),
-    "rtbm": ("isp", "feasibility"),
-    "afrr": ("rtbm",),
-    "model_meters": ("afrr",),
-    "reference_load": ("inputs", "rtbm"),
-    "qf": ("inputs",),
-    "settlement": ("rtbm", "afrr", "reference_load"),
-    "qf_standing": ("qf",),
-    "notices": ("feasibility",),
-    "statements": ("settlement",),
-}
+SCHEDULING = ("feasibility", "dlmp")
+"""What is run with each ISP run that the timetable publishes."""
 _SOLVER: dict[str, Any] = {"pool": "zygos_solvers", "execution_timeout": timedelta(hours=1)}
 
 
@@ -84,14 +72,23 @@ def dag(dag_id: str, description: str, params: dict[str, Any], days: DispatchDay
 
 
 def isp_choice(default: str) -> dict[str, Param]:
+    """The parameters that choose an ISP run."""
     return {"isp_run": Param(default, enum=ISP_RUNS, title="ISP run", description="The run to publish."), **FROM_PERIOD}
 
 
-def step(name: str) -> dict[str, Any]:
-    """A task's id, and its assets."""
-    writes = "inputs" if name in ("validate", "model_inputs", "model_meters") else name
-    inlets, outlets = ([Asset(f"zygos_{each}", group="zygos") for each in names] for names in (_READS[name], [writes]))
-    return {"task_id": name, "inlets": inlets, "outlets": outlets}
+def task(name: str, **arguments: Any) -> Any:
+    """A step's operator, with the assets that follow from what it reads and writes."""
+    step = STEPS[name]
+    solver = _SOLVER if step.solves else {}
+    return op.OPERATORS[name](
+        task_id=name, inlets=_assets(step.reads), outlets=_assets(step.writes), **solver, **arguments
+    )
+
+
+def _assets(tables: Iterable[str]) -> list[Asset]:
+    """One for the inputs, once they have passed validation, and one for each step's results."""
+    names = ("inputs" if table in INPUT_STAGES else WRITER[table] for table in tables if table != STAGED)
+    return [Asset(f"zygos_{name}", group="zygos") for name in dict.fromkeys(names)]
 
 
 def _at_the_files() -> dict[str, Any]:
@@ -114,34 +111,24 @@ def ingest_files(*, whole_day: bool, fetch: bool = True, **arguments: Any) -> op
 
 
 def ingest_demo() -> op.IngestOperator:
+    """The first task of a generated day."""
     return op.IngestOperator(task_id="ingest", demo=True, **_at_the_files())
 
 
-def schedule(ingest: op.IngestOperator, isp_run: str = "{{ params.isp_run }}", *, prices: bool = False) -> Any:
-    """From validation to the feasibility checks, which it returns."""
-    model_inputs, feasibility = (
-        op.ModelInputsOperator(**step("model_inputs")),
-        op.FeasibilityOperator(**step("feasibility")),
-    )
-    isp = op.IspOperator(isp_run=isp_run, from_period="{{ params.get('from_period') }}", **step("isp"), **_SOLVER)
-    chain(op.ValidateOperator(ingest_run=ingest.output, **step("validate")), model_inputs, isp, feasibility)
-    if prices:
-        chain(model_inputs, op.DlmpOperator(**step("dlmp"), **_SOLVER))
-    return feasibility
-
-
-def real_time(feasibility: Any, **arguments: Any) -> op.RtbmOperator:
-    chain(feasibility, rtbm := op.RtbmOperator(**step("rtbm"), **_SOLVER, **arguments))
-    return rtbm
-
-
-def whole_day(ingest: op.IngestOperator, isp_run: str = "{{ params.isp_run }}") -> None:
-    model_meters = op.ModelMetersOperator(**step("model_meters"))
-    chain(
-        real_time(schedule(ingest, isp_run, prices=True)),
-        op.AfrrOperator(**step("afrr")),
-        model_meters,
-        op.ReferenceLoadOperator(**step("reference_load")),
-        op.SettlementOperator(**step("settlement")),
-    )
-    chain(model_meters, op.QfOperator(**step("qf")))
+def steps(
+    ingest: op.IngestOperator,
+    goals: Iterable[str] = DAILY_STEPS,
+    *,
+    isp_run: str = "{{ params.isp_run }}",
+    period: str | None = None,
+) -> None:
+    """After `ingest`, a task for each of the `goals` and all that they rest on, in the order of `zygos.steps.day`."""
+    arguments: dict[str, dict[str, Any]] = {
+        "validate": {"ingest_run": ingest.output},
+        "isp": {"isp_run": isp_run, "from_period": "{{ params.get('from_period') }}"},
+        "rtbm": {"period": period},
+    }
+    tasks = {"ingest": ingest}
+    for step in leading_to(goals)[1:]:
+        tasks[step.name] = task(step.name, **arguments.get(step.name, {}))
+        chain([tasks[earlier] for earlier in follows(step.name)], tasks[step.name])

@@ -5,13 +5,13 @@ The steps are imported only when a task executes, which keeps DAG parsing fast.
 
 from __future__ import annotations
 
-import pkgutil
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import TYPE_CHECKING, Any
 
 from airflow.sdk.exceptions import AirflowSkipException
 
+from zygos.steps.day import DAILY_STEPS
 from zygos_operators import site
 from zygos_operators.base import DayOperator, retrying_only_passing_faults
 from zygos_operators.days import logical_date
@@ -30,11 +30,11 @@ def _number(templated: int | str | None) -> int | None:
 
 
 class _StepOperator(DayOperator):
+    """Loads the tables that a step reads, calls it, and stores its result in one transaction."""
+
     operator_extra_links: Any = (ReportLink(),)
-    _step: str
-    """The function that does the work, as `module:name`."""
-    _record: str | None = None
-    """The step whose up-to-date result makes this task needless, in a run with `skip_unchanged`."""
+    step: str
+    """Its name in `zygos.steps.day`."""
 
     def execute(self, context: Context) -> int:
         from zygos.present.steps import describe_run
@@ -50,11 +50,18 @@ class _StepOperator(DayOperator):
         return run_id
 
     def _already_done(self, job: Job) -> int | None:
-        record = _up_to_date(job).get(self._record or "")
+        """The up-to-date result that makes this task needless, in a run with `skip_unchanged`."""
+        record = _up_to_date(job).get(self.step) if self.step in DAILY_STEPS else None
         return record.id if record else None
 
     def _run(self, job: Job) -> int:
-        return pkgutil.resolve_name(self._step)(job)
+        from zygos.store.steps import run_step
+
+        return run_step(job, self.step, **self._options())
+
+    def _options(self) -> dict[str, object]:
+        """The step's own arguments."""
+        return {}
 
 
 def _up_to_date(job: Job) -> dict[str, Any]:
@@ -75,6 +82,7 @@ class IngestOperator(_StepOperator):
 
     template_fields = ("day", "inputs", "settings", "period", "skips_finished_day")
     operator_extra_links = ()
+    step = "ingest"
 
     def __init__(
         self,
@@ -111,14 +119,19 @@ class IngestOperator(_StepOperator):
         except Waiting:
             ended = WorkflowTrigger(self.dag_id, logical_dates=before, external_task_ids=["isp"], allowed_states=_ENDED)
             self.defer(trigger=ended, method_name="execute")
-        steps = {getattr(each, "_record", None) for each in self.get_flat_relatives(upstream=False)} - {None}
+        steps = {each.step for each in self.get_flat_relatives(upstream=False) if isinstance(each, _StepOperator)}
+        steps &= set(DAILY_STEPS)
         current = _up_to_date(job) if job.skip_unchanged and self.skips_finished_day else {}
         if steps and "ingest" in current and current["ingest"].id == run_id and steps <= set(current):
             raise AirflowSkipException(f"{job.day} is unchanged, and all its results stand.")
         return run_id
 
+    def _already_done(self, job: Job) -> int | None:
+        """Only reading the files shows whether they have changed."""
+        return None
+
     def _run(self, job: Job) -> int:
-        from zygos.steps.ingest.step import ingest
+        from zygos.store.ingest import stage_inputs
         from zygos.store.runs import Waiting
         from zygos.store.turns import await_closing_state
 
@@ -129,7 +142,7 @@ class IngestOperator(_StepOperator):
 
         folders = [] if self.demo else site.input_folders(self.inputs)
         settings, period = site.settings_file(self.settings, folders), _number(self.period)
-        return ingest(job, folders, settings, demo=self.demo, period=period, await_day_before=await_day_before)
+        return stage_inputs(job, folders, settings, demo=self.demo, period=period, await_day_before=await_day_before)
 
 
 class ValidateOperator(_StepOperator):
@@ -137,7 +150,7 @@ class ValidateOperator(_StepOperator):
 
     template_fields = ("day", "ingest_run")
     operator_extra_links = (ChecksLink(),)
-    _record = "validate"
+    step = "validate"
 
     def __init__(self, *, ingest_run: Any, **kwargs: Any) -> None:
         super().__init__(**kwargs)
@@ -148,16 +161,15 @@ class ValidateOperator(_StepOperator):
         return record.id if record and record.upstream["ingest"] == int(self.ingest_run) else None
 
     def _run(self, job: Job) -> int:
-        from zygos.steps.validate import validate_inputs
+        from zygos.store.ingest import accept_inputs
 
-        return validate_inputs(job, int(self.ingest_run))
+        return accept_inputs(job, int(self.ingest_run))
 
 
 class ModelInputsOperator(_StepOperator):
     """Models the forecasts, declarations, offers and schedules that were not supplied, if the site allows it."""
 
-    _step = "zygos.steps.modelling:model_inputs"
-    _record = "model_inputs"
+    step = "model_inputs"
 
 
 class IspOperator(_StepOperator):
@@ -168,7 +180,7 @@ class IspOperator(_StepOperator):
     """
 
     template_fields = ("day", "isp_run", "from_period")
-    _record = "isp"
+    step = "isp"
 
     def __init__(self, *, isp_run: str = "isp1", from_period: int | str | None = None, **kwargs: Any) -> None:
         super().__init__(**kwargs)
@@ -178,93 +190,86 @@ class IspOperator(_StepOperator):
     def _already_done(self, job: Job) -> int | None:
         return super()._already_done(job) if self.isp_run in ("isp1", "keep") else None
 
-    def _run(self, job: Job) -> int:
-        from zygos.steps.isp.step import isp
-
-        return isp(job, self.isp_run, _number(self.from_period))
+    def _options(self) -> dict[str, object]:
+        return {"kind": self.isp_run, "from_period": _number(self.from_period)}
 
 
 class FeasibilityOperator(_StepOperator):
     """Flags the periods in which a market schedule cannot be followed (RAAEY decision E-180/2025)."""
 
-    _step = "zygos.steps.feasibility.step:feasibility"
-    _record = "feasibility"
+    step = "feasibility"
 
 
 class RtbmOperator(_StepOperator):
     """Clears the real-time mFRR market for every quarter-hour in turn, or for one `period`, and audits the result."""
 
     template_fields = ("day", "period")
-    _record = "rtbm"
+    step = "rtbm"
 
     def __init__(self, *, period: int | str | None = None, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self.period = period
 
-    def _run(self, job: Job) -> int:
-        from zygos.steps.rtbm.step import rtbm
-
-        return rtbm(job, _number(self.period))
+    def _options(self) -> dict[str, object]:
+        return {"period": _number(self.period)}
 
 
 class AfrrOperator(_StepOperator):
     """Simulates the aFRR controller at 4 seconds around the base points, on measured signals where there are any."""
 
-    _step = "zygos.steps.afrr.step:afrr"
-    _record = "afrr"
+    step = "afrr"
 
 
 class ModelMetersOperator(_StepOperator):
     """Models the meters and 4-second signals that were not supplied, if the site allows it."""
 
-    _step = "zygos.steps.modelling:model_meters"
-    _record = "model_meters"
+    step = "model_meters"
 
 
 class ReferenceLoadOperator(_StepOperator):
     """Computes the reference loads of load portfolios and renewables for the day's events."""
 
-    _step = "zygos.steps.baselines.step:reference_load"
-    _record = "reference_load"
+    step = "reference_load"
 
 
 class QfOperator(_StepOperator):
     """Computes the daily quality factor of each declared aFRR baseline."""
 
-    _step = "zygos.steps.baselines.step:qf"
-    _record = "qf"
+    step = "qf"
 
 
 class QfStandingOperator(_StepOperator):
     """Stores the weekly quality factors of the week of `day`, and each portfolio's right to provide aFRR after it."""
 
-    _step = "zygos.steps.baselines.step:qf_standing"
+    step = "qf_standing"
     operator_extra_links = (WeekLink(),)
 
 
 class DlmpOperator(_StepOperator):
     """Prices energy and deliverable reserve at every bus of the grid and its feeders."""
 
-    _step = "zygos.steps.dlmp.step:dlmp"
-    _record = "dlmp"
+    step = "dlmp"
 
 
 class SettlementOperator(_StepOperator):
     """Settles balancing energy, capacity, imbalance and uplift per entity and period."""
 
-    _step = "zygos.steps.settlement.step:settlement"
-    _record = "settlement"
+    step = "settlement"
 
 
 class NoticesOperator(_StepOperator):
     """Issues each provider's notice of infeasible schedules for the week of `day`."""
 
-    _step = "zygos.steps.documents:notices"
+    step = "notices"
     operator_extra_links = (WeekLink(),)
 
 
 class StatementsOperator(_StepOperator):
     """Issues each provider's settlement statement for the week of `day`."""
 
-    _step = "zygos.steps.documents:statements"
+    step = "statements"
     operator_extra_links = (WeekLink(),)
+
+
+OPERATORS: dict[str, type[_StepOperator]] = {operator.step: operator for operator in _StepOperator.__subclasses__()}
+"""The operator of each step."""

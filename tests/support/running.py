@@ -1,4 +1,4 @@
-"""Running Zygos: as a user does, or step by step without Airflow."""
+"""Running Zygos: as a user does, or step by step on Postgres without Airflow."""
 
 import io
 import os
@@ -9,22 +9,13 @@ from pathlib import Path
 import pandas as pd
 
 from zygos.present.export import export
-from zygos.steps import modelling, validate
-from zygos.steps.afrr import step as afrr
-from zygos.steps.baselines import step as baselines
-from zygos.steps.dlmp import step as dlmp
-from zygos.steps.feasibility import step as feasibility
-from zygos.steps.ingest import step as ingest
-from zygos.steps.isp import step as isp
-from zygos.steps.rtbm import step as rtbm
-from zygos.steps.settlement import step as settlement
+from zygos.steps.day import DAILY_STEPS
 from zygos.store.database import connect
+from zygos.store.ingest import accept_inputs, stage_inputs
 from zygos.store.runs import Job
+from zygos.store.steps import run_step
 
-LATER_STEPS = (
-    modelling.model_inputs, isp.isp, feasibility.feasibility, rtbm.rtbm, afrr.afrr, modelling.model_meters, baselines.reference_load, baselines.qf,
-    settlement.settlement, dlmp.dlmp,
-)  # fmt: skip
+LATER_STEPS = list(DAILY_STEPS)[2:]
 
 
 def zygos(*arguments, cwd=None, **environment):
@@ -42,14 +33,14 @@ def printed(*arguments, **environment):
 
 def accept(url, day, folder, settings=None):
     job = Job(url, day)
-    validate.validate_inputs(job, ingest.ingest(job, [folder], settings))
+    accept_inputs(job, stage_inputs(job, [folder], settings))
     return job
 
 
 def run_day(url, day, folder, settings=None):
     job = accept(url, day, folder, settings)
     for step in LATER_STEPS:
-        step(job)
+        run_step(job, step)
     return job
 
 

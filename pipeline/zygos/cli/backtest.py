@@ -2,12 +2,12 @@
 
 import sys
 from contextlib import redirect_stdout
-from datetime import date, timedelta
+from datetime import date
 from pathlib import Path
 
 import click
 
-from zygos.cli.options import EXISTING, day_option, day_range, find_settings, load_settings, settings_option, show, warn
+from zygos.cli.options import EXISTING, day_option, day_range, request_for, settings_option, show, warn
 from zygos_models.errors import ZygosError
 
 
@@ -36,17 +36,16 @@ def backtest(
 
     Days that are stored with the same inputs are not run again.
     """
+    from zygos.api.stored import stored
     from zygos.cli.days import run_days
-    from zygos.cli.stored import stored
     from zygos.present import backtest as report
     from zygos.present.saving import save_csv
-    from zygos.sources.gather import distinct, read_all
-    from zygos.store.archive import delivered
+    from zygos.settings import find_settings
 
     days, folders = day_range(day, to), [folder.resolve() for folder in inputs + more_inputs]
-    options = load_settings(folders, settings_file).files
+    inputs_read = request_for(folders, {"settings_file": settings_file}).inputs
     with stored() as connection:
-        files = read_all(folders, options)
+        files = inputs_read.read([])
         try:
             with redirect_stdout(sys.stderr):
                 run_days(
@@ -60,8 +59,7 @@ def backtest(
                 )
         except ZygosError as error:
             warn([f"left out: {error}"])
-        files += [file for each in (day - timedelta(days=1), *days) for file in delivered(connection, each, options)]
-        tables = report.backtest(connection, days, distinct(files))
+        tables = report.backtest(connection, days, files, inputs_read.options)
     for name, rows in tables.items() if out else ():
         save_csv(rows, Path(out or "") / f"{name}.csv")
     show(tables[table])

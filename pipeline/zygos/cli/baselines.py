@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from zygos.cli.options import EXISTING, day_option, file_options, load_settings, show, warn
+from zygos.cli.options import EXISTING, day_option, file_options, request_for, show, warn
 
 _folders = click.argument("folders", metavar="DIR…", type=EXISTING, nargs=-1, required=True)
 
@@ -25,22 +25,14 @@ def baseline(folders: tuple[Path, ...], day: date | None, compare: bool, periods
 
     DIR holds entities, meters and events, and may hold limit_factors and portfolio_changes.
     """
-    from zygos.steps.baselines.alone import baseline_case
-    from zygos.steps.baselines.case import without_result
+    from zygos.api.checks import baseline_scores, baselines
 
-    notes: list[str] = []
-    case = baseline_case(folders, load_settings(folders, **options), notes, needs_events=not compare)
-    if compare:
-        scores = case.scores(periods)
-        show(scores)
-        notes += [
-            f"{name} has too little history to compare" for name in scores[scores["events"] == 0]["entity"].unique()
-        ]
-    else:
-        rows = case.baselines(day)
-        show(rows[["entity", "start", "method", "baseline_mw", "meter_mw", "status"]] if sys.stdout.isatty() else rows)
-        notes += without_result(rows) if len(rows) else ["no event needs a baseline"]
-        notes += ["pipe or redirect the output to get each row's reasons"] * sys.stdout.isatty()
+    request = request_for(folders, options)
+    rows, notes = baseline_scores(request, periods) if compare else baselines(request, day)
+    if sys.stdout.isatty() and not compare:
+        rows = rows[["entity", "start", "method", "baseline_mw", "meter_mw", "status"]]
+        notes.append("pipe or redirect the output to get each row's reasons")
+    show(rows)
     warn(notes)
 
 
@@ -54,10 +46,8 @@ def qf(folders: tuple[Path, ...], output: str | None, **options: Any) -> None:
 
     DIR holds afrr_signals, in any number of files of any size, and may hold events, entities and afrr_tests.
     """
-    from zygos.steps.baselines.alone import quality_tables
+    from zygos.api.checks import quality_factors
 
-    notes: list[str] = []
-    tables = quality_tables(folders, load_settings(folders, **options), notes)
-    show(tables[output or "daily"])
-    latest = tables["weekly"].drop_duplicates("entity", keep="last").dropna(subset="warning")
-    warn([*notes, *(f"{row.entity}: {row.warning}" for row in latest.itertuples())])
+    rows, notes = quality_factors(request_for(folders, options), output or "daily")
+    show(rows)
+    warn(notes)

@@ -11,13 +11,14 @@ from pathlib import Path
 import click
 import psycopg2
 
-from zygos.present.steps import solver_outcome
+from zygos.cli.summary import step_line
 from zygos.runtime.airflow import run_dag
 from zygos.runtime.home import log_folder
 from zygos.runtime.postgres import database
+from zygos.steps.records import Record
 from zygos.store import turns
 from zygos.store.database import DatabaseError, connect
-from zygos.store.records import Record, select_records
+from zygos.store.records import select_records
 
 
 class DayRun:
@@ -89,8 +90,7 @@ class DayRun:
                 records = select_records(cursor, "id > %s AND day = %s AND state <> 'running'", self._after, self.day)
         for record in (record for record in records if record.id not in self._ended):
             self._ended[record.id] = record
-            outcome = record.state if record.error or record.state == "unchanged" else solver_outcome(record)
-            click.echo(f"{self._label}  {record.step:<15}{record.seconds:6.1f} s  {outcome}".rstrip())
+            click.echo(self._label + step_line(record))
             if record.step == "isp" and not record.error:
                 self._until_isp.close()
 

@@ -7,19 +7,16 @@ from datetime import date
 from pathlib import Path
 
 import click
-from psycopg2.extensions import connection as Connection
-from rich.console import Console
-from rich.table import Column, Table
-from rich.text import Text
 
 from zygos.cli.day_run import DayRun
 from zygos.cli.options import warn
+from zygos.cli.summary import print_summary
 from zygos.present.export import export
-from zygos.present.summary import summarise
 from zygos.runtime.airflow import solver_slots
 from zygos.runtime.postgres import database
 from zygos.settings import Settings
 from zygos.store.database import connect
+from zygos.store.runs import stored_day
 from zygos.tables.spec import MODELLED
 from zygos_models.calendar import monday_of
 from zygos_models.errors import ZygosError
@@ -52,7 +49,12 @@ def run_days(
                     failures[run.day] = error
                 elif summaries and not run.unchanged:
                     with connect(url) as connection:
-                        _print_summary(connection, run.day, "rtbm_dispatch" if "period" in params else "settlement")
+                        print_summary(stored_day(connection, run.day))
+                    table = "rtbm_dispatch" if "period" in params else "settlement"
+                    click.echo(
+                        f"\nSee it all with `zygos report --day {run.day}`, "
+                        f"or a table with `zygos export {table} --day {run.day}`."
+                    )
                 if len(days) > 1:
                     outcome = "failed" if error else "unchanged, so skipped" if run.unchanged else "done"
                     click.echo(f"[{count}/{len(days)}] {run.day} {outcome}")
@@ -65,6 +67,7 @@ def run_days(
 
 
 def run_week(day: date) -> None:
+    """Run the weekly DAG, and print each portfolio's standing."""
     monday = monday_of(day)
     with database() as url, connect(url) as connection:
         if error := DayRun(url, "zygos_weekly", monday, {}, threading.Event()).execute():
@@ -77,24 +80,3 @@ def run_week(day: date) -> None:
         )
         click.echo(f"{row.entity}: {qf}, {row.outcome}; {standing}")
     warn(f"{row.entity}: {row.warning}" for row in rows.dropna(subset="warning").itertuples())
-
-
-def _print_summary(connection: Connection, day: date, example: str) -> None:
-    console = Console(highlight=False)
-    if not console.is_terminal:
-        console.width = 120
-    for heading, lines in summarise(connection, day):
-        table = Table(
-            Column(min_width=15, no_wrap=True),
-            Column(overflow="fold"),
-            box=None,
-            show_header=False,
-            padding=(0, 0, 0, 2),
-        )
-        for label, text in lines:
-            table.add_row(Text(label), Text(text))
-        console.print(Text(f"\n{heading}", style="bold"))
-        with console.capture() as captured:
-            console.print(table)
-        click.echo("\n".join(line.rstrip() for line in captured.get().splitlines()))
-    click.echo(f"\nSee it all with `zygos report --day {day}`, or a table with `zygos export {example} --day {day}`.")

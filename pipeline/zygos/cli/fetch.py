@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from zygos.cli.options import day_option, file_options, load_settings, warn
+from zygos.cli.options import day_option, file_options, request_for, warn
 
 
 @click.command()
@@ -50,7 +50,7 @@ def fetch(
         raise click.UsageError(
             "--scada goes into the archive, not --out" if out and scada else "give --day, and no --to before it"
         )
-    settings, clients = load_settings([], **options), dict[bool, Any]()
+    settings, clients = request_for([], options).settings, dict[bool, Any]()
     if set(names) & set(CATEGORIES):
         clients[False] = IptoClient(os.environ.get("ZYGOS_IPTO_URL"))
     if set(names) & set(DATASETS):

@@ -9,8 +9,7 @@ from typing import Any
 
 import click
 
-from zygos.cli.options import file_options, load_settings, show, warn
-from zygos_models.errors import InfeasibleError, InputError
+from zygos.cli.options import file_options, request_for, show, warn
 
 
 @click.command()
@@ -21,24 +20,12 @@ def read(file: Path, **options: Any) -> None:
 
     An IPTO or ENTSO-E file comes out as series,start,end,value,unit,area; a table of your own with its columns.
     """
-    import pandas as pd
+    from zygos.api.files import understood
 
-    from zygos.sources.files import read_files
-    from zygos.sources.text.document import Document
-    from zygos.tables import INPUT_TABLES
-
-    sources = read_files(Document.open(file, load_settings([file], **options).files))
-    warn(note for source in sources for note in source.document.notes)
-    if not any(source.recognised for source in sources):
-        raise InputError(f"{file}: not one of the IPTO workbooks, ENTSO-E files or tables that Zygos reads")
-    warn(f"{source.document.name}: not a known table or source" for source in sources if not source.recognised)
-    if published := [source.published.series for source in sources if source.published]:
-        show(pd.concat(published).drop(columns="source_row").drop_duplicates())
-    grids = [(INPUT_TABLES[name], rows) for source in sources for name, rows in source.grid.items()]
-    for table, rows in [*(found for source in sources for found in source.tables), *grids]:
-        incomplete = rows.loc[rows[list(table.required)].isna().any(axis=1), "source_row"]
-        warn(f"{file}, row {row}: a required cell is blank, which validation will refuse" for row in incomplete[:5])
-        show(rows[[name for name in table.names if name in table.required or rows[name].notna().any()]])
+    frames, notes = understood(file, request_for([file], options).settings)
+    warn(notes)
+    for frame in frames:
+        show(frame)
 
 
 @click.command()
@@ -53,28 +40,24 @@ def feasibility(folder: Path, output: str | None, **options: Any) -> None:
     DIR holds entities, schedules and initial_conditions, and may hold transitions, declarations, daily_limits and
     awards. At a terminal, the reasons are shown instead.
     """
-    from zygos.steps.feasibility.alone import ScheduleFolder
-    from zygos.steps.feasibility.verdicts import flag_table, violation_table
+    from zygos.api import checks
 
-    schedules, for_people = ScheduleFolder(folder, load_settings([folder], **options)), sys.stdout.isatty()
+    request, for_people = request_for([folder], options), sys.stdout.isatty()
     if output == "notices":
-        click.echo("\n\n".join(schedules.notices()), nl=False)
+        texts, notes = checks.notices(request)
+        click.echo("\n\n".join(texts), nl=False)
     elif output == "repair":
-        repaired = schedules.repair()
-        show(repaired[repaired["change_mw"] != 0] if for_people else repaired)
+        rows, notes = checks.repairs(request)
+        show(rows[rows["change_mw"] != 0] if for_people else rows)
     elif for_people:
-        checked = schedules.check()
-        violations = violation_table(checked)
-        if len(violations):
-            show(violations[["day", "entity", "check", "message", *["rule"] * (output == "explain")]])
-        click.echo(
-            f"{sum(bool(verdict.violations) for _, _, verdict in checked)} of {len(checked)} schedules are infeasible."
-        )
-    elif output == "explain":
-        show(violation_table(schedules.check()))
+        rows, notes, checked = checks.violations(request)
+        if len(rows):
+            show(rows[["day", "entity", "check", "message", *["rule"] * (output == "explain")]])
+        click.echo(f"{len(rows.drop_duplicates(['day', 'entity']))} of {checked} schedules are infeasible.")
     else:
-        show(flag_table(schedules.check()).drop(columns="violation"))
-    warn(schedules.notes)
+        rows, notes = checks.violations(request)[:2] if output == "explain" else checks.flags(request)
+        show(rows)
+    warn(notes)
 
 
 @click.command()
@@ -91,18 +74,9 @@ def feasibility(folder: Path, output: str | None, **options: Any) -> None:
 def commit(case: Path, gap: float, time_limit: float, threads: int) -> None:
     """Solve a pglib-uc unit commitment case, and print the result as JSON."""
     began = time.perf_counter()
-    from zygos.settings.files import FileOptions
-    from zygos.sources.research.pglib import read_pglib
-    from zygos.sources.text.document import Document
-    from zygos_models.pglib import solve_commitment
-    from zygos_models.solver import SolverOptions
+    from zygos.api.commitment import commitment
 
-    try:
-        result = solve_commitment(
-            read_pglib(Document.open(case, FileOptions())), SolverOptions(gap, time_limit, threads)
-        )
-    except InfeasibleError:
-        raise InputError(f"{case}: no commitment of these units meets both demand and reserve") from None
+    result = commitment(case, gap, time_limit, threads)
     report, seconds = result.solver, round(time.perf_counter() - began, 2)
     figures = {
         "status": report.status,

@@ -14,7 +14,7 @@ from zygos.cli.options import day_option, warn
 @click.option("--period", type=int, required=True, help="The quarter-hour, from 1.")
 def explain(day: date, entity: str, period: int) -> None:
     """Trace an entity's amounts in one period to their inputs, formulas and rules."""
-    from zygos.cli.stored import stored
+    from zygos.api.stored import stored
     from zygos.present import explain as report
 
     with stored() as connection:
@@ -26,12 +26,10 @@ def explain(day: date, entity: str, period: int) -> None:
 @click.option("--provider", help="Only this provider's statement.")
 def statement(week: date, provider: str | None) -> None:
     """Print each provider's weekly statement as CSV: a line per entity and day, and its total."""
-    from zygos.cli.stored import stored
-    from zygos.present.statements import weekly_statements
+    from zygos.api.stored import weekly_statements
     from zygos.tables.csv import write_csv
 
-    with stored() as connection:
-        rows, warnings = weekly_statements(connection, week)
+    rows, warnings = weekly_statements(week)
     if provider is not None and provider not in set(rows["provider"]):
         raise click.BadParameter(f"choose from {', '.join(rows['provider'].unique())}", param_hint="--provider")
     warn(warnings)

@@ -1,46 +1,16 @@
 """The commands for nodal prices, on files alone."""
 
-from __future__ import annotations
-
 import sys
-from dataclasses import replace
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
-from zygos.cli.options import EXISTING, day_option, file_options, load_settings, show, warn
-from zygos_models.errors import InfeasibleError, InputError
-
-if TYPE_CHECKING:
-    from zygos.steps.dlmp.alone import NodalFolder
-    from zygos_models.dlmp.solve import DlmpResult
+from zygos.cli.options import EXISTING, day_option, file_options, request_for, show, warn
 
 _places = click.argument("places", metavar="CASE…", type=EXISTING, nargs=-1, required=True)
 _gap = click.option("--gap", type=click.FloatRange(0), help="The relative gap to prove; by default 0.01.")
-_CONTRADICTION = (
-    "no schedule meets the entities' own limits; check their initial conditions, ramps and mandatory output"
-)
-
-
-def _folder(places: tuple[Path, ...], options: dict[str, Any], **changes: Any) -> NodalFolder:
-    from zygos.steps.dlmp.alone import NodalFolder
-
-    folder = NodalFolder(places, load_settings(places, **options))
-    folder.settings = replace(folder.settings, **{name: value for name, value in changes.items() if value is not None})
-    return folder
-
-
-def _remarks(result: DlmpResult) -> list[str]:
-    unserved = result.prices.loc[result.prices["unserved_mw"].abs() > 1e-4, ["bus", "unserved_mw"]]
-    remarks = [f"the time limit was reached at a gap of {result.solver.gap:.2%}"] * (
-        result.solver.status == "time_limit"
-    )
-    if len(unserved):
-        size = f"up to {unserved['unserved_mw'].abs().max():g} MW at {unserved['bus'].nunique()} buses"
-        remarks.append(f"load is shed, or a surplus dumped, of {size}; prices there are the value of lost load")
-    return remarks
 
 
 @click.command()
@@ -59,16 +29,11 @@ def prices(
 
     A bare MATPOWER file is a one-period DC optimal power flow. A folder can add feeders, units and a day's load.
     """
+    from zygos.api.nodal import nodal_prices
     from zygos_models.calendar import PERIOD_H
 
-    folder = _folder(places, options, design=design, gap=gap)
-    try:
-        result = folder.solve(day)
-    except InfeasibleError:
-        raise InputError(_CONTRADICTION) from None
-    rows = getattr(result, table)
-    if "t" in rows:
-        rows = rows.assign(t=rows["t"] + 1).rename(columns={"t": "period"})
+    priced = nodal_prices(request_for(places, options, dlmp={"design": design, "gap": gap}), day)
+    result, rows = priced.result, priced.table(table)
     if table == "prices":
         rows = rows.sort_values(
             ["period", "bus"],
@@ -76,7 +41,7 @@ def prices(
         )
         rows = rows.fillna({"reserve_price": 0.0})
     show(rows.iloc[:, :8].dropna(axis=1, how="all") if sys.stdout.isatty() else rows)
-    warn([*dict.fromkeys(folder.notes), *_remarks(result)])
+    warn(priced.notes)
     report = result.solver
     cost = f"{report.objective:,.2f} €" if result.prices["t"].any() else f"{report.objective / PERIOD_H:,.2f} € an hour"
     click.echo(f"Objective {cost}, gap {report.gap:.2%}, in {report.seconds:.1f} s.", err=True)
@@ -98,33 +63,19 @@ def study(
     **options: Any,
 ) -> None:
     """Compare the three market designs on a CASE, over weighted representative days."""
+    from zygos.api.nodal import study_tables
     from zygos.present.saving import save_csv
-    from zygos_models.dlmp.settings import DESIGNS
-    from zygos_models.dlmp.solve import solve_dlmp
-    from zygos_models.dlmp.study import Study
 
-    folder = _folder(places, options, gap=gap)
-    results = Study(folder.settings.producer)
-    try:
-        for day, weight in folder.study_days().items():
-            case = folder.case(day)
-            if unknown := set(buses) - set(case.network.buses):
-                raise click.BadParameter(f"the grid has no bus {min(unknown)}", param_hint="--bus")
-            for design in DESIGNS:
-                result = solve_dlmp(case, replace(folder.settings, design=design))
-                results.add(design, weight, case, result)
-                folder.notes += [f"{day}, {design}: {remark}" for remark in _remarks(result)]
-                click.echo(f"{day} (weight {weight:.3f}), {design}: gap {result.solver.gap:.2%}", err=True)
-    except InfeasibleError:
-        raise InputError(_CONTRADICTION) from None
-    for name, rows in results.tables(buses).items():
+    request = request_for(places, options, dlmp={"gap": gap})
+    tables, notes = study_tables(request, buses, lambda line: click.echo(line, err=True))
+    for name, rows in tables.items():
         if out:
             save_csv(rows, out / f"{name}.csv")
         if table is None:
             click.echo(f"\n# {name}")
         if table in (None, name):
             show(rows)
-    warn(dict.fromkeys(folder.notes))
+    warn(notes)
 
 
 @click.command()
@@ -135,6 +86,8 @@ def ordc(places: tuple[Path, ...], **options: Any) -> None:
 
     DIR holds IPTO's IMBABE workbooks, or a system table with the series system_imbalance.
     """
-    folder = _folder(places, options)
-    show(folder.fitted_curves())
-    warn(folder.notes)
+    from zygos.api.nodal import ordc_curves
+
+    curves, notes = ordc_curves(request_for(places, options))
+    show(curves)
+    warn(notes)

@@ -131,7 +131,7 @@ def airflow_command(arguments: tuple[str, ...]) -> None:
 @day_option("--to", help="Every day up to this one as well.")
 def status(day: date | None, to: date | None) -> None:
     """Show each day's steps, what is stale or has failed, and the warnings."""
-    from zygos.cli.stored import stored
+    from zygos.api.stored import stored
     from zygos.present.status import status as stored_status
 
     with stored() as connection:
@@ -186,7 +186,7 @@ def restore(file: Path) -> None:
 @click.argument("name")
 def analyst(name: str) -> None:
     """Add a login that can only read the SQL views, or renew its password, and print its URL."""
-    from zygos.cli.stored import stored
+    from zygos.api.stored import stored
     from zygos.store.analysts import add_analyst
 
     with stored() as connection:

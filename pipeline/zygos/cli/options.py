@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from datetime import date, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,7 +13,7 @@ import click
 if TYPE_CHECKING:
     import pandas as pd
 
-    from zygos.settings import Settings
+    from zygos.api.request import Request
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 EXISTING = click.Path(exists=True, path_type=Path)
@@ -31,10 +31,12 @@ def _day(_: click.Context, __: click.Parameter, text: str | None) -> date | None
 
 
 def day_option(name: str = "--day", help: str = "The dispatch day.", **kwargs: Any) -> Decorator:
+    """An option whose value is a date."""
     return click.option(name, callback=_day, metavar="YYYY-MM-DD", help=help, **kwargs)
 
 
 def day_range(first: date, last: date | None) -> list[date]:
+    """The days of `--day` and `--to`."""
     if last and last < first:
         raise click.BadParameter(f"{last} is before --day {first}", param_hint="--to")
     return [first + timedelta(days=n) for n in range(((last or first) - first).days + 1)]
@@ -68,23 +70,41 @@ def file_options(command: Callable[..., Any]) -> Callable[..., Any]:
     return command
 
 
-def find_settings(given: Path | None, folders: Iterable[Path]) -> Path | None:
-    found = sorted({(folder / "settings.toml").resolve() for folder in folders if (folder / "settings.toml").is_file()})
-    if given is None and len(found) > 1:
-        raise click.UsageError(f"both {found[0]} and {found[1]} exist; choose one with --settings")
-    return given.resolve() if given else next(iter(found), None)
+def isp_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Which ISP run to publish, and from when."""
+    first = click.option(
+        "--from-period", type=click.IntRange(1, 100), help="The first period of isp3 (by default noon) or on_demand."
+    )
+    run = click.option(
+        "--isp",
+        "isp_run",
+        type=click.Choice(["isp1", "isp2", "isp3", "on_demand", "keep"]),
+        help="The ISP run to publish. isp1 (the default) starts the day afresh; keep (with --period) adds none.",
+    )
+    return run(first(command))
 
 
-def load_settings(places: Iterable[Path], settings_file: Path | None, **flags: str | None) -> Settings:
-    from zygos.settings import Settings
+def request_for(
+    places: Sequence[Path],
+    options: Mapping[str, Any],
+    *,
+    later_wins: bool = False,
+    leaving_out: Collection[Path] = (),
+    **sections: Mapping[str, Any],
+) -> Request:
+    """From a command's places and its `file_options`. Each of `sections` has further flags, named as settings are."""
+    from zygos.api.request import Request
 
-    path = find_settings(settings_file, places)
-    values = (Settings.read(path) if path else Settings()).model_dump(mode="json")
-    values["files"] |= {name: value for name, value in flags.items() if value}
-    return Settings.parse(values, "options")
+    flags = {"files": {name: value for name, value in options.items() if name != "settings_file"}, **sections}
+    changes = {
+        section: {key: value for key, value in given.items() if value is not None} for section, given in flags.items()
+    }
+    layers = [[place] for place in places] if later_wins else [places]
+    return Request.of_layers(layers, options["settings_file"], changes, leaving_out)
 
 
 def warn(notes: Iterable[str]) -> None:
+    """Notes go to standard error, so that piped data stays clean."""
     for note in notes:
         click.echo(f"Note: {note}", err=True)
 

@@ -32,7 +32,7 @@ def _publish(page: str, path: Path | None, name: str, opens: bool | None) -> Non
 @_open
 def report(day: date | None, out: Path | None, opens: bool | None) -> None:
     """Write a day's report as one HTML file, print its path, and open it."""
-    from zygos.cli.stored import stored
+    from zygos.api.stored import stored
     from zygos.present.pages.daily import daily_report
     from zygos.store.records import last_day
 
@@ -47,7 +47,7 @@ def report(day: date | None, out: Path | None, opens: bool | None) -> None:
 @_open
 def checks(day: date | None, out: Path | None, opens: bool | None) -> None:
     """Write a day's validation results as Data Docs, print the file's path, and open it."""
-    from zygos.cli.stored import stored
+    from zygos.api.stored import stored
     from zygos.present.pages.data_docs import data_docs
     from zygos.store.records import last_day
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from zygos.cli.options import EXISTING, day_option, day_range, find_settings, settings_option, warn
+from zygos.cli.options import EXISTING, day_option, day_range, isp_options, settings_option, warn
 
 DEMO_DAY = "2025-11-18"
 
@@ -18,6 +18,7 @@ DEMO_DAY = "2025-11-18"
 def demo(day: date, settings_file: Path | None) -> None:
     """Run a generated day on the built-in reference site, through Airflow."""
     from zygos.cli.days import run_days
+    from zygos.settings import find_settings
 
     click.echo(f"Demo: {day} is a generated day. Every input is modelled.")
     run_days("zygos_demo", [day], [], find_settings(settings_file, []), 1, {})
@@ -35,15 +36,7 @@ def demo(day: date, settings_file: Path | None) -> None:
 )
 @click.argument("more_inputs", type=EXISTING, nargs=-1, metavar="")
 @settings_option
-@click.option(
-    "--isp",
-    "isp_run",
-    type=click.Choice(["isp1", "isp2", "isp3", "on_demand", "keep"]),
-    help="The ISP run to publish. isp1 (the default) starts the day afresh; keep (with --period) adds none.",
-)
-@click.option(
-    "--from-period", type=click.IntRange(1, 100), help="The first period of isp3 (by default noon) or on_demand."
-)
+@isp_options
 @click.option("--period", type=click.IntRange(1, 100), help="Clear only this period of the real-time market.")
 @click.option("--jobs", type=click.IntRange(1), help="Days at a time; by default one for each core.")
 @click.option("--force", is_flag=True, help="With --to, also run the days that are unchanged.")
@@ -60,6 +53,7 @@ def run(
     """Run dispatch days on your files, through Airflow. Files are told apart by their content."""
     days = day_range(day, to)
     from zygos.cli.days import run_days
+    from zygos.settings import find_settings
 
     folders = [
         folder.resolve()
@@ -95,7 +89,7 @@ def export(table: str, day: date, to: date | None, out: Path | None, form: str |
     For example dlmp, settlement, qf_daily, reference_load, isp_schedule or rtbm_dispatch; an input table such as
     schedules; run, for the run records; finding, for what validation found; or delivery, for the feeds' files.
     """
-    from zygos.cli.stored import stored
+    from zygos.api.stored import stored
     from zygos.present.export import export_days
     from zygos.present.formats import WRITERS
     from zygos.present.saving import saving
@@ -121,11 +115,10 @@ def export(table: str, day: date, to: date | None, out: Path | None, form: str |
 )
 def notice(week: date, provider: str | None, out: Path | None) -> None:
     """Print each provider's weekly notice of infeasible schedules, with its deadlines."""
-    from zygos.cli.stored import stored
-    from zygos.present.notices import weekly_notices, write_notices
+    from zygos.api.stored import weekly_notices
+    from zygos.present.notices import write_notices
 
-    with stored() as connection:
-        notices = weekly_notices(connection, week)
+    notices = weekly_notices(week)
     if provider is not None:
         if provider not in notices:
             raise click.BadParameter(f"choose from {', '.join(notices)}", param_hint="--provider")

@@ -7,12 +7,15 @@ import pandas as pd
 from psycopg2.extensions import connection as Connection
 
 from zygos.market.entities import fuel_of
+from zygos.settings.files import FileOptions
 from zygos.sources.files import SourceFile
+from zygos.sources.gather import distinct
 from zygos.sources.ipto.workbooks import revision
 from zygos.sources.mapping import map_published
 from zygos.sources.series import series_frame
+from zygos.store.archive import delivered
 from zygos.store.records import up_to_date
-from zygos.store.runs import StoredTables
+from zygos.store.runs import stored_tables
 from zygos.tables import INPUT_TABLES
 from zygos.tables.frames import Tables, conform
 from zygos_models import calendar
@@ -24,14 +27,18 @@ _PRICES = ("mfrr_up_price", "mfrr_down_price", "imbalance_price")
 _GOAL = 0.1
 
 
-def backtest(connection: Connection, days: Sequence[date], files: Sequence[SourceFile]) -> dict[str, pd.DataFrame]:
-    """`summary`, `fuels`, `units` and `prices`."""
+def backtest(
+    connection: Connection, days: Sequence[date], files: Sequence[SourceFile], options: FileOptions
+) -> dict[str, pd.DataFrame]:
+    """`summary`, `fuels`, `units` and `prices`, against these files and those in the archive."""
+    archived = (file for day in (days[0] - _DAY, *days) for file in delivered(connection, day, options))
+    files = distinct([*files, *archived])
     published, units, prices = _published_prices(files), [], []
     for day in days:
         with connection, connection.cursor() as cursor:
             current = up_to_date(cursor, day)
         if "settlement" in current:
-            tables = StoredTables(connection, [record.id for record in current.values()])
+            tables = stored_tables(connection, [record.id for record in current.values()])
             basis = "modelled" if current["settlement"].modelled else "supplied"
             units.append(_units(tables, day, files).assign(basis=basis))
             prices.append(_prices(tables, day, published).assign(basis=basis))

@@ -8,8 +8,9 @@ import pandas as pd
 from psycopg2.extensions import connection as Connection
 
 from zygos.market.entities import records
-from zygos.store.records import current_records, is_stale
-from zygos.store.runs import StoredTables
+from zygos.steps.records import DayResults, is_stale
+from zygos.store.records import current_records
+from zygos.store.runs import stored_day
 from zygos.tables.frames import Tables
 from zygos_models.entities import CONSUMING_KINDS, PRODUCTS
 from zygos_models.errors import InputError
@@ -23,6 +24,7 @@ _ACCOUNTS = ("losses", "balancing capacity", "neutrality")
 
 
 def explain(connection: Connection, day: date, entity: str, period: int) -> str:
+    """The `explanation` of a stored day."""
     with connection, connection.cursor() as cursor:
         current = current_records(cursor, day)
     if "settlement" not in current:
@@ -30,7 +32,12 @@ def explain(connection: Connection, day: date, entity: str, period: int) -> str:
     record = current["settlement"]
     if is_stale(record, current):
         raise InputError(f"an earlier step of {day} has been run again since its settlement; run the day to its end")
-    tables = StoredTables(connection, [record.id, *record.upstream.values()])
+    return explanation(stored_day(connection, day), entity, period)
+
+
+def explanation(results: DayResults, entity: str, period: int) -> str:
+    """Plain text, in which every step of the working names its rule, or says that it is assumed."""
+    day, tables, record = results.day, results.tables, results.current["settlement"]
     settlement = tables["settlement"]
     if entity not in set(settlement["entity"]):
         raise InputError(

@@ -10,8 +10,9 @@ from psycopg2.extensions import connection as Connection
 from psycopg2.extensions import cursor as Cursor
 
 from zygos.steps.day import WEEKLY_STEPS, WRITER
+from zygos.steps.records import is_stale, why_outdated
 from zygos.store.bulk import copy_out
-from zygos.store.records import current_records, is_stale, select_records, why_outdated
+from zygos.store.records import current_records, select_records
 from zygos.tables import TABLES
 from zygos_models.calendar import monday_of
 from zygos_models.errors import InputError

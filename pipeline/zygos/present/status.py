@@ -9,7 +9,8 @@ from psycopg2.extensions import cursor as Cursor
 
 from zygos.present.steps import solver_outcome
 from zygos.steps.day import DAILY_STEPS, WEEKLY_STEPS
-from zygos.store.records import Record, close_interrupted, select_records, why_outdated
+from zygos.steps.records import Record, why_outdated
+from zygos.store.records import close_interrupted, select_records
 from zygos.tables.spec import MODELLED, SUPPLIED
 
 _LATEST_DAYS = 14

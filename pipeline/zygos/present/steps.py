@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import pandas as pd
 
 from zygos.market.periods import describe
+from zygos.steps.records import Record
 from zygos.store.bulk import copy_out
 from zygos.store.database import connect
-from zygos.store.records import Record, select_records
+from zygos.store.records import select_records
 from zygos.tables import TABLES
 
 

@@ -1,17 +1,14 @@
-"""The summary of a stored day: what needs attention, the results in a few lines, and what they rest on."""
+"""The summary of a day: what needs attention, the results in a few lines, and what they rest on."""
 
 from collections.abc import Iterator
 from datetime import date
 
 import pandas as pd
-from psycopg2.extensions import connection as Connection
 
 from zygos.market.entities import fuel_of
 from zygos.market.periods import describe
 from zygos.present.steps import real_time_slacks, solver_outcome
-from zygos.steps.day import WEEKLY_STEPS
-from zygos.store.records import Record, up_to_date
-from zygos.store.runs import StoredTables
+from zygos.steps.records import DayResults, Record
 from zygos.tables import INPUT_TABLES
 from zygos.tables.frames import Tables
 from zygos.tables.spec import CARRIED_OVER, MODELLED
@@ -31,12 +28,11 @@ Section = tuple[str, list[tuple[str, str]]]
 """A heading, and its lines, each with a label."""
 
 
-def summarise(connection: Connection, day: date) -> list[Section]:
-    with connection, connection.cursor() as cursor:
-        current = {step: record for step, record in up_to_date(cursor, day).items() if step not in WEEKLY_STEPS}
+def summarise(day_results: DayResults) -> list[Section]:
+    """The summary of a day that has been run as far as the real-time market, or further."""
+    day, current, tables = day_results.day, day_results.current, day_results.tables
     if "rtbm" not in current:
         return [("Needs attention", [("", f"another run of {day} has begun; see `zygos status`")])]
-    tables = StoredTables(connection, [record.id for record in current.values()])
     sections = [
         (f"Dispatch day {day}, {calendar.period_count(day)} periods", results(tables, current, day)),
         ("Needs attention", list(attention(tables, current))),

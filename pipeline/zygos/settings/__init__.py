@@ -1,6 +1,7 @@
 """A site's settings: `settings.toml`, every key of which is optional."""
 
 import tomllib
+from collections.abc import Iterable, Mapping
 from datetime import date
 from pathlib import Path
 from typing import Any, Self
@@ -38,6 +39,14 @@ class Settings(Section):
     def calendar(self) -> HolidayCalendar:
         return HolidayCalendar(self.holidays)
 
+    def changed(self, changes: Mapping[str, Any]) -> Self:
+        """With these keys, nested as in the file, in place of its own."""
+        return self.parse(_laid_over(self.model_dump(mode="json"), changes), "options") if changes else self
+
+    def drop_folders(self, settings_file: Path | None) -> list[Path]:
+        """The SCADA drop folder, if there is one. Its files may be half-written, so they come by the archive."""
+        return [settings_file.parent / self.feeds.scada_folder] if settings_file and self.feeds.scada_folder else []
+
     @classmethod
     def parse(cls, values: dict[str, Any], where: str = "settings") -> Self:
         try:
@@ -56,3 +65,18 @@ class Settings(Section):
             return cls.parse(tomllib.loads(path.read_text(encoding="utf-8-sig")), str(path))
         except (OSError, UnicodeError, tomllib.TOMLDecodeError) as error:
             raise InputError(f"{path}: {error}") from None
+
+
+def _laid_over(values: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    return dict(values) | {
+        key: _laid_over(values[key], new) if isinstance(new, Mapping) and isinstance(values.get(key), Mapping) else new
+        for key, new in changes.items()
+    }
+
+
+def find_settings(given: Path | None, folders: Iterable[Path]) -> Path | None:
+    """The settings file that was named, or else the only one in the input folders."""
+    found = sorted({(folder / "settings.toml").resolve() for folder in folders if (folder / "settings.toml").is_file()})
+    if given is None and len(found) > 1:
+        raise InputError(f"both {found[0]} and {found[1]} exist; choose one with --settings")
+    return given.resolve() if given else next(iter(found), None)

@@ -39,17 +39,11 @@ class Gathered:
     """The days for which the published files hold a load forecast."""
 
 
-def read_all(places: Sequence[Path], options: FileOptions) -> list[SourceFile]:
-    return distinct(
-        file for path, name in find_files(places) for file in read_files(Document.open(path, options, name))
-    )
-
-
 def distinct(files: Iterable[SourceFile]) -> list[SourceFile]:
     """The first of those with the same content."""
     found: dict[str, SourceFile] = {}
     for file in files:
-        found.setdefault(file.document.sha256, file)
+        found.setdefault(file.document.name if file.is_frame else file.document.sha256, file)
     return list(found.values())
 
 

@@ -30,6 +30,8 @@ class Step:
     writes: tuple[str, ...]
     solves: bool = False
     """It runs HiGHS, and so takes a core to itself."""
+    looks_back: bool = False
+    """A weekly step that reads the days of earlier weeks too."""
 
     def load(self) -> Callable[..., Any]:
         """The function, imported only now."""
@@ -104,7 +106,13 @@ _DAY = (
     ),
 )
 _WEEK = (
-    Step("qf_standing", "weekly.standing:qf_standing", reads=("qf_daily", "qf_test"), writes=("qf_weekly",)),
+    Step(
+        "qf_standing",
+        "weekly.standing:qf_standing",
+        reads=("qf_daily", "qf_test"),
+        writes=("qf_weekly",),
+        looks_back=True,
+    ),
     Step("notices", "weekly.notices:notices", reads=(VALIDATED, "violation"), writes=("notice",)),
     Step("statements", "weekly.statements:statements", reads=("settlement",), writes=("statement",)),
 )

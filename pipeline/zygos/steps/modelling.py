@@ -1,21 +1,18 @@
 """Modelling what nobody supplied, where the site allows it."""
 
 from zygos.reference.complete import AFTER_DISPATCH, BEFORE_DISPATCH, Models, modelled_rows
-from zygos.store.runs import Job, step_run
+from zygos.steps.contract import Given, Outcome
 
 
-def model_inputs(job: Job) -> int:
+def model_inputs(given: Given) -> Outcome:
     """Forecasts, declarations, offers and market schedules."""
-    return _model(job, "model_inputs", "validate", BEFORE_DISPATCH)
+    return _model(given, BEFORE_DISPATCH)
 
 
-def model_meters(job: Job) -> int:
+def model_meters(given: Given) -> Outcome:
     """Meters and 4-second signals, which follow the real-time instructions."""
-    return _model(job, "model_meters", "afrr", AFTER_DISPATCH)
+    return _model(given, AFTER_DISPATCH)
 
 
-def _model(job: Job, step: str, after: str, models: Models) -> int:
-    with step_run(job, step, after=[after]) as run:
-        if run.settings.allow_modelled:
-            run.write(modelled_rows(models, run.read(), job.day))
-    return run.id
+def _model(given: Given, models: Models) -> Outcome:
+    return Outcome(modelled_rows(models, given.tables, given.day) if given.settings.allow_modelled else {})

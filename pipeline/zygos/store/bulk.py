@@ -13,7 +13,7 @@ from psycopg2.extensions import connection as Connection
 from psycopg2.extensions import cursor as Cursor
 
 from zygos.tables import Table
-from zygos.tables.frames import conform
+from zygos.tables.frames import conform, in_order
 
 _ARROW_TYPES = {
     "integer": pa.int64(),
@@ -80,5 +80,4 @@ def copy_out(cursor: Cursor, table: Table, run_ids: Sequence[int]) -> pd.DataFra
     ).to_pandas()
     for name in (column.name for column in table.stored_columns if column.type == "decimal"):
         frame[name] = frame[name].map({digits: Decimal(digits) for digits in frame[name].dropna().unique()})
-    order = [*table.key, *(() if table.is_result else ("source", "source_row"))]
-    return conform(table, frame).sort_values(order, ignore_index=True)
+    return in_order(table, conform(table, frame))

@@ -8,7 +8,7 @@ from pathlib import Path
 from psycopg2.extensions import connection as Connection
 
 from zygos.settings.files import FileOptions
-from zygos.store.records import code_version
+from zygos.steps.records import code_version
 
 
 class FileIndex:

@@ -1,52 +1,13 @@
-"""Run records: what each step did, with what, and whether its result still stands."""
+"""The run records in Postgres."""
 
-import hashlib
-from dataclasses import dataclass, fields
-from datetime import date, datetime
-from functools import cache
-from importlib.metadata import version
-from pathlib import Path
-from typing import Any
+from dataclasses import fields
+from datetime import date
 
 from psycopg2.extensions import connection as Connection
 from psycopg2.extensions import cursor as Cursor
 
-import zygos
-import zygos_models
+from zygos.steps.records import Record, fresh
 from zygos_models.errors import InputError
-
-
-@dataclass(frozen=True)
-class Record:
-    id: int
-    day: date
-    step: str
-    state: str
-    """`running`, `staged` (not yet validated), `current`, `replaced`, `rejected`, `failed`, `unchanged`, `waiting`."""
-    started: datetime
-    finished: datetime | None
-    airflow_run: str | None
-    code_version: str
-    settings: dict[str, Any]
-    inputs: dict[str, str]
-    """The SHA-256 of each file."""
-    upstream: dict[str, int]
-    """The run of each earlier step that this one rests on."""
-    modelled: list[str]
-    """The modelled inputs that it rests on."""
-    solver_status: str | None
-    objective: float | None
-    gap: float | None
-    notes: list[str]
-    error: str | None
-    fingerprint: str | None
-    """Of an ingest: a digest of its tables, the settings and the code."""
-    revised: list[str]
-    """Of an ingest: the files that have since arrived with something else for its day."""
-
-    @property
-    def seconds(self) -> float:
-        return ((self.finished or self.started) - self.started).total_seconds()
 
 
 def select_records(cursor: Cursor, condition: str, *values: object) -> list[Record]:
@@ -57,6 +18,7 @@ def select_records(cursor: Cursor, condition: str, *values: object) -> list[Reco
 
 
 def current_records(cursor: Cursor, day: date) -> dict[str, Record]:
+    """The record of each step's stored result for the day, stale or not."""
     return {record.step: record for record in select_records(cursor, "day = %s AND state = 'current'", day)}
 
 
@@ -86,28 +48,5 @@ def close_interrupted(cursor: Cursor) -> None:
 
 
 def up_to_date(cursor: Cursor, day: date) -> dict[str, Record]:
-    current = current_records(cursor, day)
-    return {step: record for step, record in current.items() if not is_stale(record, current)}
-
-
-def is_stale(record: Record, current: dict[str, Record]) -> bool:
-    """Whether an earlier step has been run again since."""
-    return any(step not in current or current[step].id != run_id for step, run_id in record.upstream.items())
-
-
-def why_outdated(record: Record, current: dict[str, Record]) -> str | None:
-    if is_stale(record, current):
-        return f"an earlier step has been run again since {record.step}"
-    if "ingest" in (record.step, *record.upstream) and (revised := current["ingest"].revised):
-        return f"{', '.join(revised[:3])}{' and more' * (len(revised) > 3)} arrived after the day was run"
-    return None
-
-
-@cache
-def code_version() -> str:
-    """The release, and a digest of the source, which tells apart checkouts of the same release."""
-    digest = hashlib.sha256()
-    for package in (zygos, zygos_models):
-        for path in sorted(Path(package.__path__[0]).rglob("*.py")):
-            digest.update(path.read_bytes())
-    return f"{version('zygos')}+{digest.hexdigest()[:12]} (HiGHS {version('highspy')})"
+    """The day's current records that are not stale, by step."""
+    return fresh(current_records(cursor, day))

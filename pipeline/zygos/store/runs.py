@@ -1,10 +1,10 @@
 """One run of one step: it reads what earlier steps stored, and replaces its own result in one transaction."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import date
-from typing import TYPE_CHECKING
+from functools import cached_property
 
 import pandas as pd
 import psycopg2
@@ -14,28 +14,15 @@ from psycopg2.extensions import cursor as Cursor
 from psycopg2.extras import Json
 
 from zygos.settings import Settings
-from zygos.steps.day import WRITER
+from zygos.steps.contract import Given, LazyTables, Outcome, as_declared
+from zygos.steps.day import DAILY_STEPS, STEPS, WRITER
+from zygos.steps.records import DayResults, OrderError, Record, code_version, foundation
 from zygos.store.bulk import add_partition, copy_in, copy_out, identifier
 from zygos.store.database import connect
-from zygos.store.records import (
-    Record,
-    close_interrupted,
-    code_version,
-    current_records,
-    is_stale,
-    mark_alive,
-    select_records,
-)
+from zygos.store.records import close_interrupted, current_records, mark_alive, select_records, up_to_date
 from zygos.tables import INPUT_TABLES, RESULT_TABLES, TABLES
-from zygos.tables.spec import MODELLED, SUPPLIED
+from zygos.tables.frames import Tables
 from zygos_models.errors import ZygosError
-
-if TYPE_CHECKING:
-    from zygos_models.solver import SolverReport
-
-
-class OrderError(ZygosError):
-    """A step was run before the ones it needs, or they changed under it."""
 
 
 class Waiting(ZygosError):
@@ -53,18 +40,19 @@ class Job:
 
 
 class Run:
+    """A step under way, with its record in state `running`."""
+
     def __init__(self, connection: Connection, job: Job, step: str) -> None:
         self.connection, self.day, self.step = connection, job.day, step
         self.upstream: dict[str, Record] = {}
         self.settings = Settings()
         self.inputs: dict[str, str] = {}
-        self.notes: list[str] = []
-        self.solver: SolverReport | None = None
+        self.outcome = Outcome()
+        """Nothing of it reaches the database until the step has ended well."""
         self.fingerprint: str | None = None
         self._unchanged = False
         self._modelled: set[str] = set()
         self._predecessor: Record | None = None
-        self._outputs: dict[str, pd.DataFrame] = {}
         with connection, connection.cursor() as cursor:
             cursor.execute(
                 "INSERT INTO zygos.run (day, step, state, airflow_run, code_version) "
@@ -75,30 +63,32 @@ class Run:
             mark_alive(cursor, self.id)
             close_interrupted(cursor)
 
-    def build_on(self, steps: Sequence[str]) -> None:
-        """Take the current results of these steps, and of the steps that they rest on."""
+    def build_on_current(self) -> None:
+        """Take the current results of the steps that this one rests on."""
         with self.connection, self.connection.cursor() as cursor:
             current = current_records(cursor, self.day)
-        for step in steps:
-            if step not in current or is_stale(current[step], current):
-                raise OrderError(f"{self.step} needs an up-to-date result of {step} for {self.day}; run that first")
-            for name in (*current[step].upstream, step):
-                self.adopt(current[name])
+        for record in foundation(self.step, current, self.day).values():
+            self.adopt(record)
 
     def adopt(self, record: Record) -> None:
+        """Rest on this run of an earlier step. An ingest also brings the day's settings."""
         self.upstream[record.step] = record
         if record.step == "ingest":
             self.settings, self.inputs = Settings.parse(record.settings), record.inputs
         self._modelled |= set(record.modelled)
 
-    def read(self) -> "StoredTables":
-        return StoredTables(self.connection, [record.id for record in self.upstream.values()])
+    def given(self) -> Given:
+        """What the step is to know. No table is fetched until it is used."""
+        stored = stored_tables(self.connection, [record.id for record in self.upstream.values()])
+        replaced = LazyTables(lambda name: self._replaced[name])
+        return Given(self.day, self.settings, as_declared(STEPS[self.step], stored), replaced, self.id)
 
-    def read_predecessor(self) -> "StoredTables":
-        """The tables of the result that this run replaces, for a step that adds to them."""
+    @cached_property
+    def _replaced(self) -> Tables:
+        """A step that reads the result that it replaces relies on it, and fails if another run replaces it first."""
         with self.connection, self.connection.cursor() as cursor:
             self._predecessor = current_records(cursor, self.day).get(self.step)
-        return StoredTables(self.connection, [self._predecessor.id] if self._predecessor else [])
+        return stored_tables(self.connection, [self._predecessor.id] if self._predecessor else [])
 
     def same_as_current(self) -> int | None:
         """The current run of this step, if it has the same fingerprint. This one then stores nothing."""
@@ -112,44 +102,32 @@ class Run:
         self._unchanged = same is not None
         return same[0] if same else None
 
-    def write(self, tables: Mapping[str, pd.DataFrame], *, passes_on: bool = True) -> None:
-        """Nothing reaches the database until the step has ended well.
-
-        Rows that have a basis keep it. With `passes_on`, it also becomes the basis of this run and of later ones.
-        """
-        self._outputs |= tables
-        for name, rows in tables.items():
-            if passes_on and rows.reindex(columns=["origin", "basis"]).eq(MODELLED).any(axis=None):
-                self._modelled.add(name)
-
     def publish(self, state: str = "current") -> None:
-        state, basis = "unchanged" if self._unchanged else state, MODELLED if self._modelled else SUPPLIED
-        for name, rows in self._outputs.items():
-            if TABLES[name].partitioned and len(rows):
+        """Store the outcome in place of the step's last one, in one transaction."""
+        state = "unchanged" if self._unchanged else state
+        self._modelled |= self.outcome.modelled()
+        tables = self.outcome.labelled(self._modelled)
+        for name in tables:
+            if TABLES[name].partitioned:
                 add_partition(self.connection, TABLES[name], self.day)
         with self.connection, self.connection.cursor() as cursor:
             cursor.execute("SELECT pg_advisory_xact_lock(hashtext('zygos day'), %s)", (self.day.toordinal(),))
             self.check_upstream(cursor)
             if state == "current":
                 self._retire_predecessors(cursor)
-            for name, rows in self._outputs.items():
-                if len(rows):
-                    copy_in(
-                        cursor,
-                        TABLES[name],
-                        rows.assign(basis=rows["basis"].fillna(basis) if "basis" in rows else basis),
-                        self.id,
-                        self.day,
-                    )
+            for name, rows in tables.items():
+                copy_in(cursor, TABLES[name], rows, self.id, self.day)
             self._record(cursor, state)
             self._drop_unused_inputs(cursor)
 
     def fail(self, error: BaseException) -> None:
+        """Record the cause, and store nothing."""
         cause = str(error) if isinstance(error, ZygosError) else f"unexpected {type(error).__name__}: {error}"
         with self.connection, self.connection.cursor() as cursor:
             self._record(cursor, "waiting" if isinstance(error, Waiting) else "failed", cause)
 
     def check_upstream(self, cursor: Cursor) -> None:
+        """Raise if a run that this one relies on has been replaced."""
         relied_on = [record.id for record in (*self.upstream.values(), self._predecessor) if record]
         for record in select_records(cursor, "id = ANY(%s)", relied_on):
             if record.state not in ("current", "staged", "rejected"):
@@ -178,7 +156,7 @@ class Run:
             cursor.execute(sql.SQL("DELETE FROM {} WHERE run_id = ANY(%s)").format(identifier(table)), (unused,))
 
     def _record(self, cursor: Cursor, state: str, error: str | None = None) -> None:
-        solver = self.solver
+        solver = self.outcome.solver
         cursor.execute(
             "UPDATE zygos.run SET state = %s, finished = clock_timestamp(), settings = %s, inputs = %s, upstream = %s, "
             "modelled = %s, solver_status = %s, objective = %s, gap = %s, notes = %s, error = %s, "
@@ -190,7 +168,7 @@ class Run:
                 Json({step: record.id for step, record in self.upstream.items()}),
                 sorted(self._modelled),
                 *((solver.status, float(solver.objective), float(solver.gap)) if solver else (None,) * 3),
-                self.notes,
+                self.outcome.notes,
                 error,
                 self.fingerprint,
                 self.id,
@@ -198,33 +176,29 @@ class Run:
         )
 
 
-class StoredTables(Mapping[str, pd.DataFrame]):
-    """The tables as some runs wrote them. Each is fetched when it is first used."""
+def stored_tables(connection: Connection, run_ids: Sequence[int]) -> Tables:
+    """The tables as those runs wrote them."""
 
-    def __init__(self, connection: Connection, run_ids: Sequence[int]) -> None:
-        self._connection, self._run_ids = connection, run_ids
-        self._fetched: dict[str, pd.DataFrame] = {}
+    def fetch(name: str) -> pd.DataFrame:
+        with connection, connection.cursor() as cursor:
+            return copy_out(cursor, TABLES[name], run_ids)
 
-    def __getitem__(self, name: str) -> pd.DataFrame:
-        if name not in self._fetched:
-            with self._connection, self._connection.cursor() as cursor:
-                self._fetched[name] = copy_out(cursor, TABLES[name], self._run_ids)
-        return self._fetched[name]
+    return LazyTables(fetch)
 
-    def __iter__(self) -> Iterator[str]:
-        return iter(TABLES)
 
-    def __len__(self) -> int:
-        return len(TABLES)
+def stored_day(connection: Connection, day: date) -> DayResults:
+    """The day's stored results, as far as they are up to date."""
+    with connection, connection.cursor() as cursor:
+        current = {step: record for step, record in up_to_date(cursor, day).items() if step in DAILY_STEPS}
+    return DayResults(day, current, stored_tables(connection, [record.id for record in current.values()]))
 
 
 @contextmanager
-def step_run(job: Job, step: str, *, after: Sequence[str] = (), state: str = "current") -> Iterator[Run]:
-    """Publishes what the block wrote. If the block raises, the failure is recorded and earlier results stay."""
+def step_run(job: Job, step: str, *, state: str = "current") -> Iterator[Run]:
+    """Publishes the outcome that the block sets. If it raises, the failure is recorded and earlier results stay."""
     with connect(job.database_url) as connection:
         run = Run(connection, job, step)
         try:
-            run.build_on(after)
             yield run
             run.publish(state)
         except BaseException as error:

@@ -3,6 +3,7 @@
 from collections import ChainMap
 from collections.abc import Iterable, Mapping
 from datetime import date
+from decimal import Decimal
 from functools import cache
 from typing import cast
 
@@ -49,6 +50,31 @@ def combine(table: Table, frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
     """The rows of several frames, as one frame of `table`."""
     parts = [conform(table, frame) for frame in frames if len(frame)]
     return pd.concat(parts, ignore_index=True) if parts else conform(table)
+
+
+def in_order(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
+    """By key, so that no result depends on the order in which rows came."""
+    return frame.sort_values([*table.key, *(() if table.is_result else ("source", "source_row"))], ignore_index=True)
+
+
+def as_stored(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
+    """The rows as they would come back from Postgres, where empty text is blank and a decimal has no sign of zero."""
+    rows = conform(table, frame)
+    for column in table.stored_columns if len(rows) else ():
+        cells = rows[column.name]
+        if column.type in ("text", "numbers"):
+            rows[column.name] = cells.mask(cells == "")
+        elif column.type == "decimal":
+            digits = cells.astype("str")
+            rows[column.name] = digits.map({each: _plain_decimal(each) for each in digits.dropna().unique()}).astype(
+                object
+            )
+    return in_order(table, rows)
+
+
+def _plain_decimal(digits: str) -> Decimal:
+    number = Decimal(digits)
+    return Decimal(f"{number if number else abs(number):f}")
 
 
 def modelled(name: str, rows: pd.DataFrame | list[dict[str, object]], how: str) -> pd.DataFrame:

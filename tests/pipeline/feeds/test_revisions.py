@@ -11,12 +11,12 @@ from zygos.feeds.delivery import Delivery
 from zygos.feeds.drop import finished_files
 from zygos.present.export import export
 from zygos.settings.files import FileOptions
-from zygos.steps import modelling
-from zygos.steps.ingest import step as ingest
-from zygos.steps.isp import step as isp
+from zygos.sources import inputs
 from zygos.store.database import connect
 from zygos.store.fetch import day_is_dropped, take, take_dropped
+from zygos.store.ingest import stage_inputs
 from zygos.store.runs import Job
+from zygos.store.steps import run_step
 
 FIRST, SECOND = date(2022, 1, 19), date(2022, 1, 20)
 
@@ -111,18 +111,18 @@ def test_dropped_files_reach_the_day_and_a_name_can_be_used_again(database_url, 
 
 
 def test_a_day_opens_only_the_files_that_can_be_for_it(database_url, tmp_path, monkeypatch):
-    site, opened, read = write_site(tmp_path / "site"), [], ingest.read_for_day
+    site, opened, read = write_site(tmp_path / "site"), [], inputs.read_for_day
     (site / "later.csv").write_text(small_site(DAY + timedelta(days=9))["schedules.csv"])
-    ingest.ingest(Job(database_url, DAY), [site])
-    monkeypatch.setattr(ingest, "read_for_day", lambda path, *rest: opened.append(path.name) or read(path, *rest))
-    ingest.ingest(Job(database_url, DAY), [site])
+    stage_inputs(Job(database_url, DAY), [site])
+    monkeypatch.setattr(inputs, "read_for_day", lambda path, *rest: opened.append(path.name) or read(path, *rest))
+    stage_inputs(Job(database_url, DAY), [site])
     assert sorted(opened) == sorted(small_site())
 
 
 def test_a_new_closing_state_marks_the_day_that_started_from_the_old_one(database_url, tmp_path):
     def first_isp(site):
-        modelling.model_inputs(job := accept(database_url, DAY, site))
-        isp.isp(job)
+        run_step(job := accept(database_url, DAY, site), "model_inputs")
+        run_step(job, "isp")
 
     first_isp(site := write_days(tmp_path / "a", [DAY, next_day := DAY + timedelta(days=1)], [next_day]))
     accept(database_url, next_day, site)

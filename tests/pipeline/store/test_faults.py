@@ -14,12 +14,9 @@ from tests.support.running import LATER_STEPS, accept, query, run_day, stored
 from tests.support.site import DAY, write_site
 from zygos.present.status import status
 from zygos.runtime.postgres import embedded
-from zygos.steps import modelling
-from zygos.steps.feasibility import step as feasibility
-from zygos.steps.isp import step as isp
-from zygos.steps.rtbm import step as rtbm
 from zygos.store.database import connect, open_connection
 from zygos.store.runs import Job
+from zygos.store.steps import run_step
 
 DEARER = {"energy_offers": ("GAS,up,0,300,90", "GAS,up,0,300,95")}
 SEEN = """SELECT (SELECT max(up_price) FROM zygos_views.rtbm_price), (SELECT max(price) FROM zygos_views.rtbm_step),
@@ -29,15 +26,15 @@ OLD, NEW = [(90, 90, 3 * 96)], [(95, 95, 3 * 96)]
 
 def up_to_rtbm(url, folder):
     job = accept(url, DAY, folder)
-    for step in (modelling.model_inputs, isp.isp, feasibility.feasibility):
-        step(job)
+    for step in ("model_inputs", "isp", "feasibility"):
+        run_step(job, step)
     return job
 
 
 @pytest.mark.parametrize("victim", ["task", "postgres"])
 def test_a_kill_in_the_middle_of_a_write(tmp_path, victim):
     with embedded(tmp_path / "postgres") as url:
-        rtbm.rtbm(up_to_rtbm(url, write_site(tmp_path / "site")))
+        run_step(up_to_rtbm(url, write_site(tmp_path / "site")), "rtbm")
         job = up_to_rtbm(url, write_site(tmp_path / "site", **DEARER))
         with closing(open_connection(url)) as holder, holder.cursor() as cursor:
             # The step has replaced its first tables by the time that it reaches this one.
@@ -45,7 +42,7 @@ def test_a_kill_in_the_middle_of_a_write(tmp_path, victim):
                 "CREATE FUNCTION hold() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN PERFORM pg_advisory_xact_lock(1); RETURN NULL; END';"
                 "CREATE TRIGGER hold BEFORE INSERT ON zygos.rtbm_price EXECUTE FUNCTION hold(); SELECT pg_advisory_lock(1); COMMIT"
             )
-            script = f"import datetime, os; from zygos.steps.rtbm.step import *; rtbm(Job(os.environ['URL'], {DAY!r}))"
+            script = f"import datetime, os; from zygos.store.steps import *; run_step(Job(os.environ['URL'], {DAY!r}), 'rtbm')"
             task = subprocess.Popen(
                 [sys.executable, "-c", script], env=os.environ | {"URL": url}, stderr=subprocess.DEVNULL
             )
@@ -65,7 +62,7 @@ def test_a_kill_in_the_middle_of_a_write(tmp_path, victim):
             assert (again, query(url, SEEN)) == (url, OLD)
             with connect(url) as connection:
                 until(lambda: "interrupted; its earlier result is kept" in set(status(connection, DAY, DAY)["detail"]))
-            rtbm.rtbm(job)
+            run_step(job, "rtbm")
             assert query(url, SEEN) == NEW
 
 
@@ -83,7 +80,7 @@ def test_two_runs_of_one_day_at_once_leave_one_whole_day(database_url, tmp_path)
     assert all(view in ([(None, None, 0)], OLD, NEW) for view in seen)
     assert all(run.returncode == 0 or "OrderError" in run.communicate()[1] for run in runs)
     for step in LATER_STEPS:
-        step(job := Job(database_url, DAY))
+        run_step(job := Job(database_url, DAY), step)
     price = stored(job, "energy_offers")["price_eur_per_mwh"].max()
     assert query(database_url, SEEN) == {90: OLD, 95: NEW}[price]
     assert query(database_url, "SELECT count(*) FROM zygos_views.step WHERE NOT stale") == [(12,)]

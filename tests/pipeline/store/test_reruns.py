@@ -6,12 +6,13 @@ import pytest
 from tests.support.running import accept, query, run_day, stored
 from tests.support.site import DAY, write_site
 from zygos.present.export import export
+from zygos.steps.contract import Outcome
 from zygos.steps.day import WEEKLY_STEPS, WRITER
-from zygos.steps.dlmp.step import dlmp
-from zygos.steps.modelling import model_inputs
-from zygos.steps.settlement.step import settlement
+from zygos.steps.records import OrderError
 from zygos.store.database import connect
-from zygos.store.runs import OrderError, step_run
+from zygos.store.ingest import stage_inputs
+from zygos.store.runs import Job, step_run
+from zygos.store.steps import run_step
 from zygos.tables import TABLES
 from zygos_models.errors import InputError
 
@@ -31,7 +32,7 @@ def snapshot(job):
 
 def test_a_corrected_meter_gives_a_new_version_and_the_old_one_stays(job, tmp_path):
     first = stored(job, "settlement")
-    settlement(job)
+    run_step(job, "settlement")
     assert stored(job, "settlement_version")["version"].tolist() == [1]
 
     correction = ("COAL,2026-04-28T22:00:00Z,200", "COAL,2026-04-28T22:00:00Z,204")
@@ -65,14 +66,14 @@ def test_failed_validation_leaves_every_table_as_it_was(job, tmp_path):
     assert stored(job, "finding")[["source", "source_row", "cause"]].to_numpy().tolist() == [
         ["bad/schedules.csv", 2, "mw is blank"]
     ]
-    settlement(job)  # The earlier inputs are still the day's.
+    run_step(job, "settlement")  # The earlier inputs are still the day's.
     assert snapshot(job) == before
 
 
 def test_a_write_that_fails_half_way_leaves_the_earlier_result(job):
     before = snapshot(job)
-    with pytest.raises(psycopg2.IntegrityError), step_run(job, "dlmp", after=["model_inputs"]) as run:
-        run.write(
+    with pytest.raises(psycopg2.IntegrityError), step_run(job, "dlmp") as run:
+        run.outcome = Outcome(
             {
                 "dlmp": stored(job, "dlmp").assign(energy_price=1.0),
                 "dlmp_flow": stored(job, "dlmp_flow").assign(line="twice"),
@@ -89,13 +90,20 @@ def test_results_on_replaced_inputs_are_marked_and_not_built_on(job, tmp_path):
     assert rows["energy_price"].max() == 90
     assert "out of date" in warnings[0]
     with pytest.raises(OrderError, match="needs an up-to-date result of model_inputs"):
-        dlmp(job)
+        run_step(job, "dlmp")
 
 
 def test_a_step_whose_inputs_change_under_it_stores_nothing(job):
     with (
         pytest.raises(OrderError, match="another run replaced model_inputs"),
-        step_run(job, "dlmp", after=["model_inputs"]),
+        step_run(job, "dlmp") as run,
     ):
-        model_inputs(job)
+        run.build_on_current()
+        run_step(job, "model_inputs")
     assert len(stored(job, "dlmp")) == 96 * 3
+
+
+def test_the_demo_does_not_replace_real_results(database_url, tmp_path):
+    accept(database_url, DAY, write_site(tmp_path))
+    with pytest.raises(InputError, match="results from real files"):
+        stage_inputs(Job(database_url, DAY), [], demo=True)

@@ -1,5 +1,6 @@
 """The daily report, of whatever steps are up to date."""
 
+from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
 
@@ -11,9 +12,9 @@ from zygos.present.pages import entity_charts, system_charts
 from zygos.present.pages.html import render
 from zygos.present.status import status
 from zygos.settings import Settings
-from zygos.steps.day import WEEKLY_STEPS
-from zygos.store.records import up_to_date
-from zygos.store.runs import StoredTables
+from zygos.steps.day import DAILY_STEPS
+from zygos.steps.records import DayResults
+from zygos.store.runs import stored_day
 from zygos.tables.frames import Tables
 from zygos_models import calendar
 from zygos_models.errors import InputError
@@ -22,17 +23,26 @@ _MOST_LINES = 20
 
 
 def daily_report(connection: Connection, day: date) -> str:
-    steps = status(connection, day, day)
-    with connection, connection.cursor() as cursor:
-        current = {step: record for step, record in up_to_date(cursor, day).items() if step not in WEEKLY_STEPS}
-    if "isp" not in current:
+    """The report of a stored day, which also names the steps that are stale or have failed."""
+    steps, results = status(connection, day, day), stored_day(connection, day)
+    if "isp" not in results.current:
         raise InputError(f"{day} has no up-to-date schedule to report on; see `zygos status --day {day}`")
-    tables = StoredTables(connection, [record.id for record in current.values()])
     trouble = steps[steps["state"].isin(["stale", "failed", "rejected"])].drop_duplicates("detail")
+    page = report_page(results, trouble.to_dict("records"))
+    # A step that was replaced while the tables were read would have left its own empty.
+    still_current = {record.id for record in stored_day(connection, day).current.values()}
+    if any(record.id not in still_current for record in results.current.values()):
+        raise InputError(f"{day} was run again while its report was being made; ask again")
+    return page
+
+
+def report_page(results: DayResults, trouble: Sequence[Mapping[str, Any]] = ()) -> str:
+    """One HTML page. `trouble` has the `step`, `state` and `detail` of each step that needs to be run again."""
+    day, current, tables = results.day, results.current, results.tables
     lines = _congested(tables["dlmp_flow"])
     values: dict[str, Any] = {
-        "trouble": trouble.to_dict("records"),
-        "not_run": steps.loc[~steps["step"].isin([*current, *WEEKLY_STEPS]), "step"].tolist(),
+        "trouble": trouble,
+        "not_run": [step for step in DAILY_STEPS if step not in current],
         "attention": list(summary.attention(tables, current)),
         "results": summary.results(tables, current, day),
         "basis": list(summary.basis(tables, current["ingest"], day)),
@@ -51,10 +61,6 @@ def daily_report(connection: Connection, day: date) -> str:
         "quality": tables["qf_daily"]["qf"].notna().any() and entity_charts.quality(tables, day),
         "settlement": _by_provider(tables),
     }
-    # A step that was replaced while the tables were read would have left its own empty.
-    with connection, connection.cursor() as cursor:
-        if not {record.id for record in current.values()} <= {record.id for record in up_to_date(cursor, day).values()}:
-            raise InputError(f"{day} was run again while its report was being made; ask again")
     return render(
         "daily", title=f"Dispatch day {day}", day=day, periods=calendar.period_count(day), done=current, **values
     )

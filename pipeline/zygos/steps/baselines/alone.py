@@ -1,16 +1,14 @@
 """The baselines and quality factors of case folders."""
 
-from collections.abc import Sequence
 from datetime import date
-from pathlib import Path
 
 import pandas as pd
 
 from zygos.settings import Settings
-from zygos.sources.files import find_files
+from zygos.sources.inputs import Inputs
 from zygos.steps.baselines.case import BaselineCase, afrr_capability_mw, portfolio_of
 from zygos.steps.baselines.signals import SignalFile
-from zygos.steps.ingest.alone import read_folder, require_valid
+from zygos.steps.ingest.alone import read_tables, require_valid
 from zygos.tables.frames import Tables
 from zygos.tables.spec import MODELLED
 from zygos.validation import rules
@@ -29,26 +27,25 @@ def _validated(tables: Tables, notes: list[str], *, names_known: bool = True) ->
     notes += [_MODELLED] * any((rows["origin"] == MODELLED).any() for rows in tables.values())
 
 
-def baseline_case(folders: Sequence[Path], settings: Settings, notes: list[str], *, needs_events: bool) -> BaselineCase:
+def baseline_case(inputs: Inputs, settings: Settings, notes: list[str], *, needs_events: bool) -> BaselineCase:
+    """The entities, meters and events among the inputs, validated. Files of 4-second signals are not opened."""
     needed = ("entities", "meters", *["events"] * needs_events)
-    signals = [file.path for file in _signal_files(folders, settings)]
-    tables = read_folder(
-        folders, settings.files, needed, ("events", "limit_factors", "portfolio_changes"), notes, signals
-    )
+    signals = [file.path for file in _signal_files(inputs)]
+    tables = read_tables(inputs, needed, ("events", "limit_factors", "portfolio_changes"), notes, signals)
     _validated(tables, notes)
     return BaselineCase(tables, settings.calendar)
 
 
-def _signal_files(folders: Sequence[Path], settings: Settings) -> list[SignalFile]:
-    found = (SignalFile(path, name, settings.files) for path, name in find_files(folders))
+def _signal_files(inputs: Inputs) -> list[SignalFile]:
+    found = (SignalFile(path, name, inputs.options) for path, name in inputs.paths.items())
     return [file for file in found if file.layout]
 
 
-def quality_tables(folders: Sequence[Path], settings: Settings, notes: list[str]) -> dict[str, pd.DataFrame]:
+def quality_tables(inputs: Inputs, settings: Settings, notes: list[str]) -> dict[str, pd.DataFrame]:
     """`daily`, `weekly` and `tests`."""
-    files, optional = _signal_files(folders, settings), ("events", "entities", "afrr_tests")
+    files, optional = _signal_files(inputs), ("events", "entities", "afrr_tests")
     needed = () if files else ("afrr_signals",)
-    tables = read_folder(folders, settings.files, needed, (*optional, "afrr_signals"), notes, [f.path for f in files])
+    tables = read_tables(inputs, needed, (*optional, "afrr_signals"), notes, [f.path for f in files])
     # No entities table is needed here, so no name has to be in one.
     _validated(tables, notes, names_known=False)
     factors = QualityFactors(tables["events"], portfolio_of(tables["entities"]))
@@ -59,7 +56,7 @@ def quality_tables(folders: Sequence[Path], settings: Settings, notes: list[str]
         notes += [*dict.fromkeys(file.notes), *[_MODELLED] * (file.modelled and _MODELLED not in notes)]
     daily = factors.result()
     if daily.empty:
-        raise InputError(f"{', '.join(map(str, folders))} has no rows of afrr_signals")
+        raise InputError(f"{inputs.where} has no rows of afrr_signals")
     names = daily["entity"].drop_duplicates()
     for _, alike in names.groupby(names.str.normalize("NFKC").str.casefold().str.rstrip(".")):
         notes += [f"{' and '.join(alike)} look like one name, but count as different entities"] * (len(alike) > 1)

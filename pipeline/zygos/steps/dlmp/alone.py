@@ -1,15 +1,14 @@
 """The nodal cases of a MATPOWER file or a case folder."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
-from pathlib import Path
 
 import pandas as pd
 
 from zygos.market.entities import in_market
 from zygos.settings import Settings
-from zygos.sources.gather import for_dispatch_day, read_all
+from zygos.sources.gather import distinct, for_dispatch_day
+from zygos.sources.inputs import Inputs
 from zygos.sources.mapping import map_published
 from zygos.sources.research.feeders import whole_grid
 from zygos.sources.series import GREECE
@@ -36,10 +35,12 @@ _NEVER_SHED = 1e5
 
 
 class NodalFolder:
-    def __init__(self, places: Sequence[Path], settings: Settings) -> None:
-        self._where, self.settings = ", ".join(map(str, places)), settings.dlmp
+    """A grid with its units, and the load of any number of days. It needs no offers, schedules or meters."""
+
+    def __init__(self, inputs: Inputs, settings: Settings) -> None:
+        self._where, self.settings = inputs.where, settings.dlmp
         self.notes: list[str] = []
-        self._files = read_all(places, settings.files)
+        self._files = distinct(inputs.read(self.notes))
 
     def series(self, name: str) -> pd.Series:
         """A system series on quarter-hours, from all files. Where they overlap, the user's own rows win."""
@@ -73,6 +74,7 @@ class NodalFolder:
         return tables
 
     def case(self, day: date) -> DlmpCase:
+        """That day's, validated."""
         tables = self._tables(day)
         if not (tables["system"]["series"] == "load_forecast").any():
             raise InputError(f"{self._where} has no load_forecast for {day}")
@@ -107,6 +109,7 @@ class NodalFolder:
         return solve_exactly(case, settings, quadratic_costs(tables, _ANY_DAY))
 
     def study_days(self) -> dict[date, float]:
+        """The days of a study with their weights: those listed, or else one of each kind."""
         loads = self.loads()
         if not loads:
             raise InputError(f"{self._where} has no whole day of load_forecast")
@@ -119,6 +122,7 @@ class NodalFolder:
         return days
 
     def fitted_curves(self) -> pd.DataFrame:
+        """An `ordc_curves` table, from the history of the system's imbalance."""
         curves = fit_curves(self.series("system_imbalance"))
         if curves.empty:
             raise InputError(

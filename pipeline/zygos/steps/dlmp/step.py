@@ -1,20 +1,21 @@
 """The nodal prices step."""
 
+from zygos.steps.contract import Given, Outcome
 from zygos.steps.dlmp.case import dlmp_case
-from zygos.store.runs import Job, step_run
 from zygos.tables.frames import on_periods
 from zygos_models.dlmp.solve import solve_dlmp
 
 
-def dlmp(job: Job) -> int:
-    with step_run(job, "dlmp", after=["model_inputs"]) as run:
-        tables, settings = run.read(), run.settings.dlmp
-        if tables["buses"].empty:
-            run.notes.append("no nodal prices, as the site has no buses table")
-        else:
-            result = solve_dlmp(dlmp_case(tables, job.day, settings.ordc, run.notes), settings)
-            run.solver = result.solver
-            by_period = {"dlmp": result.prices, "dlmp_flow": result.flows, "dlmp_dispatch": result.dispatch}
-            run.write({name: on_periods(rows, job.day) for name, rows in by_period.items()})
-            run.write({"dlmp_payment": result.payments.assign(day=job.day)})
-    return run.id
+def dlmp(given: Given) -> Outcome:
+    """Price energy and deliverable reserve at every bus, on the day's forecasts."""
+    if given.tables["buses"].empty:
+        return Outcome(notes=["no nodal prices, as the site has no buses table"])
+    day, settings, notes = given.day, given.settings.dlmp, list[str]()
+    result = solve_dlmp(dlmp_case(given.tables, day, settings.ordc, notes), settings)
+    tables = {
+        "dlmp": on_periods(result.prices, day),
+        "dlmp_flow": on_periods(result.flows, day),
+        "dlmp_dispatch": on_periods(result.dispatch, day),
+        "dlmp_payment": result.payments.assign(day=day),
+    }
+    return Outcome(tables, notes, result.solver)

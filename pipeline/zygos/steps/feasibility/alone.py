@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date, timedelta
-from pathlib import Path
 
 import pandas as pd
 
 from zygos.settings import Settings
+from zygos.sources.inputs import Inputs
 from zygos.steps.feasibility.case import schedule_cases
 from zygos.steps.feasibility.verdicts import Checked, notice, violation_table
-from zygos.steps.ingest.alone import by_day, read_folder
+from zygos.steps.ingest.alone import by_day, read_tables
 from zygos.tables.frames import Tables
 from zygos_models.calendar import monday_of
 from zygos_models.errors import InputError
@@ -22,10 +22,12 @@ _OPTIONAL = ("initial_conditions", "transitions", "declarations", "daily_limits"
 
 
 class ScheduleFolder:
-    def __init__(self, folder: Path, settings: Settings) -> None:
+    """The schedules of any number of days. A day without initial conditions starts where the day before ended."""
+
+    def __init__(self, inputs: Inputs, settings: Settings) -> None:
         self._settings = settings
         self.notes: list[str] = []
-        tables = read_folder([folder], settings.files, ("entities", "schedules"), _OPTIONAL, self.notes)
+        tables = read_tables(inputs, ("entities", "schedules"), _OPTIONAL, self.notes)
         self._modelled = any((rows["origin"] == "modelled").any() for rows in tables.values())
         self._days: dict[date, Tables] = by_day(
             tables, sorted(set(tables["schedules"]["day"].dropna())) or [date(2000, 1, 1)]
@@ -47,6 +49,7 @@ class ScheduleFolder:
                 yield day, case
 
     def check(self) -> list[Checked]:
+        """The verdict on each schedule."""
         closing: dict[date, dict[str, InitialState]] = {}
         checked = []
         for day, case in self._cases(closing):
@@ -81,6 +84,7 @@ class ScheduleFolder:
         return pd.concat(parts, ignore_index=True)
 
     def notices(self) -> Iterator[str]:
+        """The text of each provider's notice, week by week."""
         checked = self.check()
         for monday in sorted({monday_of(day) for day in self._days}):
             week = [entry for entry in checked if monday_of(entry[0]) == monday]

@@ -1,4 +1,4 @@
-"""Reading and validating the tables in a case folder."""
+"""Reading and validating only some tables, of any number of days, for the commands that run one step alone."""
 
 from collections.abc import Collection, Iterable, Sequence
 from datetime import date
@@ -6,20 +6,18 @@ from pathlib import Path, PurePath
 
 import pandas as pd
 
-from zygos.settings.files import FileOptions
-from zygos.sources.files import find_files, read_files
-from zygos.sources.text.document import Document
+from zygos.sources.inputs import Inputs
+from zygos.steps.validate import Validated
 from zygos.tables import INPUT_TABLES
 from zygos.tables.frames import Tables, combine
-from zygos.validation.checks import Check, Finding, describe_findings
+from zygos.validation.checks import Check, Finding
 from zygos.validation.plain import plain_engine
 from zygos.validation.validate import validate
 from zygos_models.errors import InputError
 
 
-def read_folder(
-    folders: Sequence[Path],
-    options: FileOptions,
+def read_tables(
+    inputs: Inputs,
     needed: Collection[str],
     optional: Collection[str],
     notes: list[str],
@@ -27,8 +25,7 @@ def read_folder(
 ) -> dict[str, pd.DataFrame]:
     """Every input table; those that the job has no use for are left empty."""
     parts: dict[str, list[pd.DataFrame]] = {name: [] for name in INPUT_TABLES}
-    documents = (Document.open(path, options, name) for path, name in find_files(folders) if path not in skip)
-    for file in (file for document in documents for file in read_files(document)):
+    for file in inputs.read(notes, skip):
         used = [(table.name, rows) for table, rows in file.tables if table.name in (*needed, *optional)]
         for table_name, rows in used:
             parts[table_name].append(rows)
@@ -40,7 +37,7 @@ def read_folder(
         columns = [
             f"{name} ({', '.join(c.name for c in INPUT_TABLES[name].columns if c.required)})" for name in missing
         ]
-        raise InputError(f"{', '.join(map(str, folders))} has no rows of {' or '.join(columns)}")
+        raise InputError(f"{inputs.where} has no rows of {' or '.join(columns)}")
     return tables
 
 
@@ -68,7 +65,5 @@ def by_day(tables: Tables, days: Iterable[date]) -> dict[date, Tables]:
 
 
 def require_valid(findings: Iterable[Finding]) -> None:
-    if blocking := [finding for finding in dict.fromkeys(findings) if finding.blocks]:
-        raise InputError(
-            "the tables failed validation:" + "".join(f"\n  - {line}" for line in describe_findings(blocking))
-        )
+    """Raise an error that lists the blocking findings, each once."""
+    Validated(findings=list(dict.fromkeys(findings))).require_passed("the tables failed validation")

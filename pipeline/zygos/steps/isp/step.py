@@ -1,16 +1,16 @@
 """The ISP step: it publishes one more run of the day, and keeps those before it."""
 
 from dataclasses import asdict
+from datetime import date
 
 import pandas as pd
 
 from zygos.market.happenings import outages
 from zygos.market.participants import market_day
-from zygos.steps.ingest.day_before import hand_on
+from zygos.steps.contract import Given, Outcome
 from zygos.steps.isp.account import account
 from zygos.steps.isp.balance import isp_balance
 from zygos.steps.isp.runs import IspRun, binding_rows
-from zygos.store.runs import Job, Run, step_run
 from zygos.tables import TABLES
 from zygos.tables.frames import Tables, by_index, combine, on_periods
 from zygos.tables.isp import PER_RUN
@@ -25,71 +25,83 @@ from zygos_models.isp.state import Progress, rest_of_day
 from zygos_models.market import MarketDay
 from zygos_models.offers import capacity_cost_eur_per_h
 from zygos_models.outages import with_outages
+from zygos_models.outcome import SolverReport
 
 _LONGEST_STATE_H = 24 * 365
 
 
-def isp(job: Job, kind: str = "isp1", from_period: int | None = None) -> int:
-    """With `kind` "keep", the published runs stand under the day's new inputs. Only a day with none gets ISP1."""
-    with step_run(job, "isp", after=["model_inputs"]) as run:
-        market, earlier = market_day(run.read(), job.day), run.read_predecessor()
-        if kind == "keep" and earlier["isp_run"].empty:
-            kind, from_period = "isp1", None
-        new = None if kind == "keep" else IspRun.of(kind, job.day, from_period)
-        runs = new.published_before(earlier["isp_run"]) if new else earlier["isp_run"]
-        published = {name: earlier[f"isp_run_{name}"] for name in PER_RUN}
-        published = {name: rows[rows["isp_run"].isin(runs["isp_run"])] for name, rows in published.items()}
-        if new is None or new.first_period > 1:
-            _require_earlier_run(run, market, binding_rows(published["schedule"], runs))
-        if new is not None:
-            summary, added = _solve(run, market, new, binding_rows(published["schedule"], runs))
-            runs = combine(TABLES["isp_run"], [runs, summary.assign(published=len(runs) + 1)])
-            published = {name: combine(TABLES[f"isp_run_{name}"], [published[name], added[name]]) for name in PER_RUN}
-        binding = {name: binding_rows(rows, runs) for name, rows in published.items()}
-        run.write({f"isp_run_{name}": rows for name, rows in published.items()})
-        run.write({f"isp_{name}": rows for name, rows in binding.items()})
-        closing = _closing_state(market, binding["schedule"]).assign(day=job.day)
-        run.write({"isp_run": runs, "isp_closing_state": closing})
-        hand_on(run, closing)
-        run.notes += account(binding["relaxation"], _contracted_used(market, runs, binding["schedule"]))
-    return run.id
+def isp(given: Given, kind: str = "isp1", from_period: int | None = None) -> Outcome:
+    """Solve and audit one more run of the day, and publish it beside those before it.
+
+    With `kind` "keep", the published runs stand under the day's new inputs. Only a day with none gets ISP1.
+    """
+    day, earlier = given.day, given.replaced
+    market, report = market_day(given.tables, day), None
+    if kind == "keep" and earlier["isp_run"].empty:
+        kind, from_period = "isp1", None
+    new = None if kind == "keep" else IspRun.of(kind, day, from_period)
+    runs = new.published_before(earlier["isp_run"]) if new else earlier["isp_run"]
+    published = {name: earlier[f"isp_run_{name}"] for name in PER_RUN}
+    published = {name: rows[rows["isp_run"].isin(runs["isp_run"])] for name, rows in published.items()}
+    followed = binding_rows(published["schedule"], runs)
+    if new is None or new.first_period > 1:
+        _require_earlier_run(day, market, followed)
+    if new is not None:
+        summary, added, report = _solve(given, market, new, followed)
+        runs = combine(TABLES["isp_run"], [runs, summary.assign(published=len(runs) + 1)])
+        published = {name: combine(TABLES[f"isp_run_{name}"], [published[name], added[name]]) for name in PER_RUN}
+    binding = {name: binding_rows(rows, runs) for name, rows in published.items()}
+    tables = {
+        **{f"isp_run_{name}": rows for name, rows in published.items()},
+        **{f"isp_{name}": rows for name, rows in binding.items()},
+        "isp_run": runs,
+        "isp_closing_state": _closing_state(market, binding["schedule"]).assign(day=day),
+    }
+    return Outcome(tables, account(binding["relaxation"], _contracted_used(market, runs, binding["schedule"])), report)
 
 
-def _require_earlier_run(run: Run, market: MarketDay, followed: pd.DataFrame) -> None:
+def _require_earlier_run(day: date, market: MarketDay, followed: pd.DataFrame) -> None:
     if followed.empty:
-        raise InputError(f"{run.day} has no published ISP run to build on; run isp1 first")
+        raise InputError(f"{day} has no published ISP run to build on; run isp1 first")
     if changed := {p.name for p in market.participants} ^ set(followed["entity"]):
         raise InputError(
             f"the entities have changed since the last ISP run ({', '.join(sorted(changed))}); run isp1 again"
         )
 
 
-def _solve(run: Run, market: MarketDay, new: IspRun, followed: pd.DataFrame) -> tuple[pd.DataFrame, Tables]:
-    """The run's row of `isp_run`, and its rows of the other tables."""
-    quarters, first, settings = calendar.quarters_per_isp_period(run.day), new.first_period - 1, run.settings.isp
-    known = with_outages(market, outages(run.read(), run.day), first)
+def _solve(
+    given: Given, market: MarketDay, new: IspRun, followed: pd.DataFrame
+) -> tuple[pd.DataFrame, Tables, SolverReport]:
+    """The run's row of `isp_run`, its rows of the other tables, and the solver's report."""
+    day, settings = given.day, given.settings.isp
+    quarters, first = calendar.quarters_per_isp_period(day), new.first_period - 1
+    known = with_outages(market, outages(given.tables, day), first)
     horizon = rest_of_day(known, by_index(followed), first).resampled(factor=quarters)
     result = solve_isp(horizon, settings)
     require_none(audit(horizon, settings, result), new.name)
-    run.solver = report = result.solver
-    summary = {"day": run.day, "isp_run": new.name, "first_period": new.first_period, "record": run.id}
-    summary |= {"cost_eur": result.cost_eur, "bound_eur": report.bound, "gap": report.gap, "status": report.status}
-    summary |= {
+    summary = {
+        "day": day,
+        "isp_run": new.name,
+        "first_period": new.first_period,
+        "record": given.run_id,
+        "cost_eur": result.cost_eur,
+        "bound_eur": result.solver.bound,
+        "gap": result.solver.gap,
+        "status": result.solver.status,
         "contracted": result.contracted,
         "seed": settings.seed,
         "tie_order": ", ".join(priorities(horizon, settings.seed)),
     }
-    balance = isp_balance(run.read(), run.day, market, result, first)
-    frames = dict(
-        zip(
-            PER_RUN,
-            (_with_capacity_cost(horizon, result.schedule), balance, result.flows, result.relaxations),
-            strict=True,
-        )
-    )
-    return pd.DataFrame([summary]), {
-        name: on_periods(rows, run.day, quarters, first).assign(isp_run=new.name) for name, rows in frames.items()
+    by_isp_period = {
+        "schedule": _with_capacity_cost(horizon, result.schedule),
+        "balance": isp_balance(given.tables, day, market, result, first),
+        "flow": result.flows,
+        "relaxation": result.relaxations,
     }
+    tables = {
+        name: on_periods(rows, day, quarters, first).assign(isp_run=new.name) for name, rows in by_isp_period.items()
+    }
+    return pd.DataFrame([summary]), tables, result.solver
 
 
 def _with_capacity_cost(market: MarketDay, schedule: pd.DataFrame) -> pd.DataFrame:

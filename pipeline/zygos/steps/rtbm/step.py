@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from zygos.market.periods import describe
+from zygos.steps.contract import Given, Outcome
 from zygos.steps.rtbm.case import real_time_day
-from zygos.store.runs import Job, step_run
 from zygos.tables import TABLES
-from zygos.tables.frames import by_index, combine, on_periods
+from zygos.tables.frames import Tables, by_index, combine, conform, on_periods
 from zygos_models import calendar
 from zygos_models.breach import require_none
 from zygos_models.errors import InputError
@@ -18,38 +18,46 @@ from zygos_models.rtbm.gate import MISSING, Replacement
 from zygos_models.rtbm.results import RtbmResult
 from zygos_models.rtbm.rolling import run_rtbm
 
-_PARTS = {"dispatch": "dispatch", "steps": "step", "agc": "agc", "prices": "price", "flows": "flow", "slacks": "slack"}
+_TABLE_OF = {
+    "dispatch": "rtbm_dispatch",
+    "steps": "rtbm_step",
+    "agc": "rtbm_agc",
+    "prices": "rtbm_price",
+    "flows": "rtbm_flow",
+    "slacks": "rtbm_slack",
+}
+"""The table of each part of an `RtbmResult`."""
 
 
-def rtbm(job: Job, period: int | None = None) -> int:
-    """With `period`, the earlier ones stand as stored, any that are not stored are cleared first, and later ones go."""
-    with step_run(job, "rtbm", after=["feasibility"]) as run:
-        if period is not None and not 1 <= period <= calendar.period_count(job.day):
-            raise InputError(f"{job.day} has periods 1 to {calendar.period_count(job.day)}, not {period}")
-        day, replacements = real_time_day(run.read(), job.day, run.settings)
-        stored = run.read_predecessor()
-        kept = {part: stored[f"rtbm_{name}"] if period else pd.DataFrame() for part, name in _PARTS.items()}
-        kept = {part: rows[rows["period"] < period] if period else rows for part, rows in kept.items()}
-        earlier = by_index(kept["dispatch"]) if len(kept["dispatch"]) else None
-        if earlier is not None and set(earlier["entity"]) != {member.name for member in day.market.participants}:
-            raise InputError("the entities have changed since the earlier periods were cleared; run the whole day")
-        result = run_rtbm(day, run.settings.rtbm, period, earlier)
-        tables = {
-            part: combine(TABLES[f"rtbm_{name}"], [kept[part], on_periods(getattr(result, part), job.day)])
-            for part, name in _PARTS.items()
-        }
-        as_stored = RtbmResult(**{part: by_index(rows) for part, rows in tables.items()})
-        require_none(
-            audit(day, run.settings.rtbm, as_stored, kept["dispatch"].get("period", pd.Series()).nunique()), "the RTBM"
-        )
-        cost_eur = float(tables["dispatch"]["as_bid_eur"].sum())
-        run.solver = SolverReport("optimal", cost_eur, cost_eur, result.solver_s)
-        run.write({f"rtbm_{name}": tables[part] for part, name in _PARTS.items()})
-        run.write(
-            {"rtbm_offer_replacement": pd.DataFrame(replacements, columns=Replacement._fields).assign(day=job.day)}
-        )
-        run.notes += _notes(tables["dispatch"], replacements)
-    return run.id
+def rtbm(given: Given, period: int | None = None) -> Outcome:
+    """Clear the mFRR market for each quarter-hour in turn, and audit the result.
+
+    With `period`, earlier periods stand as they were cleared, any that were not are cleared first, and later ones go.
+    """
+    day, settings = given.day, given.settings.rtbm
+    if period is not None and not 1 <= period <= calendar.period_count(day):
+        raise InputError(f"{day} has periods 1 to {calendar.period_count(day)}, not {period}")
+    case, replacements = real_time_day(given.tables, day, given.settings)
+    kept = {name: _before(given.replaced, name, period) for name in _TABLE_OF.values()}
+    earlier = by_index(kept["rtbm_dispatch"]) if len(kept["rtbm_dispatch"]) else None
+    if earlier is not None and set(earlier["entity"]) != {member.name for member in case.market.participants}:
+        raise InputError("the entities have changed since the earlier periods were cleared; run the whole day")
+    result = run_rtbm(case, settings, period, earlier)
+    tables = {
+        name: combine(TABLES[name], [kept[name], on_periods(getattr(result, part), day)])
+        for part, name in _TABLE_OF.items()
+    }
+    published = RtbmResult(**{part: by_index(tables[name]) for part, name in _TABLE_OF.items()})
+    require_none(audit(case, settings, published, kept["rtbm_dispatch"]["period"].nunique()), "the RTBM")
+    tables["rtbm_offer_replacement"] = pd.DataFrame(replacements, columns=Replacement._fields).assign(day=day)
+    cost_eur = float(tables["rtbm_dispatch"]["as_bid_eur"].sum())
+    notes = list(_notes(tables["rtbm_dispatch"], replacements))
+    return Outcome(tables, notes, SolverReport("optimal", cost_eur, cost_eur, result.solver_s))
+
+
+def _before(cleared: Tables, name: str, period: int | None) -> pd.DataFrame:
+    """The rows that stand. A run of the whole day keeps none."""
+    return conform(TABLES[name]) if period is None else cleared[name][cleared[name]["period"] < period]
 
 
 def _notes(dispatch: pd.DataFrame, replacements: Sequence[Replacement]) -> Iterator[str]:

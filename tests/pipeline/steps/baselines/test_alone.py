@@ -9,6 +9,8 @@ import pytest
 from tests.support.meters import at
 from tests.support.running import printed, zygos
 from zygos.settings import Settings
+from zygos.settings.files import FileOptions
+from zygos.sources.inputs import Inputs
 from zygos.steps.baselines import signals
 from zygos.steps.baselines.alone import quality_tables
 from zygos_models.errors import InputError
@@ -89,7 +91,10 @@ def small_blocks(monkeypatch):
 def test_every_form_of_a_large_file_gives_the_same_factors(tmp_path, small_blocks, form):
     FORMS[form](frame(), tmp_path / "export.dat")
     assert (
-        quality_tables([tmp_path], Settings(), [])["daily"][["entity", "samples", "qf"]].to_numpy().tolist() == EXPECTED
+        quality_tables(Inputs([[tmp_path]], FileOptions()), Settings(), [])["daily"][["entity", "samples", "qf"]]
+        .to_numpy()
+        .tolist()
+        == EXPECTED
     )
 
 
@@ -101,7 +106,7 @@ def test_a_bad_cell_deep_in_a_file_is_named_by_its_row(tmp_path, small_blocks, c
     lines[4999] = lines[4999].rsplit(",", 1)[0] + f",{cell}"
     (tmp_path / "s.csv").write_text("\n".join(lines))
     with pytest.raises(InputError, match=f"s.csv, row 5000: .*{cause}"):
-        quality_tables([tmp_path], Settings(), [])
+        quality_tables(Inputs([[tmp_path]], FileOptions()), Settings(), [])
 
 
 def test_the_qf_command(tmp_path):

@@ -5,6 +5,8 @@ import pytest
 
 from tests.support.running import printed, zygos
 from zygos.settings import Settings
+from zygos.settings.files import FileOptions
+from zygos.sources.inputs import Inputs
 from zygos.steps.dlmp.alone import NodalFolder
 from zygos_models.errors import InputError
 
@@ -50,7 +52,7 @@ def load(mw_by_day):
 
 
 def solved(folder):
-    return NodalFolder([folder], Settings()).solve(None)
+    return NodalFolder(Inputs([[folder]], FileOptions()), Settings()).solve(None)
 
 
 @pytest.mark.parametrize("name", ["case5_pjm", "case14_ieee", "case588_sdet"])

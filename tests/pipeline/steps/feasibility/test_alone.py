@@ -7,6 +7,8 @@ import pytest
 
 from tests.support.running import printed, zygos
 from zygos.settings import Settings
+from zygos.settings.files import FileOptions
+from zygos.sources.inputs import Inputs
 from zygos.steps.feasibility.alone import ScheduleFolder
 from zygos.steps.feasibility.verdicts import flag_table
 from zygos_models.errors import InputError
@@ -20,7 +22,7 @@ def folder(tmp_path):
 
 
 def flagged(folder):
-    return flag_table(ScheduleFolder(folder, Settings()).check())
+    return flag_table(ScheduleFolder(Inputs([[folder]], FileOptions()), Settings()).check())
 
 
 def edit(path, old, new):

@@ -1,0 +1,83 @@
+"""The public Python API: what the commands print, as frames. Only what `__all__` lists is public.
+
+Wherever a function takes inputs, they are a folder, a file, a mapping of table name to frame, or a list of those, of
+which the later wins. `settings` is the path of a `settings.toml`, by default the one in an input folder; or a mapping
+such as `{"isp": {"gap": 0.01}}`, which is laid over that default. Notes are issued as `UserWarning`.
+
+The modules beside this one do the work, for these functions and for the commands alike.
+"""
+
+import warnings
+from collections.abc import Iterable
+from datetime import date
+
+import pandas as pd
+
+from zygos.api.request import GivenInputs, GivenSettings, Place, Request, as_day
+from zygos_models.errors import InputError, ZygosError
+
+__all__ = [
+    "InputError",
+    "ZygosError",
+    "baseline",
+    "export",
+    "feasibility",
+    "prices",
+    "qf",
+    "read",
+]
+
+
+def _issue(notes: Iterable[str]) -> None:
+    for note in dict.fromkeys(notes):
+        warnings.warn(note, stacklevel=4)
+
+
+def _noted(rows: pd.DataFrame, notes: Iterable[str]) -> pd.DataFrame:
+    _issue(notes)
+    return rows.reset_index(drop=True)
+
+
+def read(file: Place, settings: GivenSettings = None) -> pd.DataFrame:
+    """A published file of IPTO or ENTSO-E, as `series`, `start`, `end`, `value`, `unit` and `area`."""
+    from zygos.api.files import published_series
+
+    return _noted(*published_series(file, Request.of(file, settings).settings))
+
+
+def feasibility(folder: GivenInputs, settings: GivenSettings = None) -> pd.DataFrame:
+    """`day`, `entity`, `period` and `check` of each period in which a market schedule cannot be followed."""
+    from zygos.api.checks import flags
+
+    return _noted(*flags(Request.of(folder, settings)))
+
+
+def baseline(folder: GivenInputs, settings: GivenSettings = None) -> pd.DataFrame:
+    """The reference load of each period of each event, with its method and reasons."""
+    from zygos.api.checks import baselines
+
+    return _noted(*baselines(Request.of(folder, settings)))
+
+
+def qf(folder: GivenInputs, settings: GivenSettings = None) -> pd.DataFrame:
+    """The daily quality factor of each declared aFRR baseline, with the counts of the samples left out."""
+    from zygos.api.checks import quality_factors
+
+    return _noted(*quality_factors(Request.of(folder, settings)))
+
+
+def prices(case: GivenInputs, day: date | str | None = None, settings: GivenSettings = None) -> pd.DataFrame:
+    """Nodal prices by `period` and `bus`. `day` is needed only if the case has the load of several."""
+    from zygos.api.nodal import nodal_prices
+
+    priced = nodal_prices(Request.of(case, settings), as_day(day) if day else None)
+    return _noted(priced.table("prices"), priced.notes)
+
+
+def export(table: str, day: date | str) -> pd.DataFrame:
+    """A day's rows of a table that `zygos run` or the DAGs have stored."""
+    from zygos.api.stored import stored
+    from zygos.present import export as tables
+
+    with stored() as connection:
+        return _noted(*tables.export(connection, table, as_day(day)))
