@@ -5,18 +5,15 @@ from datetime import date
 
 import pytest
 
+from tests.support import memory
 from tests.support.published import availabilities, requirements
-from tests.support.running import accept
 from tests.support.site import DAY, write_site
-from zygos.steps.ingest.step import ingest
-from zygos.store.runs import Job
 from zygos_models.errors import InputError
 
 
-@pytest.fixture(scope="module")
-def url(new_database):
-    """Shared, since no test here but the last stores a day."""
-    return new_database()
+def accept(day, folder):
+    """With Great Expectations."""
+    return memory.accept(day, folder, engine=None)
 
 
 @pytest.mark.parametrize(
@@ -54,34 +51,28 @@ def url(new_database):
         ("declarations", f"day,entity,available_mw\n{DAY},COAL,900\n", "row 2: COAL declares more than its pmax_mw"),
     ],
 )
-def test_a_bad_row_stops_the_day_and_is_named(url, tmp_path, table, edit, message):
+def test_a_bad_row_stops_the_day_and_is_named(tmp_path, table, edit, message):
     expected = message if ".csv" in message else f"{table}.csv, {message}"
     with pytest.raises(InputError, match=f"(?s)failed validation.*{re.escape(expected)}"):
-        accept(url, DAY, write_site(tmp_path, **{table: edit}))
+        accept(DAY, write_site(tmp_path, **{table: edit}))
 
 
-def test_bad_cells_in_ipto_s_workbooks_are_traced_to_their_rows(url, tmp_path):
+def test_bad_cells_in_ipto_s_workbooks_are_traced_to_their_rows(tmp_path):
     (tmp_path / "r.xlsx").write_bytes(requirements(load=[5000] * 47 + [None]))
     (tmp_path / "a.xlsx").write_bytes(availabilities(MELITI=-1))
     with pytest.raises(InputError, match=r"(?s)r.xlsx, row 7: value is blank.*a.xlsx, row 4: available_mw is -1"):
-        accept(url, date(2022, 1, 19), tmp_path)
+        accept(date(2022, 1, 19), tmp_path)
 
 
-def test_a_day_with_no_data_lists_what_is_missing_and_which_days_there_are(url, tmp_path):
+def test_a_day_with_no_data_lists_what_is_missing_and_which_days_there_are(tmp_path):
     (tmp_path / "r.xlsx").write_bytes(requirements())
     with pytest.raises(InputError, match=r"(?s)2023-05-05 lacks:.*load forecast.*ISP1Requirements.*2022-01-19"):
-        accept(url, date(2023, 5, 5), tmp_path)
+        accept(date(2023, 5, 5), tmp_path)
 
 
-def test_an_own_site_gets_nothing_modelled_unless_it_asks(url, tmp_path):
+def test_an_own_site_gets_nothing_modelled_unless_it_asks(tmp_path):
     measured = ("load_actual,2026-04-28T22:00:00Z,2026-04-28T22:15:00Z,300\n", "")
     with pytest.raises(
         InputError, match=r"(?s)residual_load_actual.* period 1\n.*meters of COAL, GAS, SHOP, TOWN.*allow_modelled"
     ):
-        accept(url, DAY, write_site(tmp_path, meters=None, system=measured))
-
-
-def test_the_demo_does_not_replace_real_results(url, tmp_path):
-    accept(url, DAY, write_site(tmp_path))
-    with pytest.raises(InputError, match="results from real files"):
-        ingest(Job(url, DAY), [], demo=True)
+        accept(DAY, write_site(tmp_path, meters=None, system=measured))

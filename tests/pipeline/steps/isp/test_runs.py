@@ -5,57 +5,52 @@ from datetime import date, timedelta
 
 import pytest
 
-from tests.support.running import accept, stored
+from tests.support.memory import run_day, table
 from tests.support.site import DAY, small_site, write_site
-from zygos.steps.feasibility.step import feasibility
 from zygos.steps.isp import step
-from zygos.steps.modelling import model_inputs
-from zygos.steps.rtbm.step import rtbm
+from zygos.steps.memory import DayInMemory
 from zygos_models.errors import InputError, SolverError
 
 
 @pytest.fixture
-def publish(database_url, tmp_path):
+def publish(tmp_path):
+    days = {}
+
     def run(kind="isp1", from_period=None, load_mw=300, day=DAY, **edits):
-        job = accept(
-            database_url,
-            day,
-            write_site(tmp_path / f"{day}{kind}{len(edits)}", day, **{"system": ("Z,300", f"Z,{load_mw}"), **edits}),
-        )
-        model_inputs(job)
-        step.isp(job, kind, from_period)
-        return job
+        site = write_site(tmp_path / f"{day}{kind}{len(edits)}", day, **{"system": ("Z,300", f"Z,{load_mw}"), **edits})
+        memory = days.setdefault(day, DayInMemory(day, days.get(day - timedelta(days=1))))
+        return run_day(memory, site, until="isp", kind=kind, from_period=from_period)
 
     return run
 
 
-def binding(job, *periods):
-    rows = stored(job, "isp_schedule").set_index(["entity", "period"]).loc["GAS"]
+def binding(memory, *periods):
+    rows = table(memory, "isp_schedule").set_index(["entity", "period"]).loc["GAS"]
     return rows.loc[list(periods), ["isp_run", "schedule_mw"]].to_numpy().tolist()
 
 
 def test_each_run_is_stored_and_the_last_that_covers_a_period_is_binding(publish):
     for arguments in (("isp1",), ("isp2", None, 290), ("isp3", None, 280)):
         publish(*arguments)
-    job = publish("on_demand", 70, 270)
-    assert binding(job, 48, 49, 69, 70) == [["isp2", 90], ["isp3", 80], ["isp3", 80], ["on_demand_70", 70]]
-    assert stored(job, "isp_run")[["isp_run", "first_period"]].to_numpy().tolist() == [
+    memory = publish("on_demand", 70, 270)
+    assert binding(memory, 48, 49, 69, 70) == [["isp2", 90], ["isp3", 80], ["isp3", 80], ["on_demand_70", 70]]
+    assert table(memory, "isp_run")[["isp_run", "first_period"]].to_numpy().tolist() == [
         ["isp1", 1],
         ["isp2", 1],
         ["isp3", 49],
         ["on_demand_70", 70],
     ]
-    assert stored(job, "isp_run_schedule").groupby("isp_run").size().tolist() == [3 * 96, 3 * 96, 3 * 48, 3 * 27]
+    assert table(memory, "isp_run_schedule").groupby("isp_run").size().tolist() == [3 * 96, 3 * 96, 3 * 48, 3 * 27]
     assert binding(publish("keep", None, 310), 1, 96) == [["isp2", 90], ["on_demand_70", 70]]
     assert binding(publish("isp3", 61, 260), 60, 96) == [["isp2", 90], ["isp3", 60]]
-    assert stored(publish(), "isp_run")["isp_run"].tolist() == ["isp1"]
+    assert table(publish(), "isp_run")["isp_run"].tolist() == ["isp1"]
 
 
 def test_a_later_run_starts_from_the_state_reached(publish):
     limited = {"daily_limits": f"day,entity,max_mwh\n{DAY},COAL,{200 * 18}\n"}
     publish()
     # The first run used 12 of the 18 hours of fuel by noon.
-    coal = stored(publish("isp3", **limited), "isp_schedule").query("entity == 'COAL' and period > 48")
+    coal = table(publish("isp3", **limited), "isp_schedule").query("entity == 'COAL' and period > 48")
     assert coal["schedule_mw"].sum() / 4 == pytest.approx(200 * 6, abs=0.01)
 
 
@@ -76,42 +71,42 @@ def test_an_award_by_an_on_demand_run_makes_a_breach_other_purpose_energy(publis
     publish()
     publish("on_demand", 50)
     final = small_site()["schedules.csv"].replace(",10,GAS,100", ",10,GAS,290").replace(",60,GAS,100", ",60,GAS,290")
-    job = publish("keep", schedules=final)
-    feasibility(job)
-    assert stored(job, "infeasibility")[["period", "check", "effect"]].to_numpy().tolist() == [
+    memory = publish("keep", schedules=final)
+    memory.run("feasibility")
+    assert table(memory, "infeasibility")[["period", "check", "effect"]].to_numpy().tolist() == [
         [10, "awarded_reserves", "imbalance"],
         [60, "awarded_reserves", "other_purpose"],
     ]
 
 
 def test_a_short_day_gets_a_schedule_and_an_account(publish):
-    notes = stored(publish(load_mw=520), "run")["notes"].iloc[-1]
+    notes = "\n".join(publish(load_mw=520).results.current["isp"].notes)
     assert "aFRR up requirement cut in the system, periods 1–96: up to 25.0 MW" in notes
     assert "energy shortfall in zone GR, periods 1–96: up to 10.0 MW, 240.0 MWh in all" in notes
 
 
 def test_a_result_that_fails_the_audit_is_not_stored(publish, monkeypatch):
-    job = publish()
+    memory = publish()
     solve = step.solve_isp
     monkeypatch.setattr(step, "solve_isp", lambda *arguments: replace(solve(*arguments), cost_eur=1.0))
     with pytest.raises(SolverError, match=r"(?s)independent check.*constraint cost"):
-        step.isp(job, "isp2")
-    assert stored(job, "isp_run")["isp_run"].tolist() == ["isp1"]
+        memory.run("isp", kind="isp2")
+    assert table(memory, "isp_run")["isp_run"].tolist() == ["isp1"]
 
 
 def test_the_next_day_takes_over_the_closing_state_and_the_last_valid_offers(publish):
     publish(load_mw=280)
     tomorrow = DAY + timedelta(days=1)
-    job = publish(
+    memory = publish(
         day=tomorrow,
         initial_conditions=f"day,entity,output_mw,hours_in_state\n{tomorrow},COAL,150,3\n",
         energy_offers=("GAS,up,0,300,90", "GAS,up,0,299,1"),
     )
-    states = stored(job, "initial_conditions").set_index("entity")[["output_mw", "hours_in_state", "source"]]
+    states = table(memory, "initial_conditions").set_index("entity")[["output_mw", "hours_in_state", "source"]]
     assert states.loc["GAS"].tolist() == [80, 30 + 24, f"the ISP of {DAY}"]
     assert states.loc["COAL", "output_mw"] == 150
-    assert f"the offer for {DAY}" in stored(job, "offer_replacements")["replaced_by"].item()
-    assert stored(job, "energy_offers").query("entity == 'GAS' and direction == 'up'")[
+    assert f"the offer for {DAY}" in table(memory, "offer_replacements")["replaced_by"].item()
+    assert table(memory, "energy_offers").query("entity == 'GAS' and direction == 'up'")[
         "price_eur_per_mwh"
     ].tolist() == [90]
 
@@ -124,10 +119,10 @@ def test_two_zones_with_a_corridor(publish):
     system = small_site()["system.csv"].replace(
         "value\n", f"value,zone\nload_forecast,{whole_day},0,N\nload_actual,{whole_day},0,N\n"
     )
-    job = publish(entities=entities, system=system, corridors=f"day,from_zone,to_zone,limit_mw\n{DAY},N,GR,150\n")
-    feasibility(job)
-    rtbm(job)
-    assert set(stored(job, "isp_flow")["flow_mw"]) == set(stored(job, "rtbm_flow")["flow_mw"]) == {150}
-    assert stored(job, "isp_balance").head(2)["inflow_mw"].tolist() == [150, -150]
-    prices = stored(job, "rtbm_price").head(2).set_index("zone")
+    memory = publish(entities=entities, system=system, corridors=f"day,from_zone,to_zone,limit_mw\n{DAY},N,GR,150\n")
+    memory.run("feasibility")
+    memory.run("rtbm")
+    assert set(table(memory, "isp_flow")["flow_mw"]) == set(table(memory, "rtbm_flow")["flow_mw"]) == {150}
+    assert table(memory, "isp_balance").head(2)["inflow_mw"].tolist() == [150, -150]
+    prices = table(memory, "rtbm_price").head(2).set_index("zone")
     assert (prices.loc["GR", "up_price"], prices.loc["N", "down_price"]) == (90, 20)

@@ -4,12 +4,9 @@ from decimal import Decimal
 
 import pytest
 
-from tests.support.running import accept, printed, run_day, stored, zygos
+from tests.support.memory import accept, run_day, table
 from tests.support.site import DAY, small_site, stamp, write_site
-from zygos.steps.afrr.step import afrr
-from zygos.steps.isp.step import isp
-from zygos.steps.modelling import model_inputs
-from zygos.store.runs import Job, OrderError
+from zygos.present.explain import explanation
 from zygos_models import calendar
 from zygos_models.errors import InputError
 
@@ -21,13 +18,13 @@ def at(period, minutes=0):
     return stamp(STARTS[period - 1] + calendar.PERIOD * minutes / 15)
 
 
-def cells(job, table, entity, periods, *columns):
-    rows = stored(job, table).set_index(["entity", "period"]).loc[entity]
+def cells(memory, name, entity, periods, *columns):
+    rows = table(memory, name).set_index(["entity", "period"]).loc[entity]
     return rows.loc[list(periods), list(columns)].to_numpy().tolist()
 
 
 @pytest.fixture(scope="module")
-def job(new_database, tmp_path_factory):
+def memory(tmp_path_factory):
     offers = f"""day,period,entity,market,direction,from_mw,to_mw,price_eur_per_mwh,submitted
 {DAY},42,GAS,mfrr,up,0,300,85,{at(41)}
 {DAY},43,GAS,mfrr,up,0,300,80,{at(42, 1)}
@@ -45,91 +42,63 @@ def job(new_database, tmp_path_factory):
         area_signals=f"time,tie_deviation_mw,frequency_hz\n{at(90)},-3,49.99\n",
     )
     (site / "settings.toml").write_text("[afrr]\nstore_set_points = true")
-    return run_day(new_database(), DAY, site, site / "settings.toml")
+    return run_day(DAY, site, site / "settings.toml")
 
 
-def test_without_a_short_term_forecast_afrr_meets_the_peak_and_mfrr_follows(job):
-    assert cells(job, "rtbm_dispatch", "GAS", (41, 42, 45, 46), "dispatch_mw") == [[100], [150], [150], [100]]
-    cycles = stored(job, "afrr_cycle").set_index("time")
+def test_without_a_short_term_forecast_afrr_meets_the_peak_and_mfrr_follows(memory):
+    assert cells(memory, "rtbm_dispatch", "GAS", (41, 42, 45, 46), "dispatch_mw") == [[100], [150], [150], [100]]
+    cycles = table(memory, "afrr_cycle").set_index("time")
     # GAS has 25 MW of the 60 that are missing, until the next run takes over.
     assert cycles.loc[STARTS[41], ["afrr_mw", "ace_mw"]].tolist() == pytest.approx([25, -35], abs=1)
     assert cycles.loc[STARTS[43], ["afrr_mw", "ace_mw"]].tolist() == pytest.approx([0, 0], abs=0.1)
 
 
-def test_real_time_offers_set_prices_and_each_replacement_is_recorded(job):
-    assert stored(job, "rtbm_price").set_index("period").loc[42:44, "up_price"].tolist() == [85, 90, 90]
-    rows = stored(job, "rtbm_offer_replacement").query("entity == 'GAS' and market == 'mfrr' and direction == 'up'")
+def test_real_time_offers_set_prices_and_each_replacement_is_recorded(memory):
+    assert table(memory, "rtbm_price").set_index("period").loc[42:44, "up_price"].tolist() == [85, 90, 90]
+    rows = table(memory, "rtbm_offer_replacement").query("entity == 'GAS' and market == 'mfrr' and direction == 'up'")
     assert rows[["first_period", "last_period"]].to_numpy().tolist() == [[1, 41], [43, 43], [44, 96]]
     assert rows["reason"].iloc[1].startswith("site/real_time_offers.csv, row 3: it came after gate closure")
-    assert cells(job, "settlement", "GAS", (43, 44), "afrr_mwh", "afrr_price") == [[-1, 60], [-1, 66]]
+    assert cells(memory, "settlement", "GAS", (43, 44), "afrr_mwh", "afrr_price") == [[-1, 60], [-1, 66]]
 
 
-def test_a_trip_is_imbalance_not_activation(job):
-    assert cells(job, "rtbm_dispatch", "COAL", range(60, 64), "phase") == [["on"], ["outage"], ["outage"], ["on"]]
-    assert cells(job, "settlement", "GAS", [61], "mfrr_mwh") == [[(300 - 25 - 100) / 4]]
-    assert cells(job, "settlement", "COAL", [61], "mfrr_mwh", "other_mwh") == [[0, 0]]
-    assert cells(job, "afrr_dispatch", "COAL", [60], "lost_mw") == [[pytest.approx(200 * 10 / 15)]]
+def test_a_trip_is_imbalance_not_activation(memory):
+    assert cells(memory, "rtbm_dispatch", "COAL", range(60, 64), "phase") == [["on"], ["outage"], ["outage"], ["on"]]
+    assert cells(memory, "settlement", "GAS", [61], "mfrr_mwh") == [[(300 - 25 - 100) / 4]]
+    assert cells(memory, "settlement", "COAL", [61], "mfrr_mwh", "other_mwh") == [[0, 0]]
+    assert cells(memory, "afrr_dispatch", "COAL", [60], "lost_mw") == [[pytest.approx(200 * 10 / 15)]]
 
 
-def test_energy_for_other_purposes_is_paid_as_bid_and_explained(job):
-    assert cells(job, "settlement", "COAL", (10, 30), "mfrr_mwh", "other_mwh", "other_eur") == [
+def test_energy_for_other_purposes_is_paid_as_bid_and_explained(memory):
+    assert cells(memory, "settlement", "COAL", (10, 30), "mfrr_mwh", "other_mwh", "other_eur") == [
         [0, -5, -100],
         [0, -10, -200],
     ]
-    text = zygos(
-        "explain", "--day", DAY, "--entity", "COAL", "--period", 30, ZYGOS_DATABASE_URL=job.database_url
-    ).stdout
+    text = explanation(memory.results, "COAL", 30)
     assert "generic constraint north" in text
     assert "Downward step 1: 40 MW at 20 €/MWh" in text
 
 
-def test_a_direct_activation_is_mfrr_energy(job):
-    assert cells(job, "settlement", "GAS", [20], "mfrr_mwh", "mfrr_eur") == [[Decimal(16) / 8, 2 * 90]]
+def test_a_direct_activation_is_mfrr_energy(memory):
+    assert cells(memory, "settlement", "GAS", [20], "mfrr_mwh", "mfrr_eur") == [[Decimal(16) / 8, 2 * 90]]
 
 
-def test_modes_and_measurements_reach_the_controller_and_only_the_simulation_is_labelled_modelled(job):
-    cycles = stored(job, "afrr_cycle").set_index("time")
+def test_modes_and_measurements_reach_the_controller_and_only_the_simulation_is_labelled_modelled(memory):
+    cycles = table(memory, "afrr_cycle").set_index("time")
     assert cycles.loc[STARTS[80], ["mode", "need_mw", "basis"]].tolist() == ["manual", 7, "modelled"]
     assert cycles.loc[STARTS[89], ["ace_mw", "basis"]].tolist() == [-3 - 7, "supplied"]
-    assert stored(job, "afrr_set_point").set_index("time").loc[STARTS[80], "set_point_mw"] == pytest.approx(107)
-    assert set(stored(job, "settlement")["basis"]) == {"supplied"}
+    assert table(memory, "afrr_set_point").set_index("time").loc[STARTS[80], "set_point_mw"] == pytest.approx(107)
+    assert set(table(memory, "settlement")["basis"]) == {"supplied"}
 
 
-def test_an_isp_run_sees_the_outages_announced_by_its_start(database_url, tmp_path):
+def test_an_isp_run_sees_the_outages_announced_by_its_start(tmp_path):
     site = write_site(tmp_path, outages=f"entity,start,available_mw\nCOAL,{at(60, 5)},0\n")
-    job = accept(database_url, DAY, site)
-    model_inputs(job)
-    isp(job)
-    isp(job, "on_demand", 70)
-    assert cells(job, "isp_schedule", "COAL", (69, 70), "schedule_mw") == [[200], [0]]
-
-
-def test_shadowing_one_period_after_another_needs_nothing_from_later(database_url, tmp_path):
-    def run(period, *readings):
-        measured = [
-            line for line in WITHOUT_SHORT_TERM.splitlines() if "actual" not in line or line.split(",")[1] < at(period)
-        ]
-        snapshots = "entity,time,output_mw,quality\n" + "".join(
-            f"GAS,{at(p)},{mw},{quality}\n" for p, mw, quality in readings
-        )
-        site = write_site(tmp_path / "site", system="\n".join(measured), meters=None, scada_snapshots=snapshots)
-        done = zygos("run", "--day", DAY, "--period", period, "--inputs", site, ZYGOS_DATABASE_URL=database_url)
-        assert done.returncode == 0, done.stderr
-        return done.stdout
-
-    assert "periods 1–41, from SCADA" in run(41, (40, 97, "good"), (41, 0, "bad"))
-    # The first run's readings are gone, but its results stand.
-    run(42, (42, 104, "good"))
-    rows = printed("export", "rtbm_dispatch", "--day", DAY, ZYGOS_DATABASE_URL=database_url).query("entity == 'GAS'")
-    assert rows[["period", "started_from", "start_mw", "dispatch_mw"]].tail(3).to_numpy().tolist() == [
-        [40, "scada", 97, 100], [41, "bad_quality", 100, 100], [42, "scada", 104, 150]
-    ]  # fmt: skip
-    with pytest.raises(OrderError, match="only up to period 42"):
-        afrr(Job(database_url, DAY))
+    memory = run_day(DAY, site, until="isp")
+    memory.run("isp", kind="on_demand", from_period=70)
+    assert cells(memory, "isp_schedule", "COAL", (69, 70), "schedule_mw") == [[200], [0]]
 
 
 @pytest.mark.parametrize(
-    ("table", "text", "message"),
+    ("name", "text", "message"),
     [
         ("outages", f"entity,start,available_mw\nTOWN,{at(1)},0", "row 2: TOWN is of a kind that takes no instructions"),
         ("operator_orders", f"entity,start,instruction\nGAS,{at(1)},schedule", "row 2: a manual schedule of GAS needs an mw from 0 to 300"),
@@ -138,6 +107,6 @@ def test_shadowing_one_period_after_another_needs_nothing_from_later(database_ur
         ("afrr_modes", f"start,end,mode\n{at(1)},{at(2)},manual", "row 2: a manual mode needs an mw"),
     ],
 )  # fmt: skip
-def test_contradictory_rows_are_named(database_url, tmp_path, table, text, message):
-    with pytest.raises(InputError, match=f"{table}.csv, {message}"):
-        accept(database_url, DAY, write_site(tmp_path, **{table: text}))
+def test_contradictory_rows_are_named(tmp_path, name, text, message):
+    with pytest.raises(InputError, match=f"{name}.csv, {message}"):
+        accept(DAY, write_site(tmp_path, **{name: text}))

@@ -1,0 +1,136 @@
+"""Running the steps in memory, with no database and no Airflow. The tables are those that Postgres would hold."""
+
+from collections.abc import Callable, Iterator, Sequence
+from datetime import UTC, date, datetime, timedelta
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from zygos.settings import Settings
+from zygos.sources.gather import distinct
+from zygos.sources.inputs import Inputs
+from zygos.steps.contract import Given, LazyTables, Outcome, as_declared
+from zygos.steps.day import DAILY_STEPS
+from zygos.steps.ingest.step import Ingested
+from zygos.steps.records import DayResults, Record, code_version, foundation, fresh
+from zygos.steps.validate import Validated
+from zygos.tables import INPUT_TABLES, TABLES
+from zygos.tables.frames import Tables, as_stored, combine, conform, in_order
+from zygos.validation.checks import Finding
+
+
+class _DaysOfFiles(dict[Path, tuple[date, date]]):
+    """A `DayIndex` that lasts as long as the process."""
+
+    def days(self, path: Path) -> tuple[date, date] | None:
+        return self.get(path)
+
+    def remember(self, path: Path, days: tuple[date, date]) -> None:
+        self[path] = days
+
+
+class DayInMemory:
+    """One day's records and tables. A step that runs again replaces its result, and makes later ones stale.
+
+    It takes over the closing state and the last offers of the day `before`, and keeps nothing else of it.
+    """
+
+    def __init__(self, day: date, before: "DayInMemory | None" = None) -> None:
+        self.day = day
+        self.findings: list[Finding] = []
+        """What the last validation found."""
+        self._current: dict[str, Record] = {}
+        self._written: dict[str, dict[str, pd.DataFrame]] = {}
+        self._run_ids: Iterator[int] = before._run_ids if before else count(1)
+        self._index: _DaysOfFiles = before._index if before else _DaysOfFiles()
+        self._earlier = before._handed_on(day) if before else self._tables([])
+
+    @property
+    def results(self) -> DayResults:
+        """The day, as far as it is up to date."""
+        current = fresh(self._current)
+        return DayResults(self.day, current, self._tables(list(current)))
+
+    def ingest(self, inputs: Inputs, settings: Settings, **options: Any) -> Record:
+        """Run the first step, on the inputs' files for this day."""
+
+        def read(given: Given) -> Outcome:
+            notes: list[str] = []
+            files = distinct(inputs.for_day(self.day, self._index, notes))
+            step = DAILY_STEPS["ingest"].load()
+            return step(given, files, self._earlier, notes=notes, days_held=inputs.days_held, **options)
+
+        return self._execute("ingest", read, settings)
+
+    def run(self, name: str, **options: Any) -> Record:
+        """Run any later step, with its own `options`."""
+        return self._execute(name, lambda given: DAILY_STEPS[name].load()(given, **options))
+
+    def adopt(self, name: str, tables: Tables) -> Record:
+        """Take these tables as the step's result, without running it."""
+        return self._execute(name, lambda given: Outcome(tables, passes_on_basis=name != "afrr"))
+
+    def _execute(self, name: str, function: Callable[[Given], Outcome], settings: Settings | None = None) -> Record:
+        started, upstream = datetime.now(UTC), foundation(name, self._current, self.day)
+        settings = settings or Settings.parse(upstream["ingest"].settings)
+        tables, run_id = as_declared(DAILY_STEPS[name], self._tables(list(upstream))), next(self._run_ids)
+        outcome = function(Given(self.day, settings, tables, self._tables([name]), run_id))
+        if isinstance(outcome, Validated):
+            self.findings = outcome.findings
+            outcome.require_passed(f"the inputs for {self.day} failed validation")
+        modelled = outcome.modelled().union(*(record.modelled for record in upstream.values()))
+        self._written[name] = {each: as_stored(TABLES[each], rows) for each, rows in outcome.labelled(modelled).items()}
+        solver = outcome.solver
+        self._current[name] = Record(
+            id=run_id,
+            day=self.day,
+            step=name,
+            state="current",
+            started=started,
+            finished=datetime.now(UTC),
+            airflow_run=None,
+            code_version=code_version(),
+            settings=(outcome.settings if isinstance(outcome, Ingested) else settings).model_dump(mode="json"),
+            inputs=outcome.checksums if isinstance(outcome, Ingested) else upstream["ingest"].inputs,
+            upstream={step: record.id for step, record in upstream.items()},
+            modelled=sorted(modelled),
+            solver_status=solver.status if solver else None,
+            objective=float(solver.objective) if solver else None,
+            gap=float(solver.gap) if solver else None,
+            notes=list(outcome.notes),
+            error=None,
+            fingerprint=None,
+            revised=[],
+        )
+        return self._current[name]
+
+    def _tables(self, steps: list[str]) -> Tables:
+        """What those steps have written by now. An input table has rows from several."""
+        return _joined([self._written[step] for step in steps if step in self._written])
+
+    def _handed_on(self, day: date) -> Tables:
+        """The `earlier` of `ingest.day_before`, for a later `day`."""
+        just_before = day - self.day == timedelta(days=1)
+        steps = [step for step in self._current if step == "ingest" or just_before]
+        return _joined(
+            [
+                {
+                    name: rows
+                    for name, rows in self._written[step].items()
+                    if (name in INPUT_TABLES) == (step == "ingest")
+                }
+                for step in steps
+            ]
+        )
+
+
+def _joined(written: Sequence[Tables]) -> Tables:
+    def fetch(name: str) -> pd.DataFrame:
+        parts = [tables[name] for tables in written if name in tables]
+        if len(parts) > 1:
+            return in_order(TABLES[name], combine(TABLES[name], parts))
+        return parts[0].copy(deep=False) if parts else conform(TABLES[name])
+
+    return LazyTables(fetch)
