@@ -20,11 +20,15 @@ __all__ = [
     "InputError",
     "ZygosError",
     "baseline",
+    "day",
     "export",
     "feasibility",
+    "isp",
     "prices",
     "qf",
     "read",
+    "rtbm",
+    "settlement",
 ]
 
 
@@ -36,6 +40,74 @@ def _issue(notes: Iterable[str]) -> None:
 def _noted(rows: pd.DataFrame, notes: Iterable[str]) -> pd.DataFrame:
     _issue(notes)
     return rows.reset_index(drop=True)
+
+
+def _all_noted(tables: dict[str, pd.DataFrame], notes: Iterable[str]) -> dict[str, pd.DataFrame]:
+    _issue(notes)
+    return tables
+
+
+def day(
+    inputs: GivenInputs,
+    day: date | str,
+    settings: GivenSettings = None,
+    *,
+    to: date | str | None = None,
+    isp_run: str = "isp1",
+    from_period: int | None = None,
+) -> dict[str, pd.DataFrame]:
+    """Run the whole market for a day in memory, from validation to settlement, and return each result table by name.
+
+    With `to`, every day up to that one follows, each from the closing state of the one before. `isp_run` is isp1, isp2,
+    isp3, on_demand or keep; the last three build on the ISP runs of an earlier result among the inputs.
+
+        base = api.day(["site"], "2026-04-29")
+        dearer = api.day(["site", {"energy_offers": offers}], "2026-04-29")
+        dearer["rtbm_price"]["up_price"] - base["rtbm_price"]["up_price"]
+    """
+    from zygos.api.days import result_tables, run_days
+
+    request = Request.of(inputs, settings)
+    return _all_noted(*result_tables(run_days(request, as_day(day), as_day(to or day), isp_run, from_period)))
+
+
+def isp(
+    inputs: GivenInputs,
+    day: date | str,
+    settings: GivenSettings = None,
+    *,
+    isp_run: str = "isp1",
+    from_period: int | None = None,
+) -> dict[str, pd.DataFrame]:
+    """Publish one run of the scheduling process, and return the `isp_*` tables. It needs no meters or measurements.
+
+    first = api.isp("site", "2026-04-29")
+    again = api.isp(["site", first, {"outages": trip}], "2026-04-29", isp_run="on_demand", from_period=45)
+    """
+    from zygos.api.days import run_alone
+
+    return _all_noted(*run_alone("isp", Request.of(inputs, settings), as_day(day), isp_run, from_period))
+
+
+def rtbm(inputs: GivenInputs, day: date | str, settings: GivenSettings = None) -> dict[str, pd.DataFrame]:
+    """Clear the real-time market, and return the `rtbm_*` tables. It needs no meters.
+
+    It follows the ISP result among the inputs, as in `api.rtbm(["site", first], day)`. Without one, ISP1 is solved.
+    """
+    from zygos.api.days import run_alone
+
+    return _all_noted(*run_alone("rtbm", Request.of(inputs, settings), as_day(day)))
+
+
+def settlement(inputs: GivenInputs, day: date | str, settings: GivenSettings = None) -> dict[str, pd.DataFrame]:
+    """Settle a day, and return `settlement`, `imbalance_price`, `uplift` and the tables of versions.
+
+    Results among the inputs stand, and the other steps that settlement rests on are run. So
+    `api.settlement(["site", base, {"meters": corrected}], day)` settles the same dispatch on other meters.
+    """
+    from zygos.api.days import run_alone
+
+    return _all_noted(*run_alone("settlement", Request.of(inputs, settings), as_day(day)))
 
 
 def read(file: Place, settings: GivenSettings = None) -> pd.DataFrame:
