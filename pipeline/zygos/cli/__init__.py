@@ -6,7 +6,7 @@ import sys
 
 import click
 
-from zygos.cli import backtest, baselines, fetch, files, money, nodal, operate, pages, pipeline
+from zygos.cli import backtest, baselines, day, fetch, files, money, nodal, operate, pages, pipeline
 from zygos_models.errors import ZygosError
 
 
@@ -21,6 +21,7 @@ def zygos() -> None:
 
 for command in (
     pipeline.demo,
+    day.whole_day,
     pipeline.run,
     pipeline.weekly,
     fetch.fetch,
@@ -52,6 +53,7 @@ for command in (
 
 
 def main() -> None:
+    """The entry point. A deliberate error is one line, without a traceback."""
     if isinstance(sys.stdout, io.TextIOWrapper):  # Greek names must get out under any locale.
         sys.stdout.reconfigure(encoding="utf-8")
     # Unwinding, unlike dying, stops the embedded Postgres and the running DAG.
