@@ -46,12 +46,16 @@ def afrr(positions: pd.DataFrame) -> pd.DataFrame:
 
 
 def _afrr_mwh(positions: pd.DataFrame) -> pd.Series:
-    """A unit's is measured from its instruction, and a portfolio's from its declared aFRR baseline."""
+    """A unit's is measured from its instruction, and a portfolio's from its declared aFRR baseline.
+
+    That baseline is what the portfolio would have done without the aFRR instruction (decision E-21/2026, section 5),
+    so it already holds any mFRR.
+    """
     upward = np.where(positions.kind.isin((*CONSUMING_KINDS, "load_portfolio")), -1, 1)
     meter, instructed = period_mwh(positions.meter_mw), period_mwh(positions.activated_mw)
     off_schedule = upward * (meter - period_mwh(positions.schedule_mw))
     from_instruction = off_schedule - instructed - period_mwh(positions.uninstructed_mw)
-    from_baseline = upward * (meter - period_mwh(positions.afrr_baseline_mw)) - instructed
+    from_baseline = upward * (meter - period_mwh(positions.afrr_baseline_mw))
     declared = positions.kind.isin(DECLARING_KINDS) & positions.afrr_baseline_mw.notna()
     # A load portfolio's schedule is no level of consumption, so without a baseline there is nothing to measure from.
     undeclared = from_instruction.mask(positions.kind == "load_portfolio", 0.0)

@@ -99,6 +99,21 @@ def test_a_portfolio_s_afrr_is_measured_from_its_declared_baseline():
     assert settled("res_portfolio", 100, 80, afrr_baseline_mw=92, **AGC)[figures].tolist() == [-3, -2]
 
 
+@pytest.mark.parametrize(
+    ("kind", "schedule", "reference", "activated", "declared", "meter", "mwh"),
+    [
+        ("load_portfolio", 0, 60, 12, 48, 48, [3, 0, 0]),  # Told to shed 12 of 60 MW, and did.
+        ("load_portfolio", 0, 60, 12, 48, 44, [3, 1, 0]),  # AGC took 4 MW more.
+        ("load_portfolio", 0, 60, 12, 52, 52, [3, 0, -1]),  # It shed only 8, and declared so.
+        ("res_portfolio", 90, 90, -20, 70, 70, [-5, 0, 0]),
+        ("res_portfolio", 90, 90, -20, 70, 62, [-5, -2, 0]),
+    ],
+)
+def test_a_declared_afrr_baseline_already_holds_mfrr(kind, schedule, reference, activated, declared, meter, mwh):
+    row = settled(kind, schedule, meter, activated, baseline_mw=reference, afrr_baseline_mw=declared, **AGC)
+    assert row[["mfrr_mwh", "afrr_mwh", "final_imbalance_mwh"]].tolist() == mwh
+
+
 def test_capacity_is_paid_as_bid_for_the_share_of_the_period_available():
     row = settled("thermal", 100, 100, award_mw=30, award_eur_per_h=250, available_share=0.6)
     assert row[["capacity_mw", "capacity_eur"]].tolist() == [18, Decimal("37.5")]
