@@ -33,9 +33,9 @@ def system_price(energy: pd.DataFrame, zones: Collection[ZonePrices]) -> SystemP
         long by more than 25 MW:   min(weighted aFRR price, mFRR down price, VoAA up, VoAA down)
         otherwise:                 mean(VoAA up, VoAA down)
 
-    VoAA is the value of avoided activation. The system is assumed short by the net balancing energy that it activated.
+    VoAA is the value of avoided activation. The system is assumed short by all the energy that it activated, net.
     """
-    short_mw = kwh(energy.mfrr_mwh.sum() + energy.afrr_mwh.sum()) / PERIOD_H
+    short_mw = kwh(energy.mfrr_mwh.sum() + energy.afrr_mwh.sum() + energy.other_mwh.sum()) / PERIOD_H
     voaa_up, voaa_down = _of(min, (zone.voaa_up for zone in zones)), _of(max, (zone.voaa_down for zone in zones))
     choose: Callable[[list[float]], float]
     if abs(short_mw) <= DEAD_BAND_MW:

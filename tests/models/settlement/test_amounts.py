@@ -63,6 +63,18 @@ def test_the_imbalance_price_by_system_state(activated, prices, expected):
     assert settled("thermal", 100, 100, activated, prices=prices)["imbalance_price"] == Decimal(expected)
 
 
+def test_a_redispatch_leaves_the_system_balanced():
+    ordered = position("thermal", 100, 160, 60, name="a", other_purpose="manual")
+    prices = result(ordered, position("thermal", 200, 140, -60, name="b")).prices
+    assert prices[["system_imbalance_mw", "system_state"]].iloc[0].tolist() == [0, "balanced"]
+
+
+def test_a_shortage_that_other_purpose_energy_covers_is_still_a_shortage():
+    ordered = position("thermal", 100, 160, 60, name="a", other_purpose="manual")
+    prices = result(ordered, position("other_load", 100, 160, name="b")).prices
+    assert prices[["system_imbalance_mw", "system_state"]].iloc[0].tolist() == [60, "short"]
+
+
 def test_the_weighted_afrr_price_can_set_the_imbalance_price():
     a, b = (
         position("thermal", 0, 40, name="a", **AGC),
