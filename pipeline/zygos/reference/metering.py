@@ -94,9 +94,10 @@ def afrr_signals(tables: Tables, day: date) -> pd.DataFrame:
         )
         if not registered or entity.name in set(tables["afrr_signals"]["entity"]):
             continue
-        planned_mw, actual_mw = member.schedule_mw, dispatch[entity.name]
+        # The baseline is the power without the aFRR instruction, so it holds mFRR.
+        planned_mw = dispatch[entity.name]
         if entity.kind == "load_portfolio":
-            planned_mw, actual_mw = (_consumption_mw(entity, day) - mw for mw in (planned_mw, actual_mw))
+            planned_mw = _consumption_mw(entity, day) - planned_mw
         error = generator(day, "signal quality", entity.name).uniform(0.015, 0.045) * wander(
             day, f"signal {entity.name}", len(times), 0.98
         )
@@ -104,7 +105,7 @@ def afrr_signals(tables: Tables, day: date) -> pd.DataFrame:
             "entity": entity.name,
             "time": times,
             "baseline_mw": np.repeat(planned_mw, CYCLES_PER_PERIOD).round(3),
-            "scada_mw": (np.repeat(actual_mw, CYCLES_PER_PERIOD) * (1 + error)).round(3),
+            "scada_mw": (np.repeat(planned_mw, CYCLES_PER_PERIOD) * (1 + error)).round(3),
         }
-        parts.append(modelled("afrr_signals", pd.DataFrame(frame), "the schedule with a seeded error"))
+        parts.append(modelled("afrr_signals", pd.DataFrame(frame), "the instruction with a seeded error"))
     return combine(INPUT_TABLES["afrr_signals"], parts)
