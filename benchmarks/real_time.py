@@ -18,6 +18,7 @@ from zygos.store.runs import stored_day
 from zygos_models.afrr.simulation import simulate
 from zygos_models.rtbm.audit import audit
 from zygos_models.rtbm.rolling import run_rtbm
+from zygos_models.rules_by_date import rules_on
 from zygos_models.settlement.amounts import settle
 
 
@@ -38,7 +39,7 @@ def main(day: date) -> None:
     for name, job in {
         "its audit": lambda: audit(case, settings.rtbm, result),
         "aFRR": lambda: simulate(afrr_day(tables, day), settings.afrr).by_period(),
-        "settlement": lambda: settle(positions(tables, day), zone_prices(tables, day)),
+        "settlement": lambda: settle(positions(tables, day), zone_prices(tables, day), rules_on(day)),
     }.items():
         seconds = timed(job)[1]
         print(f"{name:<11} {seconds:5.2f} s, {seconds / result.solver_s:.2f} × HiGHS")

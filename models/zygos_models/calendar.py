@@ -14,11 +14,12 @@ from zoneinfo import ZoneInfo
 import pandas as pd
 from dateutil.easter import EASTER_ORTHODOX, easter
 
+from zygos_models.rules_by_date import rules_on
+
 MARKET_ZONE = ZoneInfo("Europe/Brussels")
 ATHENS_ZONE = ZoneInfo("Europe/Athens")
 PERIOD = timedelta(minutes=15)
 PERIOD_H = 0.25
-QUARTER_HOUR_MARKET_FROM = date(2025, 10, 1)
 
 DayType = Literal["weekday", "saturday", "sunday_or_holiday"]
 
@@ -61,7 +62,7 @@ def clock_hours(starts: pd.DatetimeIndex) -> pd.Index:
 
 def quarters_per_isp_period(day: date) -> int:
     """The ISP ran on 30-minute periods until the market moved to 15 minutes."""
-    return 1 if day >= QUARTER_HOUR_MARKET_FROM else 2
+    return timedelta(minutes=rules_on(day).isp_period_minutes) // PERIOD
 
 
 @cache

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from datetime import date
 
 from zygos_models.offers import Step
+from zygos_models.rules_by_date import Rule, RulesInForce
 
 MOST_STEPS = 10
+"""On any day. The dated rules allow fewer."""
 Problem = tuple[int, str]
 """The position of the step at fault, and the cause."""
 
@@ -53,6 +55,34 @@ def energy_offer_problem(
 def capacity_offer_problem(steps: Sequence[Step], limits: PriceLimits) -> Problem | None:
     """The first thing that is wrong with a capacity offer, or None. It starts at 0 MW and may end anywhere."""
     return _step_problem(steps, 0.0, math.inf, 0.0, limits.capacity_cap)
+
+
+def dated_energy_problem(
+    steps: Sequence[Step], pmin_mw: float, rules: RulesInForce, *, to_reject: bool = True
+) -> Problem | None:
+    """The first dated rule that an energy offer breaks: its number of steps, the floor, or the size of its first step.
+
+    A floor that real offers did not keep to counts only for a warning, and not `to_reject` the offer.
+    """
+    if len(steps) > rules.energy_steps:
+        return _too_many(steps, rules.energy_steps, rules.entry("energy_steps"))
+    if steps[0].price < rules.energy_floor and (rules.floor_binds or not to_reject):
+        citation = rules.entry("energy_floor").citation
+        return 0, f"the price {steps[0].price:g} is below the floor of {rules.energy_floor:g} {citation}"
+    if rules.first_step_covers_minimum and steps[0].from_mw == 0 and steps[0].to_mw < pmin_mw - 1e-6:
+        citation = rules.entry("first_step_covers_minimum").citation
+        return 0, f"the step from 0 MW ends below the technical minimum of {pmin_mw:g} MW {citation}"
+    return None
+
+
+def dated_capacity_problem(steps: Sequence[Step], rules: RulesInForce) -> Problem | None:
+    """A capacity offer with more steps than the day's rule allows."""
+    most = rules.capacity_steps
+    return _too_many(steps, most, rules.entry("capacity_steps")) if len(steps) > most else None
+
+
+def _too_many(steps: Sequence[Step], most: int, rule: Rule) -> Problem:
+    return most, f"it has {len(steps)} steps, and the most is {most} {rule.citation}"
 
 
 def _step_problem(steps: Sequence[Step], low_mw: float, high_mw: float, floor: float, cap: float) -> Problem | None:

@@ -7,10 +7,11 @@ from itertools import groupby, product
 from typing import NamedTuple
 
 from zygos_models.market import Participant
-from zygos_models.offer_rules import PriceLimits, Problem, energy_offer_problem
+from zygos_models.offer_rules import PriceLimits, Problem, dated_energy_problem, energy_offer_problem
 from zygos_models.offers import Step
 from zygos_models.outages import PERIOD_MIN
 from zygos_models.rtbm.case import MARKETS, AcceptedOffers, OfferKey
+from zygos_models.rules_by_date import RulesInForce
 
 GATE_MIN = 15
 MISSING = "none was submitted"
@@ -49,9 +50,15 @@ class Replacement(NamedTuple):
 
 
 def accept_offers(
-    members: Sequence[Participant], submissions: Iterable[Submission], limits: PriceLimits
+    members: Sequence[Participant],
+    submissions: Iterable[Submission],
+    limits: PriceLimits,
+    enforced: RulesInForce | None = None,
 ) -> tuple[AcceptedOffers, list[Replacement]]:
-    """The latest offer that is valid and on time counts. Without one, the ISP's does."""
+    """The latest offer that is valid and on time counts. Without one, the ISP's does.
+
+    If dated rules are `enforced`, a valid offer keeps to those too.
+    """
     received: dict[tuple[str, str, str], list[Submission]] = {}
     for submission in sorted(submissions, key=lambda each: (each.at_min, each.t is not None)):
         received.setdefault((submission.market, submission.unit, submission.direction), []).append(submission)
@@ -63,7 +70,7 @@ def accept_offers(
             outcomes = [(MISSING, _ISP_OFFER)] * member.periods
             for submission in received.get((market, unit, direction), ()):
                 for t in range(member.periods) if submission.t is None else [submission.t]:
-                    if problem := _problem(submission, member, t, limits):
+                    if problem := _problem(submission, member, t, limits) or _dated(submission, member, enforced):
                         (step, cause), (_, standing) = problem, outcomes[t]
                         outcomes[t] = f"{submission.place(step)}: {cause}", standing
                     else:
@@ -77,6 +84,11 @@ def accept_offers(
                 if reason:
                     replacements.append(Replacement(unit, market, direction, first, last, reason, standing))
     return accepted, replacements
+
+
+def _dated(submission: Submission, member: Participant, enforced: RulesInForce | None) -> Problem | None:
+    pmin_mw = member.entity.unit(submission.unit).pmin_mw
+    return dated_energy_problem(submission.steps, pmin_mw, enforced) if enforced else None
 
 
 def _problem(submission: Submission, member: Participant, t: int, limits: PriceLimits) -> Problem | None:

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from zygos_models.rules_by_date import RulesInForce
 from zygos_models.settlement import energy
-from zygos_models.settlement.imbalance_price import system_price
+from zygos_models.settlement.imbalance_price import SystemPeriod, system_price
 from zygos_models.settlement.money import amount, cents, kwh, period_mwh, with_decimals
 from zygos_models.settlement.position import Position, ZonePrices, as_frame
 from zygos_models.settlement.quantities import imbalance
@@ -24,19 +25,28 @@ class SettlementResult:
     uplift: pd.DataFrame
 
 
-def settle(positions: Iterable[Position], prices: Mapping[int, Mapping[str, ZonePrices]]) -> SettlementResult:
+def settle(
+    positions: Iterable[Position],
+    prices: Mapping[int, Mapping[str, ZonePrices]],
+    rules: RulesInForce,
+    system: Mapping[int, SystemPeriod] | None = None,
+) -> SettlementResult:
     """Settle every entity of the market, so that each period's amounts add up to zero.
 
-    `prices` are by period and zone. `imbalance_eur` is blank where a reference load or the price is missing.
+    `prices` are by period and zone, and `system` by period. `imbalance_eur` is blank where a reference load or the
+    price is missing.
     """
-    held = as_frame(positions, prices)
+    held, system = as_frame(positions, prices), system or {}
     rows = before_imbalance_price(held)
-    system = pd.DataFrame([{"t": t, **system_price(own, prices[t].values())._asdict()} for t, own in rows.groupby("t")])
-    rows = at_imbalance_price(rows, rows.t.map(system.set_index("t").imbalance_price))
+    found = pd.DataFrame(
+        {"t": t, **system_price(own, prices[t].values(), system.get(t, SystemPeriod()), rules)._asdict()}
+        for t, own in rows.groupby("t")
+    )
+    rows = at_imbalance_price(rows, rows.t.map(found.set_index("t").imbalance_price))
     shares, accounts = share_accounts(rows, losses_refund(rows, held.day_ahead_price))
     rows = rows.join(shares)
     rows["total_eur"] = cents(rows[list(AMOUNTS)].sum(axis=1))
-    return SettlementResult(with_decimals(rows), with_decimals(system), with_decimals(accounts))
+    return SettlementResult(with_decimals(rows), with_decimals(found), with_decimals(accounts))
 
 
 def before_imbalance_price(positions: pd.DataFrame) -> pd.DataFrame:

@@ -2,16 +2,31 @@
 
 import math
 from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass
 from statistics import fmean
 from typing import NamedTuple
 
 import pandas as pd
 
 from zygos_models.calendar import PERIOD_H
-from zygos_models.settlement.money import cents, kwh
+from zygos_models.rules_by_date import RulesInForce
+from zygos_models.settlement.money import cents, kwh, rounded
 from zygos_models.settlement.position import ZonePrices
 
-DEAD_BAND_MW = 25
+_CHOICE: dict[str, Callable[[list[float]], float]] = {"short": max, "long": min, "balanced": fmean}
+
+
+@dataclass(frozen=True)
+class SystemPeriod:
+    """What is known of the whole system in one period, beyond its entities' positions."""
+
+    deviation_mw: float = math.nan
+    """IPTO's system deviation, positive when short."""
+    curtailed: bool = False
+    """Renewables were being curtailed."""
+    afrr_up_mwh: float = 0.0
+    afrr_down_mwh: float = 0.0
+    """The demand for aFRR that was met, summed over the AGC cycles of each direction. Neither is negative."""
 
 
 class SystemPrice(NamedTuple):
@@ -19,6 +34,7 @@ class SystemPrice(NamedTuple):
 
     system_imbalance_mw: float
     system_state: str
+    state_from: str
     imbalance_price: float
     mfrr_price: float
     afrr_price: float
@@ -26,35 +42,72 @@ class SystemPrice(NamedTuple):
     voaa_down: float
 
 
-def system_price(energy: pd.DataFrame, zones: Collection[ZonePrices]) -> SystemPrice:
-    """Article 19.6 §1, given the period's balancing `energy` by entity.
+def system_state(short_mw: float, curtailed: bool, rules: RulesInForce) -> str:
+    """`short` or `long` beyond the band, and `balanced` within it. Under curtailment it is `long`, however short."""
+    if (curtailed and rules.curtailment_prices_long) or short_mw < -rules.imbalance_band_mw:
+        return "long"
+    return "short" if short_mw > rules.imbalance_band_mw else "balanced"
 
-        short by more than 25 MW:  max(weighted aFRR price, mFRR up price,   VoAA up, VoAA down)
-        long by more than 25 MW:   min(weighted aFRR price, mFRR down price, VoAA up, VoAA down)
-        otherwise:                 mean(VoAA up, VoAA down)
 
-    VoAA is the value of avoided activation. The system is assumed short by all the energy that it activated, net.
+def system_price(
+    energy: pd.DataFrame, zones: Collection[ZonePrices], system: SystemPeriod, rules: RulesInForce
+) -> SystemPrice:
+    """Article 19.6 §1, given the period's activated `energy` by entity.
+
+        short:     max(weighted aFRR price, mFRR up price,   VoAA up, VoAA down)
+        long:      min(weighted aFRR price, mFRR down price, VoAA up, VoAA down)
+        balanced:  mean(VoAA up, VoAA down)
+
+    VoAA is the value of avoided activation. Without IPTO's system deviation, the system is assumed short by all the
+    energy that it activated, net. That includes other purposes, since the RTBM offsets those with mFRR.
     """
-    short_mw = kwh(energy.mfrr_mwh.sum() + energy.afrr_mwh.sum() + energy.other_mwh.sum()) / PERIOD_H
+    short_mw, state_from = rounded(system.deviation_mw, 3), "system_deviation"
+    if math.isnan(short_mw):
+        activated_mwh = kwh(energy.mfrr_mwh.sum() + energy.afrr_mwh.sum() + energy.other_mwh.sum())
+        short_mw, state_from = activated_mwh / PERIOD_H, "activated_energy"
+    if system.curtailed and rules.curtailment_prices_long:
+        state_from = "curtailment"
+    state = system_state(short_mw, system.curtailed, rules)
+
+    choose, mfrr, afrr = _CHOICE[state], math.nan, math.nan
     voaa_up, voaa_down = _of(min, (zone.voaa_up for zone in zones)), _of(max, (zone.voaa_down for zone in zones))
-    choose: Callable[[list[float]], float]
-    if abs(short_mw) <= DEAD_BAND_MW:
-        state, choose, mfrr, afrr = "balanced", fmean, math.nan, math.nan
-    elif short_mw > 0:
-        state, choose = "short", max
-        mfrr, afrr = _of(max, (zone.up_price for zone in zones)), _weighted_afrr(energy[energy.afrr_mwh > 0])
-    else:
-        state, choose = "long", min
-        mfrr, afrr = _of(min, (zone.down_price for zone in zones)), _weighted_afrr(energy[energy.afrr_mwh < 0])
-    return SystemPrice(short_mw, state, _of(choose, (mfrr, afrr, voaa_up, voaa_down)), mfrr, afrr, voaa_up, voaa_down)
+    if state != "balanced":
+        mfrr = _of(choose, (zone.up_price if state == "short" else zone.down_price for zone in zones))
+        afrr = _picasso_price(energy, zones, system) if rules.picasso else _local_price(energy, up=state == "short")
+    price = _of(choose, (mfrr, afrr, voaa_up, voaa_down))
+    return SystemPrice(short_mw, state, state_from, price, mfrr, afrr, voaa_up, voaa_down)
+
+
+def _picasso_price(energy: pd.DataFrame, zones: Collection[ZonePrices], system: SystemPeriod) -> float:
+    """Article 19.6 §2: Σ |demand| × cross-border price ÷ Σ |demand|, over all AGC cycles of either direction.
+
+    Where no cycles are known, the entities' aFRR energy stands for the demand. A direction that has no cross-border
+    price is assumed to have the weighted price of its entities.
+    """
+    up_mwh, down_mwh = energy.afrr_mwh.clip(lower=0).sum(), -energy.afrr_mwh.clip(upper=0).sum()
+    up_price = _of(fmean, (zone.afrr_up_price for zone in zones))
+    down_price = _of(fmean, (zone.afrr_down_price for zone in zones))
+    if math.isnan(up_price) and math.isnan(down_price):
+        return _weighted(zip(energy.afrr_mwh.abs(), energy.afrr_price, strict=True))
+    if system.afrr_up_mwh or system.afrr_down_mwh:
+        up_mwh, down_mwh = system.afrr_up_mwh, system.afrr_down_mwh
+    up = up_mwh, _local_price(energy, up=True) if math.isnan(up_price) else up_price
+    down = down_mwh, _local_price(energy, up=False) if math.isnan(down_price) else down_price
+    return _weighted([up, down])
+
+
+def _local_price(energy: pd.DataFrame, *, up: bool) -> float:
+    """The weighted price of the entities' aFRR energy in one direction."""
+    own = energy[energy.afrr_mwh > 0 if up else energy.afrr_mwh < 0]
+    return _weighted(zip(own.afrr_mwh.abs(), own.afrr_price, strict=True))
+
+
+def _weighted(mwh_and_prices: Iterable[tuple[float, float]]) -> float:
+    priced = [(mwh, price) for mwh, price in mwh_and_prices if mwh > 0 and not math.isnan(price)]
+    return cents(sum(mwh * price for mwh, price in priced) / sum(mwh for mwh, _ in priced)) if priced else math.nan
 
 
 def _of(choose: Callable[[list[float]], float], prices: Iterable[float]) -> float:
     """The highest, lowest or mean of those that are present, to the cent."""
     present = [price for price in prices if not math.isnan(price)]
     return cents(choose(present)) if present else math.nan
-
-
-def _weighted_afrr(energy: pd.DataFrame) -> float:
-    priced = energy[energy.afrr_price.notna()]
-    return cents((priced.afrr_mwh * priced.afrr_price).sum() / priced.afrr_mwh.sum()) if len(priced) else math.nan

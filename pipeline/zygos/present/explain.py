@@ -8,14 +8,15 @@ import pandas as pd
 from psycopg2.extensions import connection as Connection
 
 from zygos.market.entities import records
+from zygos.settings import Settings
 from zygos.steps.records import DayResults, is_stale
 from zygos.store.records import current_records
 from zygos.store.runs import stored_day
 from zygos.tables.frames import Tables
 from zygos_models.entities import CONSUMING_KINDS, PRODUCTS
 from zygos_models.errors import InputError
+from zygos_models.rules_by_date import RulesInForce
 from zygos_models.settlement.amounts import AMOUNTS
-from zygos_models.settlement.imbalance_price import DEAD_BAND_MW
 
 RULEBOOK = "[Balancing Market Rulebook, chapters 19–20]"
 DECISION = "[RAAEY decision E-180/2025, section 3.1]"
@@ -45,7 +46,7 @@ def explanation(results: DayResults, entity: str, period: int) -> str:
         )
     if period not in set(settlement["period"]):
         raise InputError(f"{day} has periods 1 to {settlement['period'].max()}, not {period}")
-    trace = _Trace(tables, entity, period)
+    trace = _Trace(tables, entity, period, Settings.parse(record.settings).rules_on(day))
     row = trace.row
     lines = [
         (
@@ -70,7 +71,8 @@ def explanation(results: DayResults, entity: str, period: int) -> str:
 
 
 class _Trace:
-    def __init__(self, tables: Tables, entity: str, period: int) -> None:
+    def __init__(self, tables: Tables, entity: str, period: int, rules: RulesInForce) -> None:
+        self._rules = rules
         self._tables, self._entity, self._period = tables, entity, period
         self.row = self._of("settlement")
 
@@ -137,7 +139,7 @@ class _Trace:
                 yield f"With no {way}ward clearing price it is paid as bid: {row['mfrr_eur']} € {ASSUMED}"
         if row["afrr_mwh"]:
             base = (
-                "its declared aFRR baseline and instruction"
+                "its declared aFRR baseline"
                 if row["kind"].endswith("_portfolio") and row["kind"] != "controllable_res_portfolio"
                 else "the instruction"
             )
@@ -169,10 +171,7 @@ class _Trace:
             "long": f"lowest of {terms} {RULEBOOK}",
             "balanced": f"mean of {terms} {ASSUMED}",
         }
-        yield (
-            f"Net balancing energy is {system['system_imbalance_mw']} MW against a band of {DEAD_BAND_MW}: "
-            f"the system is {system['system_state']} {ASSUMED}"
-        )
+        yield from self._state(system)
         yield f"Price = the {rules[system['system_state']]}"
         if "imbalance_eur" in row:
             yield (
@@ -181,6 +180,25 @@ class _Trace:
             )
         else:
             yield "Not settled: there is no price"
+
+    def _state(self, system: dict[str, Any]) -> Iterator[str]:
+        """Why the system is short, long or balanced, by the rules of that day."""
+        rules, state, short_mw = self._rules, system["system_state"], system["system_imbalance_mw"]
+        band = f"against a band of {rules.imbalance_band_mw:g}" if rules.imbalance_band_mw else "and there is no band"
+        if "state_from" not in system:
+            yield f"The system is {state} at {short_mw} MW. It was settled before rules had dates; run the day again"
+            return
+        if system["state_from"] == "curtailment":
+            citation = rules.entry("curtailment_prices_long").citation
+            yield f"Renewables are curtailed, so the system counts as long, whatever its {short_mw} MW {citation}"
+        else:
+            published = system["state_from"] == "system_deviation"
+            measure = "IPTO's system deviation" if published else f"Net activated energy {ASSUMED}"
+            citation = rules.entry("imbalance_band_mw").citation
+            yield f"{measure} is {short_mw} MW {band}: the system is {state} {citation}"
+        if "afrr_price" in system:
+            ways = "both directions" if rules.picasso else "that direction"
+            yield f"The aFRR price is weighted over {ways} {rules.entry('picasso').citation}"
 
     def capacity(self) -> Iterator[str]:
         isp = self._of("isp_schedule")

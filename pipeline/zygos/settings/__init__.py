@@ -19,6 +19,7 @@ from zygos_models.feasibility.settings import FeasibilitySettings
 from zygos_models.isp.settings import IspSettings
 from zygos_models.offer_rules import PriceLimits
 from zygos_models.rtbm.settings import RtbmSettings
+from zygos_models.rules_by_date import Override, RulesInForce, rules_on
 
 
 class Settings(Section):
@@ -26,6 +27,9 @@ class Settings(Section):
     """By default true for the reference site, and false for a site with its own `entities` table."""
     holidays: dict[date, bool] = Field(default_factory=dict)
     offer_limits: list[PriceLimits] = Field(default_factory=list)
+    rules: list[Override] = Field(default_factory=list)
+    strict_rules: bool = False
+    """Whether an input that breaks a dated rule is rejected, and not only noted."""
     files: FileOptions = FileOptions()
     feeds: FeedSettings = FeedSettings()
     isp: IspSettings = IspSettings()
@@ -38,6 +42,15 @@ class Settings(Section):
     @property
     def calendar(self) -> HolidayCalendar:
         return HolidayCalendar(self.holidays)
+
+    def rules_on(self, day: date) -> RulesInForce:
+        """The dated rules, with this site's own entries. A floor in `offer_limits` is one of those."""
+        floors = [limits for limits in self.offer_limits if limits.energy_floor != PriceLimits.energy_floor]
+        return rules_on(day, [*(Override("energy_floor", f.energy_floor, f.from_day) for f in floors), *self.rules])
+
+    def enforced_on(self, day: date) -> RulesInForce | None:
+        """The dated rules, if an offer that breaks them is to be rejected."""
+        return self.rules_on(day) if self.strict_rules else None
 
     def changed(self, changes: Mapping[str, Any]) -> Self:
         """With these keys, nested as in the file, in place of its own."""

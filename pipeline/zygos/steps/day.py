@@ -98,7 +98,10 @@ _DAY = (
     Step(
         "settlement",
         "settlement.step:settlement",
-        reads=(METERED, "isp_schedule", "infeasibility", "rtbm_dispatch", "rtbm_agc", "rtbm_price", "reference_load"),
+        reads=(
+            *(METERED, "isp_schedule", "isp_balance", "infeasibility"),
+            *("rtbm_dispatch", "rtbm_agc", "rtbm_price", "afrr_cycle", "reference_load"),
+        ),
         writes=(
             *("settlement", "imbalance_price", "uplift"),
             *("settlement_version", "settlement_history", "settlement_change"),

@@ -62,16 +62,20 @@ SETTLEMENT_TABLES = (
         "imbalance_price",
         "The system's imbalance price in €/MWh, and the terms that it was chosen from.",
         (),
-        *of_type("decimal", system_imbalance_mw="Net mFRR and aFRR; positive if short"),
+        *of_type(
+            "decimal",
+            system_imbalance_mw="IPTO's system deviation, or else the net activated energy; positive if short",
+        ),
         Column("system_state", "text", "`short`, `long` or `balanced`", required=True),
         *of_type(
             "decimal",
             imbalance_price="The price",
             mfrr_price="The mFRR price in the system's direction",
-            afrr_price="The weighted aFRR price in that direction",
+            afrr_price="The weighted aFRR price",
             voaa_up="Value of avoided activation, up",
             voaa_down="The same, down",
         ),
+        Column("state_from", "text", "What decided the state: `activated_energy`, `system_deviation` or `curtailment`"),
     ),
     per_period(
         "uplift",

@@ -1,18 +1,21 @@
 import math
 from dataclasses import replace
+from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
 
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from zygos_models.entities import DISPATCHABLE_KINDS, PASSIVE_KINDS
+from zygos_models.rules_by_date import rules_on
 from zygos_models.settlement.amounts import AMOUNTS, settle
 from zygos_models.settlement.money import amount, cents, period_mwh
 from zygos_models.settlement.position import Position, ZonePrices
 from zygos_models.settlement.uplift import share_out
 
+RULES = rules_on(date(2026, 4, 29))
 PRICES = ZonePrices(up_price=120, down_price=40, voaa_up=100, voaa_down=61)
 AGC = {"under_agc": True, "afrr_up_offer": 130, "afrr_down_offer": 55}
 
@@ -22,7 +25,7 @@ def position(kind, schedule, meter, activated=0.0, name="e", **more):
 
 
 def result(*positions, **prices):
-    return settle(positions, {0: {"GR": replace(PRICES, **prices)}})
+    return settle(positions, {0: {"GR": replace(PRICES, **prices)}}, RULES)
 
 
 def settled(*args, prices=None, **more):
@@ -197,10 +200,18 @@ def any_position(draw):
     )  # fmt: skip
 
 
-@given(st.lists(any_position(), max_size=8), st.floats(1, 900), st.builds(ZonePrices, *[MAYBE_PRICE] * 7))
-def test_the_operator_nets_to_zero_to_the_cent(positions, offtake_mw, prices):
-    named = [replace(p, entity=f"e{i}") for i, p in enumerate([*positions, position("other_load", 50, offtake_mw)])]
-    rows = settle(named, {0: {"GR": prices}}).entities
-    amounts = [eur for name in AMOUNTS for eur in rows[name].dropna()]
-    assert sum(amounts) == sum(rows["total_eur"]) == 0
-    assert {eur.as_tuple().exponent for eur in amounts} == {-2}
+@st.composite
+def any_period(draw):
+    offtake = position("other_load", 50, draw(st.floats(1, 900)))
+    return [*draw(st.lists(any_position(), max_size=8)), offtake], draw(st.builds(ZonePrices, *[MAYBE_PRICE] * 7))
+
+
+@settings(max_examples=12)
+@given(st.lists(any_period(), min_size=8, max_size=8), st.dates(date(2021, 1, 1), date(2027, 1, 1)))
+def test_the_operator_nets_to_zero_to_the_cent_in_every_period(periods, day):
+    named = [replace(p, t=t, entity=f"e{i}") for t, (held, _) in enumerate(periods) for i, p in enumerate(held)]
+    settlement = settle(named, {t: {"GR": prices} for t, (_, prices) in enumerate(periods)}, rules_on(day)).entities
+    for _, rows in settlement.groupby("t"):
+        amounts = [eur for name in AMOUNTS for eur in rows[name].dropna()]
+        assert sum(amounts) == sum(rows["total_eur"]) == 0
+        assert {eur.as_tuple().exponent for eur in amounts} == {-2}

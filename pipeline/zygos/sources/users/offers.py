@@ -13,8 +13,16 @@ from zygos.tables.frames import Tables, combine
 from zygos_models import calendar
 from zygos_models.entities import PRODUCTS, Entity
 from zygos_models.errors import InputError
-from zygos_models.offer_rules import PriceLimits, Problem, capacity_offer_problem, energy_offer_problem
+from zygos_models.offer_rules import (
+    PriceLimits,
+    Problem,
+    capacity_offer_problem,
+    dated_capacity_problem,
+    dated_energy_problem,
+    energy_offer_problem,
+)
 from zygos_models.offers import Step
+from zygos_models.rules_by_date import RulesInForce
 
 OFFER_TABLES = {
     "energy_offers": ("direction", "price_eur_per_mwh"),
@@ -39,11 +47,14 @@ class _Offer:
         return f"the offer for {self.day} in {self.rows[0]['source']}, row {self.rows[0].get('source_row')}"
 
 
-def choose_offers(tables: Tables, day: date, limits: PriceLimits) -> dict[str, pd.DataFrame]:
+def choose_offers(
+    tables: Tables, day: date, limits: PriceLimits, enforced: RulesInForce | None = None
+) -> dict[str, pd.DataFrame]:
     """The two offer tables with only the offers that count, and `offer_replacements`.
 
     The tables may hold several submissions, and earlier days. Where entities or rows are too broken to judge, the
-    day's rows pass through as they are, for validation to name.
+    day's rows pass through as they are, for validation to name. If dated rules are `enforced`, a valid offer keeps
+    to those too.
     """
     try:
         entities = {unit.name: entity for entity in build_entities(tables, day).values() for unit in entity.units}
@@ -60,7 +71,7 @@ def choose_offers(tables: Tables, day: date, limits: PriceLimits) -> dict[str, p
         # A missing offer has no row of its own, and is traced to the entity's first.
         places = rows[sound].groupby("entity")[["source", "source_row"]].first().to_dict("index")
         kept: list[dict[str, Any]] = []
-        for (unit, offered), offers in _submissions(rows[sound], market, price, entities, limits).items():
+        for (unit, offered), offers in _submissions(rows[sound], market, price, entities, limits, enforced).items():
             # Capacity need not be offered every day, so only a rejected offer has a fallback.
             if market == "direction" or any(offer.day == day for offer in offers):
                 key = {"day": day, "entity": unit, "offer": offered, "origin": "supplied"}
@@ -73,7 +84,12 @@ def choose_offers(tables: Tables, day: date, limits: PriceLimits) -> dict[str, p
 
 
 def _submissions(
-    rows: pd.DataFrame, market: str, price: str, entities: dict[str, Entity], limits: PriceLimits
+    rows: pd.DataFrame,
+    market: str,
+    price: str,
+    entities: dict[str, Entity],
+    limits: PriceLimits,
+    enforced: RulesInForce | None,
 ) -> dict[tuple[str, str], list[_Offer]]:
     """By unit and direction or product: the offers, in the order in which they are tried."""
     grouped: dict[tuple[Any, ...], list[dict[str, Any]]] = {}
@@ -90,6 +106,10 @@ def _submissions(
                 found.setdefault((unit, direction), [])
         else:
             problem = capacity_offer_problem(steps, limits)
+        if enforced and not problem and market == "direction":
+            problem = dated_energy_problem(steps, entity.unit(unit).pmin_mw, enforced)
+        elif enforced and not problem:
+            problem = dated_capacity_problem(steps, enforced)
         found.setdefault((unit, offered), []).append(_Offer(day, period or None, own, problem))
     return found
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
+from zygos.market.dated_rules import breaches_of_dated_rules
 from zygos.market.missing import missing_inputs
 from zygos.market.periods import spans
 from zygos.reference.site import is_own_site, with_reference_site
@@ -69,7 +70,8 @@ def ingest(
     else:
         tables["initial_conditions"] = with_closing_state(tables, earlier, day, settings)
         tables |= with_earlier_offers(tables, earlier)
-        tables |= choose_offers(tables, day, limits_on(day, settings.offer_limits))
+        tables |= choose_offers(tables, day, limits_on(day, settings.offer_limits), settings.enforced_on(day))
+        notes += breaches_of_dated_rules(tables, day, settings.rules_on(day), strict=settings.strict_rules)
     if period is not None:
         tables["meters"] = tables["meters"][:0]
     if missing := missing_inputs(tables, day, allow_modelled=allow_modelled, period=period):

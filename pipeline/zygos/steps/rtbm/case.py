@@ -31,7 +31,10 @@ def real_time_day(tables: Tables, day: date, settings: Settings) -> tuple[RealTi
     """The day's case, and a record of each real-time offer that another had to replace."""
     market, runs = market_day(tables, day), tables["isp_run"]
     offers, replacements = accept_offers(
-        market.participants, _submissions(tables["real_time_offers"], day), limits_on(day, settings.offer_limits)
+        market.participants,
+        _submissions(tables["real_time_offers"], day),
+        limits_on(day, settings.offer_limits),
+        settings.enforced_on(day),
     )
     return RealTimeDay(
         market=market,

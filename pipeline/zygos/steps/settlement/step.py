@@ -3,6 +3,7 @@
 from zygos.market.periods import describe
 from zygos.steps.contract import Given, Outcome
 from zygos.steps.settlement.positions import positions, zone_prices
+from zygos.steps.settlement.system import system_periods
 from zygos.steps.settlement.versions import versioned
 from zygos.tables.frames import on_periods
 from zygos_models.settlement.amounts import settle
@@ -10,8 +11,10 @@ from zygos_models.settlement.amounts import settle
 
 def settlement(given: Given) -> Outcome:
     """Settle energy, capacity, imbalance and uplift. A result that differs from the last one is a new version."""
-    day = given.day
-    result = settle(positions(given.tables, day), zone_prices(given.tables, day))
+    day, rules = given.day, given.settings.rules_on(given.day)
+    result = settle(
+        positions(given.tables, day), zone_prices(given.tables, day), rules, system_periods(given.tables, day, rules)
+    )
     amounts, uplift = on_periods(result.entities, day), on_periods(result.uplift, day)
     tables = {"imbalance_price": on_periods(result.prices, day), "uplift": uplift}
     notes = [
