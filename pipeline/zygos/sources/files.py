@@ -8,8 +8,8 @@ import pandas as pd
 
 from zygos.sources.entsoe.replies import read_entsoe_xml
 from zygos.sources.entsoe.web import read_entsoe_web
-from zygos.sources.ipto.imbabe import read_imbabe
-from zygos.sources.ipto.workbooks import read_ipto
+from zygos.sources.henex.day_ahead import read_henex
+from zygos.sources.ipto.read import read_ipto
 from zygos.sources.research.matpower import is_matpower, read_matpower
 from zygos.sources.series import Published, series_frame
 from zygos.sources.text.document import Document
@@ -74,7 +74,7 @@ def read_file(document: Document) -> SourceFile:
     if is_matpower(document):
         return SourceFile(document, grid=read_matpower(document))
     for reader in (
-        () if document.options.map_for(document.name) else (read_ipto, read_imbabe, read_entsoe_xml, read_entsoe_web)
+        () if document.options.map_for(document.name) else (read_ipto, read_henex, read_entsoe_xml, read_entsoe_web)
     ):
         if (published := reader(document)) is not None:
             return SourceFile(document, published)

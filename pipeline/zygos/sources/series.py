@@ -18,6 +18,8 @@ class Published:
     format: str
     series: pd.DataFrame
     """`COLUMNS`. A series of one unit or product is named `what/which`."""
+    run: str | None = None
+    """For a file of one of IPTO's ISP runs: `ISP1`, `ISP2`, `ISP3` or `Adhoc`, with which `format` begins."""
 
 
 def series_frame(records: Iterable[Record] | pd.DataFrame) -> pd.DataFrame:
@@ -26,3 +28,8 @@ def series_frame(records: Iterable[Record] | pd.DataFrame) -> pd.DataFrame:
     time = "datetime64[us, UTC]"
     types = {"series": "str", "start": time, "end": time, "value": "float64", "area": "str", "source_row": "Int64"}
     return frame.astype(types).reset_index(drop=True)
+
+
+def joined(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """Several frames of series as one."""
+    return series_frame(pd.concat([part for part in parts if len(part)] or [series_frame([])]))

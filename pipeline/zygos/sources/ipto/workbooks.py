@@ -1,67 +1,63 @@
-"""IPTO's daily workbooks: ISP1Requirements, ISP1UnitAvailabilities and SystemRealizationSCADA."""
+"""What IPTO's workbooks share: the day, the run and the revision in their names, and rows of periods across columns."""
 
-import math
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
-from datetime import date, timedelta
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from itertools import pairwise
 from pathlib import PurePath
 from typing import Any
 
-from zygos.sources.series import GREECE, Published, Record, series_frame
-from zygos.sources.text.document import Document, Sheet, label
-from zygos.sources.text.numbers import MISSING
+import numpy as np
+import pandas as pd
+
+from zygos.sources.series import GREECE, Record
+from zygos.sources.sheets import disagree, numbers
+from zygos.sources.text.document import Document, Row, Sheet, label
 from zygos_models import calendar
+from zygos_models.market import Array
 
-_HOUR = timedelta(hours=1)
-_CLOCK = re.compile(r"\d{1,2}:\d\d(:00)?")
-_MONTHS = ("ιαν", "φεβ", "μαρ", "απρ", "μαι", "ιουν", "ιουλ", "αυγ", "σεπ", "οκτ", "νοε", "δεκ")
-_SCADA_SECTIONS = (("μοναδες", "scada_unit"), ("ανανεωσιμα", "scada_res"))
-
-
-def read_ipto(document: Document) -> Published | None:
-    """The workbook's series, or None if no sheet has the title of one of these."""
-    if not document.is_workbook:
-        return None
-    for sheet in document.sheets:
-        title = _plain(" ".join(label(cell) for _, cells in sheet.head()[:6] for cell in cells))
-        if "isp1 requirements" in title:
-            return Published("ISP1Requirements", series_frame(_requirements(document, sheet)))
-        if "units max availability" in title:
-            return Published("ISP1UnitAvailabilities", series_frame(_availabilities(document, sheet, title)))
-        if "στοιχεια scada" in title:
-            return Published("SystemRealizationSCADA", series_frame(_scada(document, sheet, title)))
-    return None
+HOUR = timedelta(hours=1)
+_TITLE_ROWS = 6
+_STEPS = (calendar.PERIOD, 2 * calendar.PERIOD, HOUR)
 
 
 def day_in_name(name: str) -> date | None:
-    """IPTO's names start with the day: `20220119_…`."""
+    """IPTO's and HEnEx's names start with the day: `20220119_…`."""
     match = re.match(r"(?i)(?:recalc_)?(20\d\d)(\d\d)(\d\d)_", PurePath(name).name)
-    return _date(*match.groups()) if match else None
+    return date_of(*match.groups()) if match else None
 
 
 def revision(name: str) -> tuple[str, int]:
-    """The name without its marks of revision, and a number that is higher for a later one."""
+    """The name without its marks of revision (`_02`, `_v02`, `Recalc_`), and a number that is higher if later."""
     if day_in_name(name) is None:
         return name, 0
     base, recalculated = re.subn(r"(?i)recalc_", "", PurePath(name).stem)
-    number = re.search(r"_(\d\d)$", base)
+    number = re.search(r"_v?(\d\d)$", base)
     return base[: number.start()] if number else base, 100 * recalculated + (int(number[1]) if number else 0)
 
 
-def _date(year: str, month: str | int, day: str) -> date | None:
+def date_of(year: str, month: str | int, day: str) -> date | None:
+    """None if there is no such date."""
     try:
         return date(int(year), int(month), int(day))
     except ValueError:
         return None
 
 
-def _plain(text: str) -> str:
+def plain(text: str) -> str:
     """Lower case without accents."""
     return "".join(c for c in unicodedata.normalize("NFD", text.lower()) if not unicodedata.combining(c))
 
 
-def _day(document: Document, inside: date | None) -> date:
+def title_of(sheet: Sheet) -> str:
+    """The `plain` text of a sheet's first rows."""
+    return plain(" ".join(label(cell) for _, cells in sheet.head()[:_TITLE_ROWS] for cell in cells if cell != ""))
+
+
+def day_of(document: Document, inside: date | None) -> date:
+    """The day that the file is for. Its name and its content may not disagree."""
     named = day_in_name(document.name)
     if inside and named and inside != named:
         raise document.error(f"its name says {named}, but its content is for {inside}")
@@ -70,107 +66,74 @@ def _day(document: Document, inside: date | None) -> date:
     raise document.error("neither its content nor its name says which day it is for")
 
 
-def cell_number(document: Document, cell: Any, row: int, what: str) -> float:
-    """NaN for a blank cell."""
-    text = label(cell).lower()
-    if text in MISSING:
-        return math.nan
-    if isinstance(cell, int | float) or re.fullmatch(r"-?\d+(\.\d+|,\d{1,2})?", text):
-        return float(cell if isinstance(cell, int | float) else text.replace(",", "."))
-    raise document.error(f"{what} is {label(cell)!r}, which is not a number", row)
+def run_of(document: Document, sheet: Sheet) -> str:
+    """The ISP run that the file's name, or else the sheet's name or title, speaks of. Without any, ISP1."""
+    for text in (PurePath(document.name).name, sheet.name, title_of(sheet)):
+        if match := re.search(r"(?i)ad.?hoc|isp ?([123])(?!\d)", text):
+            return f"ISP{match[1]}" if match[1] else "Adhoc"
+    return "ISP1"
 
 
-def _requirements(document: Document, sheet: Sheet) -> Iterator[Record]:
-    """Periods run across the columns. Labels are misspelt and rows move, so a row is known by its section."""
-    day = _day(document, day_in_name(sheet.name))
-    begins, length = calendar.day_start(day), calendar.day_end(day) - calendar.day_start(day)
-    section = direction = ""
-    columns: list[int] = []
-    sums: dict[str, tuple[int, list[float]]] = {}
-    for number, cells in sheet.rows():
-        first, second = (label(cell) for cell in [*cells, "", ""][:2])
-        if clock := [i for i, cell in enumerate(cells) if _CLOCK.fullmatch(label(cell))]:
-            section, columns, direction = first.lower(), clock, ""
-            if length / len(columns) not in (calendar.PERIOD, 2 * calendar.PERIOD, _HOUR):
-                raise document.error(f"{len(columns)} periods do not fit the {length / _HOUR:g} hours of {day}", number)
-            continue
-        direction = first.lower() or direction
-        if not columns or first.lower().startswith("total") or not (first or second):
-            continue
-        if series := _requirement_series(section, first, second, direction):
-            values = [
-                cell_number(document, cells[i], number, f"{first or second}, period {n}")
-                for n, i in enumerate(columns, 1)
+@dataclass(frozen=True)
+class Periods:
+    """The equal periods that run across a section's columns."""
+
+    begins: datetime
+    step: timedelta
+    columns: Sequence[int]
+    total_column: int | None = None
+
+    @classmethod
+    def of(cls, document: Document, day: date, header: Row, clock: dict[int, timedelta]) -> "Periods":
+        """`clock` has each column's time of day. They fill the day, or a stretch of it, as ISP3's do from noon."""
+        number, cells = header
+        begins, ends = calendar.day_start(day), calendar.day_end(day)
+        columns, times = list(clock), list(clock.values())
+        totals = [i for i, cell in enumerate(cells) if i > columns[-1] and label(cell).lower() in ("total", "sum")]
+        gaps = [later - earlier for earlier, later in pairwise(times)]
+        step = max(_STEPS, key=gaps.count)
+        left_out = ends - begins - len(columns) * step
+        if step in gaps and (left_out > HOUR or (times[0] and left_out > timedelta())):
+            on_clock = (datetime.combine(day, datetime.min.time()) + times[0]).replace(tzinfo=calendar.MARKET_ZONE)
+            fitting = [
+                start
+                for fold in (1, 0)
+                if (start := on_clock.replace(fold=fold).astimezone(begins.tzinfo)) + len(columns) * step <= ends
             ]
-            row, before = sums.get(series, (number, [0.0] * len(values)))
-            if len(before) != len(values):
-                raise document.error(f"it has {len(values)} periods, but row {row} has {len(before)}", number)
-            # A sum is traced to the row with a blank cell if there is one, and else to its first row with a value.
-            traced = any(map(math.isnan, values)) or not any(before)
-            sums[series] = (number if traced else row, [a + b for a, b in zip(before, values, strict=True)])
-    if "load_forecast" not in sums:
-        raise document.error("it has no row with the load forecast")
-    for series, (row, values) in sums.items():
-        step = length / len(values)
-        for i, value in enumerate(values):
-            yield series, begins + i * step, begins + (i + 1) * step, value, "MW", GREECE, row
+            if fitting:
+                return cls(fitting[0], step, columns, min(totals, default=None))
+        elif (step := (ends - begins) / len(columns)) in _STEPS:
+            return cls(begins, step, columns, min(totals, default=None))
+        cause = f"{len(columns)} periods do not fit the {(ends - begins) / HOUR:g} hours of {day}"
+        raise document.error(cause, number)
+
+    def values(self, document: Document, rows: Sequence[Row], word: str = "period") -> dict[int, Array]:
+        """Each row's figures by its number, NaN for a blank. An error calls a column by `word` and its count."""
+        names = [f"{word} {n}" for n in range(1, len(self.columns) + 1)]
+        cells = [[row[i] for i in self.columns] for _, row in rows]
+        table = pd.DataFrame(cells, index=[number for number, _ in rows], columns=names, dtype=object)
+        return dict(zip(table.index, numbers(document, table).to_numpy(), strict=True))
+
+    def totals(self, document: Document, rows: Sequence[Row]) -> dict[int, float]:
+        """What each row's last column says that it adds up to; NaN where it says nothing."""
+        cells = {number: "" if self.total_column is None else row[self.total_column] for number, row in rows}
+        return numbers(document, pd.Series(cells, dtype=object).to_frame("the total"))["the total"].to_dict()
+
+    def energy_mismatch(self, name: str, mw: Array, total_mwh: float) -> str | None:
+        """A phrase, if the row's energy is not its total."""
+        mwh = np.nansum(mw) * (self.step / HOUR)
+        return f"{name} adds up to {mwh:g} MWh, not {total_mwh:g}" if disagree(mwh, total_mwh) else None
+
+    def records(self, series: str, values: Array, unit: str, row: int, *, blanks: bool = False) -> Iterator[Record]:
+        """A record for each period. A blank has none, unless `blanks` keeps it for validation to name."""
+        for i, value in enumerate(values.tolist()):
+            if blanks or not np.isnan(value):
+                yield series, self.begins + i * self.step, self.begins + (i + 1) * self.step, value, unit, GREECE, row
 
 
-def _requirement_series(section: str, first: str, second: str, direction: str) -> str | None:
-    if section.startswith("reserve"):
-        return f"requirement/{second.lower().replace(' ', '_')}_{direction}"
-    if section.startswith("res "):
-        return "res_forecast"
-    if "load" in section:
-        return "losses_forecast" if "loss" in first.lower() else "load_forecast"
-    if "hydro" in section:
-        return f"mandatory_hydro/{second}" if second else None
-    return "commissioning" if "commission" in section else None
-
-
-def _availabilities(document: Document, sheet: Sheet, title: str) -> Iterator[Record]:
-    """Of the two figures per unit, the estimate for the dispatch day counts, not the state at publication."""
-    match = re.search(r"for (\d\d?)/(\d\d?)/(\d{4})", title)
-    day = _day(document, _date(*match.groups()[::-1]) if match else None)
-    columns: tuple[int, int] | None = None
-    for number, cells in sheet.rows():
-        labels = [label(cell) for cell in cells]
-        estimate = next((i for i, text in enumerate(labels) if text.lower().startswith("for ")), None)
-        if "Unit Name" in labels and estimate is not None:
-            columns = labels.index("Unit Name"), estimate
-        elif columns and (unit := labels[columns[0]]):
-            mw = cell_number(document, cells[columns[1]], number, f"the availability of {unit}")
-            yield f"availability/{unit}", calendar.day_start(day), calendar.day_end(day), mw, "MW", GREECE, number
-    if columns is None:
-        raise document.error("it has no header with 'Unit Name' and 'for <day>'")
-
-
-def _scada(document: Document, sheet: Sheet, title: str) -> Iterator[Record]:
-    """Hourly MWh. Unlike the market's files, this one is on the Athens clock: its first hour ends the day before."""
-    match = re.search(r"(\d{1,2}) ([α-ω]+) (\d{4})", title)
-    month = next((n for n, stem in enumerate(_MONTHS, 1) if match and match[2].startswith(stem)), None)
-    day = _day(document, _date(match[3], month, match[1]) if match and month else None)
-    begins = calendar.day_start(day, calendar.ATHENS_ZONE)
-    hours = (calendar.day_end(day, calendar.ATHENS_ZONE) - begins) // _HOUR
-    group, total_at = "", 0
-    for number, cells in sheet.rows():
-        labels = [label(cell) for cell in cells]
-        if "SUM" in labels[25:]:
-            total_at = labels.index("SUM", 25)
-            heading = _plain(labels[total_at - 25])
-            group = next((name for word, name in _SCADA_SECTIONS if word in heading), "scada_system")
-        elif group and (name := labels[total_at - 25]):
-            is_total = name.startswith(("TOTAL", "ΣΥΝΟΛΟ"))
-            values = _scada_hours(document, cells[total_at - 24 : total_at + 1], hours, number, name)
-            for i, mwh in enumerate(values):
-                if not math.isnan(mwh):
-                    series = f"{'scada_system' if is_total else group}/{name}"
-                    yield series, begins + i * _HOUR, begins + (i + 1) * _HOUR, mwh, "MWh", GREECE, number
-    if not group:
-        raise document.error("it has no header with 24 hours and SUM")
-
-
-def _scada_hours(document: Document, cells: Sequence[Any], hours: int, row: int, name: str) -> list[float]:
-    """There are always 24 columns: a short day pads the last, and a long day's 25th hour shows only in the sum."""
-    *values, total = (cell_number(document, cell, row, f"{name}, hour {n}") for n, cell in enumerate(cells, 1))
-    return [*values, total - sum(values)][:hours]
+def sum_mismatch(name: str, parts: Sequence[Array], total: Array) -> str | None:
+    """A phrase, if in any period the row `name` is not the sum of the rows in `parts`."""
+    added: Any = np.nansum([np.zeros(len(total)), *parts], axis=0)
+    for t in np.flatnonzero(disagree(added, total)):
+        return f"{name} is {total[t]:g} in column {t + 1}, but its rows add up to {added[t]:g}"
+    return None

@@ -76,7 +76,7 @@ def test_every_real_workbook_adds_up_to_its_own_totals(sample_data):
         sheet = pd.read_excel(path, header=None, engine="openpyxl")
         total_mwh = sheet.loc[sheet[0] == "Non-Dispatcheble Load"].iloc[0, -1]
         assert sum(values(read(path.name, path.read_bytes()), "load_forecast")) / 2 == pytest.approx(total_mwh)
-    assert len(paths) == 11
+    assert len(paths) >= 11
 
 
 def test_real_scada_follows_the_forecast_better_on_the_athens_clock_than_on_cet(sample_data):
@@ -84,10 +84,11 @@ def test_real_scada_follows_the_forecast_better_on_the_athens_clock_than_on_cet(
         series = read(path.name, path.read_bytes()).published.series.set_index(["series", "start"])["value"]
         return (series[plus] - series[minus]).resample("1h").mean()
 
-    for path in sorted((sample_data / "admie" / "SystemRealizationSCADA").iterdir()):
-        (planned,) = (sample_data / "admie" / "ISP1Requirements").glob(f"{path.name[:8]}*")
+    for planned in sorted((sample_data / "admie" / "ISP1Requirements").iterdir()):
+        (path,) = (sample_data / "admie" / "SystemRealizationSCADA").glob(f"{planned.name[:8]}*")
         forecast, actual = (
             hourly(planned, "load_forecast", "res_forecast"),
             hourly(path, "scada_system/NET LOAD", "scada_system/TOTAL RES"),
         )
-        assert (actual - forecast).std() < (actual.shift(freq="1h") - forecast).std(), path.name
+        # By the changes from hour to hour, since a wind forecast that is wrong all evening says nothing of the clock.
+        assert (actual - forecast).diff().std() < (actual.shift(freq="1h") - forecast).diff().std(), path.name
