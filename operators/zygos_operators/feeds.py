@@ -5,8 +5,9 @@ from __future__ import annotations
 import asyncio
 import hashlib
 import time
-from collections.abc import AsyncIterator, Sequence
+from collections.abc import AsyncIterator, Callable, Iterable, Sequence
 from datetime import UTC, datetime, timedelta
+from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -23,7 +24,9 @@ from zygos_operators.hooks import EntsoeHook, IptoHook
 if TYPE_CHECKING:
     from airflow.sdk import Context
 
+    from zygos.feeds.delivery import Delivery
     from zygos.settings import Settings
+    from zygos.store.runs import Job
 
 
 class _FeedOperator(DayOperator):
@@ -44,21 +47,40 @@ class _FeedOperator(DayOperator):
 
 
 class FetchOperator(_FeedOperator):
-    """Fetches the day's files from IPTO and ENTSO-E, as far as the `[feeds]` settings ask for them."""
+    """Fetches the day's files from IPTO and ENTSO-E, as far as the `[feeds]` settings ask for them.
+
+    A service that is down, refuses a dataset or sends a broken file is a warning. The day goes on with what it has, and
+    `ingest` names what it cannot do without.
+    """
 
     def execute(self, context: Context) -> None:
-        from zygos.feeds.ipto import CATEGORIES
-        from zygos.store.fetch import take
+        from zygos.feeds.ipto import DAY_CATEGORIES
 
         job = self.job(context)
         with retrying_only_passing_faults():
             settings = self._settings()[0]
-            for hook, wanted in ((IptoHook, CATEGORIES * settings.feeds.ipto), (EntsoeHook, settings.feeds.entsoe)):
-                if wanted:
-                    client: Any = hook().client()
-                    deliveries = (each for name in wanted for each in client.fetch(name, job.day, job.day))
-                    for line in chain(take(job.database_url, deliveries, settings.files), client.notes):
-                        self.log.info("%s", line)
+            for hook, names in ((IptoHook, DAY_CATEGORIES * settings.feeds.ipto), (EntsoeHook, settings.feeds.entsoe)):
+                if names:
+                    client = hook().client()
+                    self._take(job, settings, client, partial(client.fetch, first=job.day, last=job.day), names)
+
+    def _take(
+        self,
+        job: Job,
+        settings: Settings,
+        client: Any,
+        fetch: Callable[[str], Iterable[Delivery]],
+        names: Iterable[str],
+    ) -> None:
+        from zygos.feeds.rounds import what_comes
+        from zygos.store.fetch import take
+
+        faults: list[str] = []
+        deliveries = what_comes(fetch, names, faults)
+        for line in chain(take(job.database_url, deliveries, settings.files, faults), client.notes):
+            self.log.info("%s", line)
+        for fault in faults:
+            self.log.warning("Going on without it: %s", fault)
 
 
 class DropTrigger(BaseTrigger):

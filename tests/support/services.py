@@ -35,6 +35,9 @@ class Services(ThreadingHTTPServer):
         """Used up first: "drop", "cut", or (status, body, headers)."""
         self.entsoe = lambda params, start, end: NO_DATA
         self.listed, self.files = [], {}
+        self.longest = timedelta(days=30)
+        self.down = False
+        """While set, every request gets a 503."""
 
     def publish(self, category, day, name, content, published="01.01.2022 12:00", until=None):
         self.files[f"/files/{name}"] = content
@@ -43,6 +46,8 @@ class Services(ThreadingHTTPServer):
         self.listed.append((category, str(day), entry))
 
     def answer(self, path, params, headers):
+        if self.down:
+            return 503, "<html>Service unavailable</html>"
         if path == "/getOperationMarketFilewRange":
             wanted = params["FileCategory"], params["dateStart"], params["dateEnd"]
             return 200, json.dumps(
@@ -60,6 +65,10 @@ class Services(ThreadingHTTPServer):
             or int(params.get("offset", 0)) > 4800
         ):
             return 400, acknowledgement("The interval or the offset is too large")
+        if params["documentType"] == "A83":
+            return 400, acknowledgement("The combination of [DOCUMENT_TYPE=A83] is not valid")
+        if params["documentType"] in ("A11", "A65", "A75", "A86") and end - start > self.longest:
+            return 400, acknowledgement("Provided time interval is larger than maximum allowed period 'P1M'")
         return 200, self.entsoe(params, start, end)
 
 

@@ -2,6 +2,7 @@
 
 import os
 from datetime import date
+from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -30,17 +31,18 @@ def fetch(
     """Fetch files into the archive, from which every run reads them.
 
     WHAT is ipto (the default), entsoe, one of IPTO's categories, or one of ENTSO-E's datasets, such as prices.
-    ENTSO-E needs ZYGOS_ENTSOE_TOKEN.
+    ENTSO-E needs ZYGOS_ENTSOE_TOKEN. What fails is reported once all else has been fetched.
     """
     from zygos.feeds.drop import finished_files
     from zygos.feeds.entsoe import EntsoeClient
-    from zygos.feeds.ipto import CATEGORIES, IptoClient
+    from zygos.feeds.ipto import CATEGORIES, DAY_CATEGORIES, IptoClient
+    from zygos.feeds.rounds import what_comes
     from zygos.present.saving import saving
     from zygos.runtime.postgres import database
     from zygos.settings.feeds import DATASETS
     from zygos.store.fetch import take, take_dropped
 
-    groups: dict[str, tuple[str, ...]] = {"ipto": CATEGORIES, "entsoe": DATASETS}
+    groups: dict[str, tuple[str, ...]] = {"ipto": DAY_CATEGORIES, "entsoe": DATASETS}
     names = list(dict.fromkeys(name for each in what or ["ipto"] * (not scada) for name in groups.get(each, [each])))
     if unknown := [name for name in names if name not in (*CATEGORIES, *DATASETS)]:
         raise click.BadParameter(
@@ -57,7 +59,15 @@ def fetch(
         if not (token := os.environ.get("ZYGOS_ENTSOE_TOKEN")):
             raise click.UsageError("set ZYGOS_ENTSOE_TOKEN to your ENTSO-E security token")
         clients[True] = EntsoeClient(token, os.environ.get("ZYGOS_ENTSOE_URL"))
-    deliveries = (each for name in names for each in clients[name in DATASETS].fetch(name, day, to or day))
+    faults: list[str] = []
+    deliveries = chain.from_iterable(
+        what_comes(
+            partial(client.fetch, first=day, last=to or day),
+            [name for name in names if (name in DATASETS) == is_entsoe],
+            faults,
+        )
+        for is_entsoe, client in clients.items()
+    )
     if out:
         for delivery in deliveries:
             with saving(out / delivery.name) as draft:
@@ -70,6 +80,8 @@ def fetch(
                 if scada
                 else ()
             )
-            for line in chain(take(url, deliveries, settings.files), dropped):
+            for line in chain(take(url, deliveries, settings.files, faults), dropped):
                 click.echo(line)
     warn(note for client in clients.values() for note in client.notes)
+    if faults:
+        raise click.ClickException("\n".join(faults))

@@ -3,11 +3,19 @@
 from dataclasses import dataclass
 from datetime import date
 
-from zygos_models.errors import ZygosError
+from zygos_models.errors import InputError, ZygosError
 
 
 class FeedError(ZygosError):
     """A service did not answer properly. Trying again later may help."""
+
+
+class ServiceDown(FeedError):
+    """A service gave no answer at all, however often it was asked. Its other files are not worth asking for now."""
+
+
+class Refused(InputError):
+    """A service refused one request, and may well answer others."""
 
 
 @dataclass(frozen=True)
@@ -22,3 +30,5 @@ class Delivery:
     """The first and the last dispatch day that it covers, if not those of its rows."""
     revision: int = 0
     """A higher one is the later, whenever it arrives."""
+    listed_as: str | None = None
+    """Its address and time of publication in the service's listing. Once taken, it need not be fetched again."""

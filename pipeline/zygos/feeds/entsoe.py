@@ -16,7 +16,7 @@ from typing import Any
 
 from entsoe import EntsoeRawClient
 
-from zygos.feeds.delivery import Delivery, FeedError
+from zygos.feeds.delivery import Delivery, FeedError, Refused
 from zygos.feeds.http import Patience, Service
 from zygos.sources.entsoe.exchanges import BORDERS
 from zygos.sources.entsoe.replies import NO_DATA, acknowledgement, page_text, parse_xml
@@ -27,6 +27,10 @@ from zygos_models.errors import InputError
 
 URL = "https://web-api.tp.entsoe.eu/api"
 _LAST_OFFSET = 4_800
+_TOO_MUCH = re.compile(
+    "exceeds (the )?allowed (limit|maximum)|larger than (the )?maximum allowed period", re.IGNORECASE
+)
+_NO_SUCH_QUERY = re.compile("combination.* is not valid", re.IGNORECASE | re.DOTALL)
 _ZONES = {"IT": "IT_SUD"}
 
 
@@ -43,10 +47,12 @@ class _Query:
 
     method: str
     variants: dict[str, dict[str, Any]] = field(default_factory=lambda: {"": {"country_code": GREECE}})
-    days: int = 31
-    """In one request. The API allows a year, but each dispatch day reads the whole reply that it lies in."""
+    days: int = 28
+    """In one request. Several datasets refuse more than a month, and count even some whole months as more."""
     page: int = 0
     """Time series on a full page, or for outages, documents."""
+    successor: "_Query | None" = None
+    """What is asked for, with the same variants, once the API no longer knows this query."""
 
 
 def _per_border(**arguments: object) -> dict[str, dict[str, Any]]:
@@ -74,7 +80,9 @@ _QUERIES = {
     "outages": _Query("query_unavailability_of_generation_units", page=200),
     "balancing_prices": _Query("query_activated_balancing_energy_prices"),
     "balancing_energy": _Query(
-        "query_activated_balancing_energy", _per_reserve("business_type", afrr="A96", mfrr="A97")
+        "query_activated_balancing_energy",
+        _per_reserve("business_type", afrr="A96", mfrr="A97"),
+        successor=_Query("query_aggregated_bids", _per_reserve("process_type", afrr="A51", mfrr="A47")),
     ),
     "balancing_capacity": _Query(
         "query_procured_balancing_capacity", _per_reserve("process_type", fcr="A52", afrr="A51", mfrr="A47"), 1, 100
@@ -85,7 +93,11 @@ _QUERIES = {
 
 
 class _TooMuch(Exception):
-    """The days hold more than the pages can."""
+    """The days hold more than the pages can, or are more than one request may span."""
+
+
+class _UnknownQuery(Refused):
+    """The API does not have, or no longer has, this kind of document."""
 
 
 class EntsoeClient:
@@ -101,6 +113,17 @@ class EntsoeClient:
     def fetch(self, dataset: str, first: date, last: date) -> Iterator[Delivery]:
         """The dataset from `first` to `last`, as zip archives of the replies. For no data there is a note."""
         query = _QUERIES[dataset]
+        try:
+            yield from self._dataset(dataset, query, first, last)
+        except _UnknownQuery:
+            if query.successor is None:
+                raise
+            try:
+                yield from self._dataset(dataset, query.successor, first, last)
+            except _UnknownQuery as refusal:
+                self.notes.append(f"entsoe_{dataset}: ENTSO-E has withdrawn this dataset ({refusal})")
+
+    def _dataset(self, dataset: str, query: _Query, first: date, last: date) -> Iterator[Delivery]:
         for variant, arguments in query.variants.items():
             params = getattr(_Parameters("-"), query.method)(start=None, end=None, **arguments)
             topic = "_".join(filter(None, ("entsoe", dataset, variant)))
@@ -118,7 +141,7 @@ class EntsoeClient:
             documents = [each for times in ranges for each in self._pages(topic, params | times, query.page)]
         except _TooMuch:
             if first == last:
-                raise InputError(f"{topic}: ENTSO-E has more for {first} than it will send") from None
+                raise Refused(f"{topic}: ENTSO-E has more for {first} than it will send") from None
             middle = first + (last - first) // 2
             yield from self._days(topic, query, params, first, middle)
             yield from self._days(topic, query, params, middle + timedelta(days=1), last)
@@ -151,9 +174,10 @@ class EntsoeClient:
             return [reply.content]
         if reason and NO_DATA in reason.lower():
             return []
-        if reason and re.search("exceeds (the )?allowed limit", reason):
+        if reason and _TOO_MUCH.search(reason):
             raise _TooMuch
-        raise InputError(f"{topic}: ENTSO-E refused the request (HTTP {status}): {reason or 'no reason given'}")
+        refusal = _UnknownQuery if reason and _NO_SUCH_QUERY.search(reason) else Refused
+        raise refusal(f"{topic}: ENTSO-E refused the request (HTTP {status}): {reason or 'no reason given'}")
 
 
 def _zipped(documents: list[bytes]) -> bytes:

@@ -10,7 +10,7 @@ from urllib.parse import urlsplit
 import requests
 import tenacity
 
-from zygos.feeds.delivery import FeedError
+from zygos.feeds.delivery import ServiceDown
 from zygos.sources.text.limits import LARGEST_FILE_BYTES
 from zygos_models.errors import InputError
 
@@ -67,7 +67,7 @@ class Service:
         try:
             return retrying(self._once, url, params)
         except _Passing as error:
-            raise FeedError(f"{self._name} failed {self._patience.attempts} times, last with {error}") from None
+            raise ServiceDown(f"{self._name} failed {self._patience.attempts} times, last with {error}") from None
 
     def _wait_s(self, state: tenacity.RetryCallState) -> float:
         return max(self._patience.first_wait_s * 2.0 ** (state.attempt_number - 1), _failure(state).wait_s)

@@ -61,6 +61,23 @@ def receive(
     return stale
 
 
+def remember_listed(connection: Connection, delivery: Delivery) -> None:
+    """Note that this entry of a service's listing has been taken. The index of files keeps it, as a path of its own."""
+    if delivery.listed_as and delivery.days:
+        with connection, connection.cursor() as cursor:
+            cursor.execute(
+                "INSERT INTO zygos.file_index VALUES (%s, 'listed', %s, %s) ON CONFLICT DO NOTHING",
+                (delivery.listed_as, *delivery.days),
+            )
+
+
+def listed_and_taken(connection: Connection, first: date) -> set[str]:
+    """The `listed_as` of each delivery that has been taken for that day or a later one."""
+    with connection, connection.cursor() as cursor:
+        cursor.execute("SELECT path FROM zygos.file_index WHERE mark = 'listed' AND last_day >= %s", (first,))
+        return {path for (path,) in cursor.fetchall()}
+
+
 def _stored_days(cursor: Cursor, first: date, last: date) -> list[date]:
     cursor.execute(
         "SELECT DISTINCT day FROM zygos.run WHERE step = 'ingest' AND day BETWEEN %s AND %s "

@@ -9,7 +9,7 @@ from zygos.settings.files import FileOptions
 from zygos.sources.files import SourceFile, read_files
 from zygos.sources.revisions import days_reached
 from zygos.sources.text.document import Document
-from zygos.store.archive import delivered, receive
+from zygos.store.archive import delivered, receive, remember_listed
 from zygos.store.database import connect
 from zygos.store.file_index import FileIndex
 from zygos_models import calendar
@@ -22,12 +22,21 @@ def _outcome(name: str, stale: list[date] | None) -> str:
     return f"{name}: stored" + f"; now stale: {', '.join(map(str, stale))}" * bool(stale)
 
 
-def take(database_url: str, deliveries: Iterable[Delivery], options: FileOptions) -> Iterator[str]:
-    """A line for each. One that cannot be read is an error, and is not stored."""
+def take(
+    database_url: str, deliveries: Iterable[Delivery], options: FileOptions, faults: list[str] | None = None
+) -> Iterator[str]:
+    """A line for each. One that cannot be read is not stored: it is an error, or with `faults` an entry in those."""
     with connect(database_url) as connection:
         for delivery in deliveries:
-            files = read_files(Document(delivery.name, delivery.content, options))
+            try:
+                files = read_files(Document(delivery.name, delivery.content, options))
+            except InputError as error:
+                if faults is None:
+                    raise
+                faults.append(str(error))
+                continue
             yield _outcome(delivery.name, receive(connection, delivery, files, options))
+            remember_listed(connection, delivery)
 
 
 def take_dropped(database_url: str, folder: Path, paths: Iterable[str], options: FileOptions) -> Iterator[str]:

@@ -7,10 +7,11 @@ import pytest
 from tests.support.published import period, requirements, xml, zone
 from tests.support.running import zygos
 from tests.support.services import NO_DATA, TOKEN, acknowledgement, zipped
-from zygos.feeds.delivery import FeedError
+from zygos.feeds.delivery import FeedError, ServiceDown
 from zygos.feeds.entsoe import EntsoeClient
 from zygos.feeds.http import Patience
 from zygos.feeds.ipto import IptoClient
+from zygos.feeds.rounds import what_comes
 from zygos.settings.feeds import DATASETS
 from zygos.sources.files import read_files
 from zygos.sources.text.document import Document
@@ -43,8 +44,49 @@ def test_a_long_range_is_split_and_comes_back_whole(client, services):
     assert hours.tolist() == pd.date_range("2023-12-31T23:00Z", "2025-02-28T22:00Z", freq="1h").tolist()
     assert services.requests[0] == {
         "documentType": "A65", "processType": "A01", "outBiddingZone_Domain": "10YGR-HTSO-----Y",
-        "periodStart": "202312312300", "periodEnd": "202401312300",
+        "periodStart": "202312312300", "periodEnd": "202401282300",
     }  # fmt: skip
+
+
+@pytest.mark.parametrize("too_much", [None, "The number of instances (131) exceeds the allowed maximum (100)"])
+def test_a_range_that_is_refused_as_too_long_or_too_much_is_halved(client, services, too_much):
+    if too_much:
+        services.faults.append((400, acknowledgement(too_much)))
+    else:
+        services.longest = timedelta(days=20)
+    deliveries = list(client.fetch("load", date(2026, 5, 1), date(2026, 5, 28)))
+    assert [(first.day, last.day) for first, last in (each.days for each in deliveries)] == [(1, 14), (15, 28)]
+    assert len(series(deliveries)) == 28 * 24
+
+
+def test_activated_energy_comes_from_the_aggregated_bids_now_that_its_own_document_is_withdrawn(client, services):
+    def bids(params, start, end):
+        points = period(start.isoformat(), end.isoformat(), 60, {1: 400})
+        activated = points.replace("</quantity>", "</quantity><secondaryQuantity>35</secondaryQuantity>")
+        upward = "<flowDirection.direction>A01</flowDirection.direction>"
+        return xml("A24", zone() + upward + activated, process=params["processType"])
+
+    services.entsoe = bids
+    found = series(client.fetch("balancing_energy", DAY, DAY)).groupby("series")["value"].max()
+    assert found.filter(like="afrr").to_dict() == {"activated_energy/afrr_up": 35, "offered_energy/afrr_up": 400}
+    services.entsoe = lambda *_: acknowledgement("The combination of [DOCUMENT_TYPE=A24] is not valid")
+    assert list(client.fetch("balancing_energy", DAY, DAY)) == []
+    assert "ENTSO-E has withdrawn this dataset" in client.notes[0]
+
+
+def test_a_refusal_costs_one_dataset_and_an_outage_is_not_waited_out_for_each(client, services):
+    def fetch(name):
+        return client.fetch(name, DAY, DAY)
+
+    services.faults.append((400, acknowledgement("Not today")))
+    faults = []
+    assert [each.topic for each in what_comes(fetch, ["load", "generation"], faults)] == ["entsoe_generation"]
+    assert "Not today" in faults[0]
+    services.down, services.requests = True, []
+    assert list(what_comes(fetch, ["load", "generation"], faults := [])) == []
+    assert (faults, len(services.requests)) == (["ENTSO-E failed 5 times, last with HTTP 503"], 5)
+    with pytest.raises(ServiceDown):
+        list(fetch("load"))
 
 
 def test_generation_per_unit_goes_by_the_day_even_when_that_has_25_hours(client):
@@ -55,7 +97,7 @@ def test_every_dataset_is_asked_for_and_exchanges_in_both_directions(client, ser
     topics = [each.topic for name in DATASETS for each in client.fetch(name, DAY, DAY)]
     assert len(topics) == len(set(topics)) == 10 + 3 * 10 + 2 + 3
     assert {params["documentType"] for params in services.requests} == {
-        "A09", "A11", "A15", "A44", "A65", "A69", "A73", "A75", "A80", "A83", "A84", "A85", "A86",
+        "A09", "A11", "A15", "A24", "A44", "A65", "A69", "A73", "A75", "A80", "A83", "A84", "A85", "A86",
     }  # fmt: skip
 
 
@@ -157,6 +199,15 @@ def test_ipto_s_revisions_come_once_each_in_order(services):
     assert [each.revision for each in deliveries] == [1, 2, 101]
     assert len({each.topic for each in deliveries}) == 1
     assert "load_forecast" in set(series(deliveries[2:])["series"])
+
+
+def test_ad_hoc_runs_do_not_supersede_each_other_and_what_was_taken_is_not_fetched_again(services):
+    for n in (1, 2):
+        services.publish("AdhocISPResults", DAY, f"20220119_AdhocISPResults_0{n}.xlsx", requirements())
+    client = IptoClient(services.url, Patience(between_s=0))
+    first, second = client.fetch("AdhocISPResults", DAY, DAY)
+    assert first.topic != second.topic
+    assert list(client.fetch("AdhocISPResults", DAY, DAY, taken={first.listed_as})) == [second]
 
 
 def test_ipto_s_silences_and_faults(services):

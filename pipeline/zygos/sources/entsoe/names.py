@@ -84,6 +84,9 @@ def names(root: Element, series: Element) -> Iterator[Name]:
         yield Name(f"capacity_price/{reserve}/{text(series, 'mRID')}", "procurement_Price.amount", f"{currency}/MW")
     elif kind == "A83":
         yield Name(f"activated_energy/{reserve}", "quantity", unit)
+    elif kind == "A24":
+        yield Name(f"offered_energy/{reserve}", "quantity", unit)
+        yield Name(f"activated_energy/{reserve}", "secondaryQuantity", unit)
     elif kind == "A86":
         side = {"A01": "surplus", "A02": "deficit"}.get(direction, "balanced")
         yield Name(f"{'area_control_error' if business == 'B33' else 'imbalance_volume'}/{side}", "quantity", unit)
