@@ -1,11 +1,12 @@
 """The reference site's entities.
 
-Names and capacities are those of the real fleet, as IPTO's availability files list it. Dates are approximate, and
-all technical data is typical of the technology, not declared by the owners. The portfolios, the battery, the
-engines and the contracted turbine are invented.
+Names and capacities are those of the real fleet, as IPTO's files list it; the batteries' are a third party's estimates
+from SCADA. Dates are approximate, and all technical data is typical of the technology, not declared by the owners. The
+portfolios, BATTERY_1, the engines and the contracted turbine are invented.
 """
 
 from datetime import date
+from itertools import cycle
 
 Row = dict[str, object]
 
@@ -32,7 +33,9 @@ _COMBINED_CYCLE = [
     ("MEGALOPOLI_V", 811, 0.57, "MEGALOPOLI", [f"ΜΕΓΑΛΟΠΟΛΗ 5 ({part})" for part in ("GT1", "GT2", "ST")]),
     ("HERON_CC", 422, 0.56, "VIOTIA", ["ΘΗΣ ΗΡΩΝ"]),
     ("ELPEDISON_THESS", 400, 0.55, "THESSALONIKI", []),
-    ("ELPEDISON_THISVI", 410, 0.54, "VIOTIA", ["ELPEDISON_THISVI (ST)"]),
+    ("ELPEDISON_THISVI", 410, 0.54, "VIOTIA", []),
+    ("THESSALONIKI_CC", 400, 0.55, "THESSALONIKI", []),
+    ("THISVI_CC", 410, 0.54, "VIOTIA", []),
     ("ALOUMINIO", 334, 0.53, "VIOTIA", [f"ΑΛΟΥΜΙΝΙΟ ({part})" for part in ("GT1", "GT2", "ST")]),
     ("PROTERGIA_CC", 433, 0.575, "VIOTIA", []),
     ("KORINTHOS_POWER", 433, 0.565, "KORINTHOS", []),
@@ -62,12 +65,35 @@ _HYDRO = [
 _PUMPS = [("SFIKIA", 315, "THESSALONIKI"), *((f"THESAVROS{n}", 128, "THRACE") for n in (1, 2, 3))]
 # The SCADA workbook lists these under hydro, but the market counts them as renewables.
 _SMALL_HYDRO = ["ΣΤΡΑΤΟΣ 2", "ΜΑΚΡΟΧΩΡΙ", "ΛΟΥΡΟΣ", "ΓΚΙΩΝΑ"]
+# Name in the SCADA workbook, MW, and MWh where it could be estimated.
+_BATTERIES = [
+    ("MYT_02SB", 330, 766), ("OPT_01SB", 50, 113), ("OPT_03SB", 50, 104), ("ENE_01SB", 49, 107),
+    ("MYT_01SB", 48, 124), ("SUS_02SB", 30, 72), ("PPC_01SB", 25, 61), ("PPC_02SB", 25, 60),
+    ("ENW_02SB", 25, None), ("ENW_03SB", 25, None), ("SUS_01SB", 22, 55), ("STO_01SP", 21, 43),
+    ("SUS_03SB", 20, 50), ("ENW_01SB", 18, None), ("STO_02SP", 18, 59), ("STO_03SP", 10, 40),
+]  # fmt: skip
+_TYPICAL_STORAGE_H = 2
+_BATTERY_BUSES = ("THESSALY", "KOZANI", "VIOTIA", "THESSALONIKI")
+"""The grid is invented, so the batteries take these in turn."""
+CRETE = "CRETE"
+"""The entity that takes what the mainland sends to Crete."""
 
+# The old name, the new one, and the other spellings of either.
+_RENAMED = [
+    ("ELPEDISON_THESS", "THESSALONIKI_CC", ["ELPEDISON_THES_G"]),
+    ("ELPEDISON_THISVI", "THISVI_CC", ["ELPEDISON_THIS_G", "ELPEDISON_THISVI (ST)"]),
+]
+_RENAMED_ON = date(2026, 1, 29)
+_BATTERIES_FROM = date(2026, 6, 18)
+"""The first day on which SCADA is known to list batteries. Some came later, and their dates are not known."""
 _COMMISSIONED = {
     "PTOLEMAIDA5": date(2023, 1, 1),
     "AG_NIKOLAOS2": date(2023, 6, 1),
     "KOMOTINI_POWER": date(2025, 6, 1),
     "RES_PORTFOLIO_C": date(2024, 1, 1),
+    CRETE: date(2026, 1, 1),
+    **{new: _RENAMED_ON for _, new, _ in _RENAMED},
+    **{name: _BATTERIES_FROM for name, _, _ in _BATTERIES},
 }
 _DECOMMISSIONED = {
     "KARDIA3": date(2021, 6, 1),
@@ -76,6 +102,10 @@ _DECOMMISSIONED = {
     "AG_DIMITRIOS1": date(2025, 1, 1),
     "AG_DIMITRIOS2": date(2025, 1, 1),
     "MEGALOPOLI4": date(2025, 1, 1),
+    **dict.fromkeys(("MELITI", "HERON1", "HERON2", "HERON3"), date(2026, 1, 1)),
+    **dict.fromkeys(("AG_DIMITRIOS3", "AG_DIMITRIOS4", "AG_DIMITRIOS5"), date(2026, 6, 1)),
+    **{old: _RENAMED_ON for old, _, _ in _RENAMED},
+    "BATTERY_1": _BATTERIES_FROM,
 }
 
 
@@ -131,7 +161,7 @@ def _in_parts(plant: Row) -> list[Row]:
             "alternative_fuel": True,
         }
         return [plant | {"entity": f"{name}_GAS", "plant": name}, oil | {"plant": name}]
-    if name in ("LAVRIO5", "ALOUMINIO", "ELPEDISON_THISVI"):
+    if name in ("LAVRIO5", "ALOUMINIO", "ELPEDISON_THISVI", "THISVI_CC"):
         return [plant | {"agc_min_mw": pmin_mw + 20, "agc_max_mw": mw - 10, "agc_ramp_mw_per_min": round(0.03 * mw, 1)}]
     return [plant]
 
@@ -152,6 +182,11 @@ def _hydro(name: str, mw: int, bus: str) -> Row:
 
 def _pump(name: str, mw: int, bus: str) -> Row:
     return {"entity": f"{name}_PUMP", "kind": "pumping", "pumps_for": name, "provider": name, "pmax_mw": mw, "bus": bus}
+
+
+def _battery(name: str, mw: int, mwh: int | None, bus: str) -> Row:
+    storage = {"pmax_mw": mw, "storage_mwh": mwh or _TYPICAL_STORAGE_H * mw, "efficiency": 0.88}
+    return {"entity": name, "kind": "battery", "bus": bus, **storage, **_reserves(0.2 * mw, 0.5 * mw, mw)}
 
 
 def _invented() -> list[Row]:
@@ -191,14 +226,13 @@ def _invented() -> list[Row]:
             **_ramps(2),
         }
 
-    battery = {"pmax_mw": 100, "storage_mwh": 200, "efficiency": 0.88, **_reserves(20, 50, 100)}
     return [
         load("LOAD_PORTFOLIO_A", 80, "VIOTIA"),
         load("LOAD_PORTFOLIO_B", 40, "ATTICA"),
         res("RES_PORTFOLIO_A", 0.08, "EVIA", afrr_down_mw=120),
         res("RES_PORTFOLIO_B", 0.12, "THESSALY", mfrr_down_mw=250),
         res("RES_PORTFOLIO_C", 0.25, "KOZANI", afrr_down_mw=120),
-        {"entity": "BATTERY_1", "kind": "battery", "provider": "AGGREGATOR_2", "bus": "ATTICA", **battery},
+        _battery("BATTERY_1", 100, 200, "ATTICA") | {"provider": "AGGREGATOR_2"},
         engine("TRIAL_ENGINE", 18, "THESSALONIKI") | {"operation": "trial"},
         engine("COMMISSIONING_ENGINE", 12, "KORINTHOS") | {"operation": "commissioning"},
         _gas_turbine("CONTRACTED_TURBINE") | {"fuel": "oil", "contracted": True, "pmax_mw": 150},
@@ -232,6 +266,8 @@ def entities() -> list[Row]:
         *(_gas_turbine(f"HERON{n}") for n in (1, 2, 3)),
         *(_hydro(*unit[:-1]) for unit in _HYDRO),
         *(_pump(*pump) for pump in _PUMPS),
+        *(_battery(*battery, bus) for battery, bus in zip(_BATTERIES, cycle(_BATTERY_BUSES))),
+        {"entity": CRETE, "kind": "other_load", "system_share": 0.0},
         *_invented(),
     ]
     for row in rows:
@@ -250,7 +286,9 @@ def transitions() -> list[Row]:
 
 
 def aliases() -> list[Row]:
-    """The rows of `aliases`: the names in IPTO's SCADA workbook."""
+    """The rows of `aliases`: the names in IPTO's SCADA workbook, and other names of the same unit."""
     named = [(unit[0], unit[-1]) for fleet in (_LIGNITE, _COMBINED_CYCLE, _HYDRO) for unit in fleet]
     named += [(f"HERON{n}", [f"ΗΡΩΝ {n}"]) for n in (1, 2, 3)] + [("OTHER_RES", _SMALL_HYDRO)]
+    named += [(entity, [old, new, *spellings]) for old, new, spellings in _RENAMED for entity in (old, new)]
+    named += [(name, [f"{name[:3]}_BZ1_{name[4:6]}_{name[6:]}"]) for name, _, _ in _BATTERIES]
     return [{"alias": alias, "entity": entity} for entity, names in named for alias in names]
