@@ -128,6 +128,7 @@ def steps(
         "isp": {"isp_run": isp_run, "from_period": "{{ params.get('from_period') }}"},
         "rtbm": {"period": period},
     }
+    ingest.isp_run = isp_run  # The run is made on its own forecasts.
     tasks = {"ingest": ingest}
     for step in leading_to(goals)[1:]:
         tasks[step.name] = task(step.name, **arguments.get(step.name, {}))

@@ -76,11 +76,12 @@ class IngestOperator(_StepOperator):
     """Stages the day's inputs, from the folders in `inputs` and from what the feeds have delivered.
 
     With `demo`, it generates the day instead. With `period`, it needs only what that period's real-time run does.
+    With `isp_run`, it leaves out what IPTO published for later runs.
     A day that starts from the day before's closing state waits for that day's ISP, if one is under way.
     With `skips_finished_day`, a run with `skip_unchanged` skips all later tasks if their results stand.
     """
 
-    template_fields = ("day", "inputs", "settings", "period", "skips_finished_day")
+    template_fields = ("day", "inputs", "settings", "period", "skips_finished_day", "isp_run")
     operator_extra_links = ()
     step = "ingest"
 
@@ -92,6 +93,7 @@ class IngestOperator(_StepOperator):
         demo: bool = False,
         period: int | str | None = None,
         skips_finished_day: bool | str = False,
+        isp_run: str | None = None,
         **kwargs: Any,
     ) -> None:
         super().__init__(**kwargs)
@@ -99,6 +101,7 @@ class IngestOperator(_StepOperator):
         self.settings = settings
         self.demo = demo
         self.skips_finished_day = skips_finished_day
+        self.isp_run = isp_run
         self.period = period
 
     def execute(self, context: Context, event: object = None) -> int:
@@ -142,7 +145,15 @@ class IngestOperator(_StepOperator):
 
         folders = [] if self.demo else site.input_folders(self.inputs)
         settings, period = site.settings_file(self.settings, folders), _number(self.period)
-        return stage_inputs(job, folders, settings, demo=self.demo, period=period, await_day_before=await_day_before)
+        return stage_inputs(
+            job,
+            folders,
+            settings,
+            demo=self.demo,
+            period=period,
+            isp_run=self.isp_run,
+            await_day_before=await_day_before,
+        )
 
 
 class ValidateOperator(_StepOperator):

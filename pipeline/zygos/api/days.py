@@ -36,7 +36,7 @@ def run_days(
     for day in (first + timedelta(days=n) for n in range((last - first).days + 1)):
         memory = DayInMemory(day, memory)
         _require_isp_run(day, isp_run, from_period)
-        progress(memory.ingest(request.inputs, request.settings))
+        progress(memory.ingest(request.inputs, request.settings, isp_run=isp_run))
         for name in list(DAILY_STEPS)[1:]:
             progress(_publish(memory, request, isp_run, from_period) if name == "isp" else memory.run(name))
         yield memory.results
@@ -61,7 +61,7 @@ def run_alone(
     memory = DayInMemory(day)
     # The ISP knows what the run of period 1 does, and the RTBM at most what that of the last period does.
     known_by = {"isp": 1, "rtbm": calendar.period_count(day)}.get(goal)
-    memory.ingest(request.inputs, request.settings, period=known_by)
+    memory.ingest(request.inputs, request.settings, period=known_by, isp_run=isp_run)
     for step in leading_to([goal])[1:]:
         given = _given_result(request, step.name, day)
         if step.name == goal == "isp":

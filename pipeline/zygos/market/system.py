@@ -47,7 +47,12 @@ class SystemSeries:
     @property
     def load_forecast_mw(self) -> Array:
         """The day-ahead load, with losses."""
-        return self.given("load_forecast") + self.optional("losses_forecast")
+        return self.given("load_forecast") + self.optional("losses_forecast") + self.optional("crete_schedule")
+
+    @property
+    def fixed_mw(self) -> Array:
+        """What units outside the site inject: those in commissioning, and those in IPTO's files that it lacks."""
+        return self.optional("commissioning") + self.optional("unlisted_schedule")
 
     @property
     def res_forecast_mw(self) -> Array:
@@ -65,7 +70,7 @@ class SystemSeries:
     @property
     def residual_forecast_mw(self) -> Array:
         """The day-ahead load, less renewables and units in commissioning."""
-        return self.load_forecast_mw - self.res_forecast_mw - self.optional("commissioning")
+        return self.load_forecast_mw - self.res_forecast_mw - self.fixed_mw
 
     @property
     def residual_actual_mw(self) -> Array:
@@ -74,12 +79,12 @@ class SystemSeries:
         An hourly measurement takes the forecast's shape within its hour. Held flat, it would show a sawtooth of
         imbalance wherever the load ramps.
         """
-        residual_mw = self.given("load_actual") - self.res_actual_mw - self.optional("commissioning")
+        residual_mw = self.given("load_actual") - self.res_actual_mw - self.fixed_mw
         forecast_mw = self.residual_forecast_mw
         for quarters, value in self._intervals.get("residual_load_actual", ()):
             if len(quarters):
                 shape_mw = forecast_mw[quarters] - forecast_mw[quarters].mean()
-                residual_mw[quarters] = value + shape_mw - self.optional("commissioning")[quarters]
+                residual_mw[quarters] = value + shape_mw - self.fixed_mw[quarters]
         return residual_mw
 
     @property

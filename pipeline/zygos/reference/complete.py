@@ -13,6 +13,7 @@ Models = Sequence[tuple[str, Callable[[Tables, date], pd.DataFrame]]]
 """Each model, after the name of the table that it adds rows to."""
 
 BEFORE_DISPATCH: Models = (
+    ("system", system.crete_schedule),
     ("system", system.res_forecasts),
     ("system", system.import_schedules),
     ("system", system.measurements),

@@ -12,6 +12,7 @@ from zygos.market.system import zone_series
 from zygos.reference.costs import Costs
 from zygos.tables import INPUT_TABLES
 from zygos.tables.frames import Tables, combine, modelled
+from zygos.tables.spec import MODELLED
 from zygos_models import calendar
 from zygos_models.market import Participant
 
@@ -72,7 +73,10 @@ def daily_limits(tables: Tables, day: date) -> pd.DataFrame:
 
 
 def initial_conditions(tables: Tables, day: date) -> pd.DataFrame:
-    """From SCADA's last hour before the day where there is one; else the cheapest units carry the first period."""
+    """From SCADA's last hour before the day where there is one; else the cheapest units carry the first period.
+
+    Without SCADA, a unit of the reference site whose real schedule is known starts where that does.
+    """
     scada = tables["unit_scada"]
     before = scada[scada["end"] == calendar.day_start(day)]
     hours = (before["end"] - before["start"]) / timedelta(hours=1)
@@ -81,6 +85,8 @@ def initial_conditions(tables: Tables, day: date) -> pd.DataFrame:
     rows = {row["name"]: row for row in records(in_market(tables["entities"], day)) if not row.get("alternative_fuel")}
     unmet_mw = {zone: mw[0] for zone, mw in market.net_demand_mw.items()}
     lacking = set(entities_without(tables, day, "initial_conditions"))
+    scheduled = {name for name in set(tables["schedules"]["entity"]) if rows.get(name, {}).get("origin") == MODELLED}
+    opening = tables["configurations"].query("period == 1").set_index("entity")["configuration"].dropna()
     parts = []
     for member in sorted(market.participants, key=lambda member: costs.marginal(rows[member.name])):
         entity = member.entity
@@ -90,9 +96,11 @@ def initial_conditions(tables: Tables, day: date) -> pd.DataFrame:
             wanted_mw = entity.pmax_mw
         elif measured_mw:
             wanted_mw = measured_mw.get(entity.name, 0.0)
+        elif entity.name in scheduled:
+            wanted_mw = entity.sign * member.schedule_mw[0]
         else:
             wanted_mw = min(unmet_mw[entity.zone], _USUAL_LOADING * entity.pmax_mw) if entity.kind == "thermal" else 0.0
-        running, output_mw = _running_unit(member, max(wanted_mw, member.mandatory_mw[0]))
+        running, output_mw = _running_unit(member, max(wanted_mw, member.mandatory_mw[0]), opening.get(entity.name))
         unmet_mw[entity.zone] -= output_mw
         if lacking >= {unit.name for unit in entity.units if not unit.alternative_fuel}:
             hours_off = _HOURS_OFF.get(rows[member.name].get("fuel", ""), _HOURS_ON)
@@ -112,13 +120,17 @@ def initial_conditions(tables: Tables, day: date) -> pd.DataFrame:
                 }
                 for unit in entity.units
             ]
-            how = "SCADA's last hour before the day" if entity.name in measured_mw else "merit order"
+            how = "the first period's schedule" if entity.name in scheduled and not measured_mw else "merit order"
+            how = "SCADA's last hour before the day" if entity.name in measured_mw else how
             parts.append(modelled("initial_conditions", states, how))
     return combine(INPUT_TABLES["initial_conditions"], parts)
 
 
-def _running_unit(member: Participant, wanted_mw: float) -> tuple[str | None, float]:
-    """The available unit whose range comes closest, and its output. Under half the minimum counts as off."""
+def _running_unit(member: Participant, wanted_mw: float, configuration: str | None) -> tuple[str | None, float]:
+    """The available unit whose range comes closest, and its output. Under half the minimum counts as off.
+
+    The `configuration` in which IPTO's ISP opens the day goes before any other.
+    """
     options = [
         (unit.name, float(np.clip(wanted_mw, member.available_min_mw[unit.name][0], member.available_mw[unit.name][0])))
         for unit in member.entity.units
@@ -126,5 +138,7 @@ def _running_unit(member: Participant, wanted_mw: float) -> tuple[str | None, fl
         and wanted_mw > unit.pmin_mw / 2
         and member.available_mw[unit.name][0] >= max(unit.pmin_mw, 0.1)
     ]
-    name, mw = min(options, key=lambda option: abs(option[1] - wanted_mw), default=(None, 0.0))
+    name, mw = min(
+        options, key=lambda option: (option[0] != configuration, abs(option[1] - wanted_mw)), default=(None, 0.0)
+    )
     return name, round(mw, 1)

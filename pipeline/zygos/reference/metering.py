@@ -64,9 +64,7 @@ def meters(tables: Tables, day: date) -> pd.DataFrame:
             parts += [_readings(entity.name, past, _consumption_mw(entity, past)) for past in history]
     for zone, known in zone_series(tables, day).items():
         # Where only the residual load is known, its whole error is laid on the load.
-        res_mw = np.where(np.isnan(known.res_actual_mw), known.res_forecast_mw, known.res_actual_mw) + known.optional(
-            "commissioning"
-        )
+        res_mw = np.where(np.isnan(known.res_actual_mw), known.res_forecast_mw, known.res_actual_mw) + known.fixed_mw
         passive = share_out(
             tables,
             day,
@@ -74,6 +72,7 @@ def meters(tables: Tables, day: date) -> pd.DataFrame:
             load_mw=known.residual_actual_mw + res_mw,
             res_mw=res_mw - portfolio_res_mw(members, zone, known.periods),
             net_import_mw=known.net_import_actual_mw,
+            measured=True,
         )
         parts += [_readings(name, day, mw) for name, mw in passive.items() if name in lacking]
     return modelled(

@@ -6,6 +6,8 @@ from datetime import date
 import numpy as np
 
 from zygos.market.entities import in_market
+from zygos.market.system import SystemSeries
+from zygos.reference.fleet import CRETE
 from zygos.tables.frames import Tables
 from zygos_models.market import Array
 
@@ -14,14 +16,19 @@ _LOSSES_SHARE = 0.025
 
 
 def share_out(
-    tables: Tables, day: date, zone: str, *, load_mw: Array, res_mw: Array, net_import_mw: Array
+    tables: Tables, day: date, zone: str, *, load_mw: Array, res_mw: Array, net_import_mw: Array, measured: bool = False
 ) -> Mapping[str, Array]:
-    """Each passive entity's MW in its own direction: its `system_share` of the zone's total for its kind."""
+    """Each passive entity's MW in its own direction: its `system_share` of the zone's total for its kind.
+
+    The entity `CRETE` has the part of the load that flows to the island: as scheduled, or with `measured` as it was.
+    """
     entities = in_market(tables["entities"], day)
     has_losses = ((entities["kind"] == "losses") & (entities["zone"] == zone)).any()
     losses_mw = _LOSSES_SHARE * load_mw * has_losses
+    has_crete = ((entities["name"] == CRETE) & (entities["kind"] == "other_load") & (entities["zone"] == zone)).any()
+    crete_mw = _to_crete_mw(SystemSeries(tables["system"], day, zone), measured=measured) if has_crete else 0.0
     totals = {
-        "other_load": load_mw - losses_mw,
+        "other_load": load_mw - losses_mw - crete_mw,
         "losses": losses_mw,
         "other_res": res_mw,
         "import": net_import_mw,
@@ -33,4 +40,13 @@ def share_out(
         weights = rows["system_share"].fillna(1.0)
         for name, weight in zip(rows["name"], weights / (weights.sum() or 1.0), strict=True):
             shared[name] = (weight * np.maximum(total_mw, 0.0)).round(3) + 0.0
+    if has_crete:
+        shared[CRETE] = (shared[CRETE] + crete_mw).round(3)
     return shared
+
+
+def _to_crete_mw(known: SystemSeries, *, measured: bool) -> Array:
+    """A flow from Crete stays with the other loads, which it lessens."""
+    scheduled_mw, actual_mw = known.optional("crete_schedule"), known.given("crete_actual")
+    has_actual = ~np.isnan(actual_mw) & measured & known.has("crete_schedule")
+    return np.maximum(np.where(has_actual, actual_mw, scheduled_mw), 0.0)

@@ -62,7 +62,7 @@ def schedules(tables: Tables, day: date) -> pd.DataFrame:
             day,
             zone,
             load_mw=known.load_forecast_mw + error_mw[zone] - np.maximum(unmet_mw[zone], 0),
-            res_mw=res_mw + known.optional("commissioning") + np.minimum(unmet_mw[zone], 0),
+            res_mw=res_mw + known.fixed_mw + np.minimum(unmet_mw[zone], 0),
             net_import_mw=known.optional("net_import_schedule"),
         )
     rows: list[dict[str, object]] = [

@@ -7,6 +7,7 @@ import pandas as pd
 
 from zygos.market.entities import in_market
 from zygos.market.system import SystemSeries, zone_series
+from zygos.reference.fleet import CRETE
 from zygos.reference.shapes import load_shape, sun_shape, wander
 from zygos.tables import INPUT_TABLES
 from zygos.tables.frames import Tables, combine, modelled
@@ -69,6 +70,19 @@ def res_forecasts(tables: Tables, day: date) -> pd.DataFrame:
     return combine(INPUT_TABLES["system"], parts)
 
 
+def crete_schedule(tables: Tables, day: date) -> pd.DataFrame:
+    """On a site with Crete's link, the measured flow stands in for a schedule that no file gave.
+
+    Only IPTO's load forecast, which is the one that lists losses apart, is taken to leave Crete out.
+    """
+    known = SystemSeries(tables["system"], day, DEFAULT_ZONE)
+    measured_mw, has_link = known.given("crete_actual"), CRETE in set(in_market(tables["entities"], day)["name"])
+    seen = np.flatnonzero(~np.isnan(measured_mw))
+    if not (has_link and seen.size and known.has("losses_forecast")):
+        return modelled("system", [], "")
+    return _fill(known, "crete_schedule", np.interp(range(known.periods), seen, measured_mw[seen]), "the measured flow")
+
+
 def import_schedules(tables: Tables, day: date) -> pd.DataFrame:
     """Net flow is held to its schedule, so a measured flow stands in for it. Else it follows the residual load."""
     entities, parts = in_market(tables["entities"], day), []
@@ -98,7 +112,7 @@ def measurements(tables: Tables, day: date) -> pd.DataFrame:
             periods = np.arange(known.periods)
             closeness = _CLOSENESS_PER_PERIOD ** np.abs(periods[:, None] - seen).min(axis=1)
             error_mw += closeness * (np.interp(periods, seen, (actual_mw - forecast_mw)[seen]) - error_mw)
-        residual_mw = np.where(np.isnan(actual_mw), forecast_mw + error_mw + known.optional("commissioning"), np.nan)
+        residual_mw = np.where(np.isnan(actual_mw), forecast_mw + error_mw + known.fixed_mw, np.nan)
         parts.append(_rows(day, known.zone, "residual_load_actual", residual_mw, "the forecast with a seeded error"))
         if known.has("net_import_schedule"):
             # An error beyond what reserves are sized for means that the real exchanges were not the modelled ones.

@@ -33,6 +33,7 @@ def stage_inputs(
     *,
     demo: bool = False,
     period: int | None = None,
+    isp_run: str | None = None,
     await_day_before: Callable[[], None] = lambda: None,
 ) -> int:
     """Run `ingest` on the folders' files and the archive's, and return the id of the run that holds the inputs.
@@ -47,7 +48,16 @@ def stage_inputs(
             _protect_real_results(run)
         files = [] if demo else _files(run, inputs, notes)
         earlier = earlier_tables(run.connection, job.day, await_day_before)
-        outcome = ingest(run.given(), files, earlier, notes=notes, demo=demo, period=period, days_held=inputs.days_held)
+        outcome = ingest(
+            run.given(),
+            files,
+            earlier,
+            notes=notes,
+            demo=demo,
+            period=period,
+            isp_run=isp_run,
+            days_held=inputs.days_held,
+        )
         run.settings, run.inputs = outcome.settings, outcome.checksums
         run.fingerprint = _fingerprint(outcome.settings, outcome.tables, period)
         if job.skip_unchanged and (same := run.same_as_current()):

@@ -61,7 +61,7 @@ ISP_TABLES = (
             res_mw="Forecast of the renewables that make no offers",
             net_import_mw="Scheduled imports less exports",
             inflow_mw="Net flow from other zones",
-            commissioning_mw="The `commissioning` series",
+            commissioning_mw="The `commissioning` and `unlisted_schedule` series",
             shortfall_mw="Energy that could not be supplied",
         ),
     ),

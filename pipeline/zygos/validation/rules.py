@@ -32,6 +32,26 @@ _SIGNED_SERIES = (
     "afrr_up_price",
     "afrr_down_price",
     "commissioning",
+    "unlisted_schedule",
+    "crete_schedule",
+    "crete_actual",
+    "system_deviation",
+    "day_before_up_price",
+    "day_before_down_price",
+    "published_imbalance_price",
+    "published_mfrr_up_price",
+    "published_mfrr_down_price",
+    "uplift_rate_1",
+    "uplift_rate_2",
+    "uplift_rate_3",
+)
+_WHOLE_DAY_SERIES = (
+    "load_forecast",
+    "losses_forecast",
+    "res_forecast",
+    "commissioning",
+    "unlisted_schedule",
+    "crete_schedule",
 )
 _FAR_ABOVE = 1.25
 _RES_PORTFOLIOS = ("res_portfolio", "controllable_res_portfolio", "other_res")
@@ -141,7 +161,7 @@ def series_complete(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
             if covered[quarters].any():
                 problems[index] = f"{series} is given twice for {describe(t + 1 for t in quarters)}"
             covered[quarters] += 1
-        if series in ("load_forecast", "losses_forecast", "res_forecast", "commissioning") and not covered.all():
+        if series in _WHOLE_DAY_SERIES and not covered.all():
             gap = np.flatnonzero(covered == 0)
             before = group[group["start"] < calendar.period_starts(day)[gap[0]]]
             nearest = before["start"].idxmax() if len(before) else group["start"].idxmin()
@@ -253,6 +273,7 @@ BLOCKING: dict[str, tuple[Rule, ...]] = {
     "requirements": (period_in_day, known_zone),
     "declarations": (period_in_day, within_capacity),
     "daily_limits": (by_plant,),
+    "configurations": (period_in_day, by_plant),
     "awards": (period_in_day, by_plant),
     "reserve_availability": (period_in_day, by_plant),
     "initial_conditions": (initial_state_fits,),

@@ -28,7 +28,7 @@ def dlmp_case(tables: Tables, day: date, ordc: Ordc, notes: list[str]) -> DlmpCa
     """
     members, buses = _with_costs(tables, day), tables["buses"]
     zones = [series for series in zone_series(tables, day).values() if series.has("load_forecast")]
-    load_mw = np.sum([s.load_forecast_mw - s.optional("commissioning") for s in zones], axis=0)
+    load_mw = np.sum([s.load_forecast_mw - s.fixed_mw for s in zones], axis=0)
     import_mw = np.sum([s.optional("net_import_schedule") for s in zones], axis=0)
     res_mw = np.sum([s.res_forecast_mw - portfolio_res_mw(members, s.zone, s.periods) for s in zones], axis=0)
     # Portfolios that declare more than the whole RES forecast leave a negative rest, which can only be demand.

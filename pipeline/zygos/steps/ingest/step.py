@@ -45,13 +45,14 @@ def ingest(
     notes: Sequence[str] = (),
     demo: bool = False,
     period: int | None = None,
+    isp_run: str | None = None,
     days_held: Callable[[date], list[date]] = lambda day: [],
 ) -> Ingested:
     """The input tables of a day, from its `files` and from what `earlier` days hand on (see `day_before`).
 
     `notes` are those of reading the files. With `demo`, the day is generated instead. With `period`, the inputs are
-    those of that period's real-time run, and the day's meters are left out. `days_held` is asked, only if something is
-    missing, for the days that all the user's files are for.
+    those of that period's real-time run, and the day's meters are left out. With `isp_run`, IPTO's files of later runs
+    are left out. `days_held` is asked, only if something is missing, for the days that all the user's files are for.
     """
     day, gathered = given.day, for_dispatch_day(files, given.day)
     own_site, notes = is_own_site(gathered.tables), [*notes, *gathered.notes]
@@ -64,7 +65,7 @@ def ingest(
     else:
         raise InputError("no entities table was found, and allow_modelled = false rules out the reference site")
 
-    tables = map_published(gathered.files, site, day, notes)
+    tables = map_published(gathered.files, site, day, notes, isp_run)
     if demo:
         tables["system"] = demo_load(day)
     else:

@@ -18,11 +18,11 @@ def isp_balance(tables: Tables, day: date, market: MarketDay, result: IspResult,
     parts = []
     for zone, known in zone_series(tables, day).items():
         forecasts = {
-            "load_mw": known.given("load_forecast"),
+            "load_mw": known.given("load_forecast") + known.optional("crete_schedule"),
             "losses_mw": known.optional("losses_forecast"),
             "res_mw": known.res_forecast_mw - portfolio_res_mw(market.participants, zone, known.periods),
             "net_import_mw": known.optional("net_import_schedule"),
-            "commissioning_mw": known.optional("commissioning"),
+            "commissioning_mw": known.fixed_mw,
         }
         frame = pd.DataFrame({name: mw[first:].reshape(-1, quarters).mean(axis=1) for name, mw in forecasts.items()})
         own = result.schedule["entity"].isin([p.name for p in market.participants if p.entity.zone == zone])

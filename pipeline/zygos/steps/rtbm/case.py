@@ -66,7 +66,7 @@ def expected_error_mw(series: SystemSeries) -> Array:
     def last(error_mw: Array) -> Array:
         return np.concatenate(([0.0], error_mw[:-1]))
 
-    short_term_mw = series.given("residual_load_short_term") - series.optional("commissioning")
+    short_term_mw = series.given("residual_load_short_term") - series.fixed_mw
     residual_mw = np.where(
         np.isnan(short_term_mw),
         last(series.residual_actual_mw - series.residual_forecast_mw),
