@@ -37,6 +37,7 @@ class DayOperator(BaseOperator):
         self.conn_id = conn_id
 
     def dispatch_day(self, context: Context) -> date:
+        """The day that was named, or else the one that the run's date means."""
         timetable, run = context["dag"].timetable, context["dag_run"]
         # A backfill gives all its runs the same parameters, so a day among them cannot be meant.
         if self.day in (None, "", "None") or (run.run_type == "backfill" and self.day == context["params"].get("day")):
@@ -48,6 +49,7 @@ class DayOperator(BaseOperator):
             raise AirflowFailException(f"day must be a date like 2026-04-29, not {self.day!r}") from None
 
     def job(self, context: Context) -> Job:
+        """What the store needs to know of this task: its database, its day and its DAG run."""
         from zygos.store.runs import Job
 
         skip = bool(context["params"].get("skip_unchanged"))

@@ -22,10 +22,12 @@ def named_day(moment: datetime) -> date | None:
 
 
 def logical_date(day: date) -> pendulum.DateTime:
+    """The logical date that stands for a dispatch day."""
     return pendulum.datetime(day.year, day.month, day.day)
 
 
 def market_time(day: date, at: str) -> pendulum.DateTime:
+    """A time such as 15:45 on the market's clock, as an instant."""
     return pendulum.instance(datetime.combine(day, time.fromisoformat(at), _MARKET).astimezone(UTC))
 
 
@@ -38,13 +40,16 @@ class DispatchDays(Timetable):
 
     @property
     def summary(self) -> str:
+        """The schedule, as the UI shows it."""
         return f"{'Mondays' if self.weekly else 'Daily'} {self.at} CET" if self.at else "On demand or backfill"
 
     def serialize(self) -> dict[str, Any]:
+        """The arguments, for Airflow's database."""
         return {"at": self.at, "days_ahead": self.days_ahead, "weekly": self.weekly}
 
     @classmethod
     def deserialize(cls, data: dict[str, Any]) -> Self:
+        """The timetable that `serialize` described."""
         return cls(**data)
 
     def day_of(self, moment: datetime) -> date:
@@ -58,11 +63,13 @@ class DispatchDays(Timetable):
         return market_time(day - timedelta(days=self.days_ahead), self.at or "00:00")
 
     def infer_manual_data_interval(self, *, run_after: pendulum.DateTime) -> DataInterval:
+        """A manual run has no interval; its day comes from `day_of`."""
         return DataInterval.exact(run_after)
 
     def next_dagrun_info(
         self, *, last_automated_data_interval: DataInterval | None, restriction: TimeRestriction
     ) -> DagRunInfo | None:
+        """The run after the last one. Without catch-up, only the latest day that is due."""
         step, is_backfill = (
             timedelta(days=7 if self.weekly else 1),
             restriction.catchup and restriction.latest is not None,

@@ -26,6 +26,7 @@ class ZygosHook(BaseHook):
         self.conn_id = conn_id
 
     def database_url(self) -> str:
+        """In libpq's form. It holds the password, so it is never logged."""
         if self.conn_id is None and (url := os.environ.get("ZYGOS_DATABASE_URL")):
             return url
         conn_id = self.conn_id or "zygos"
@@ -74,12 +75,14 @@ class EntsoeHook(_ServiceHook):
 
     @classmethod
     def get_ui_field_behaviour(cls) -> dict[str, Any]:
+        """Which fields the UI's connection form shows, and under what names."""
         return {
             "hidden_fields": ["schema", "login", "port", "extra"],
             "relabeling": {"password": "Security token", "host": "Address (optional)"},
         }
 
     def client(self) -> EntsoeClient:
+        """A client of the service, at the connection's address."""
         from zygos.feeds.entsoe import EntsoeClient
 
         url, token = self._address_and_token()
@@ -96,6 +99,7 @@ class IptoHook(_ServiceHook):
     default_conn_name = "ipto"
 
     def client(self) -> IptoClient:
+        """A client of the service, at the connection's address."""
         from zygos.feeds.ipto import IptoClient
 
         return IptoClient(self._address_and_token()[0])

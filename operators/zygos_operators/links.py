@@ -14,12 +14,18 @@ class _PageLink(BaseOperatorLink):
 
 
 class ReportLink(_PageLink):
+    """To the daily report."""
+
     name, page = "Daily report", "report"
 
 
 class ChecksLink(_PageLink):
+    """To the day's Data Docs."""
+
     name, page = "Validation results", "checks"
 
 
 class WeekLink(_PageLink):
+    """To the week's standing, notices and statements."""
+
     name, page = "Weekly documents", "week"

@@ -10,6 +10,7 @@ class FailureNotifier(BaseNotifier):
     """Logs the failure, and posts it as JSON to `ZYGOS_NOTIFY_URL` if that is set. Chat webhooks show its `text`."""
 
     def notify(self, context: Any) -> None:
+        """Airflow calls this once a task has no retry left."""
         import requests
 
         task = context["ti"]

@@ -37,6 +37,7 @@ class _StepOperator(DayOperator):
     """Its name in `zygos.steps.day`."""
 
     def execute(self, context: Context) -> int:
+        """Run the step unless its result stands, and return the id of its run record."""
         from zygos.present.steps import describe_run
 
         job = self.job(context)
@@ -105,6 +106,7 @@ class IngestOperator(_StepOperator):
         self.period = period
 
     def execute(self, context: Context, event: object = None) -> int:
+        """Stage the inputs, or defer until the day before has its closing state."""
         from airflow.providers.standard.triggers.external_task import WorkflowTrigger
 
         from zygos.store.runs import Waiting

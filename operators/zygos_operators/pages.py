@@ -17,6 +17,7 @@ app = FastAPI(dependencies=[Depends(requires_authenticated())], openapi_url=None
 
 @app.get("/{day}/{page}")
 def show(day: date, page: Literal["report", "checks", "week"]) -> Response:
+    """One of a day's pages, or a sentence on why there is none."""
     from zygos.store.database import connect
 
     with connect(ZygosHook().database_url()) as connection:

@@ -8,11 +8,14 @@ from zygos_operators.days import DispatchDays
 
 
 class ZygosPlugin(AirflowPlugin):
+    """Registered by the package's entry point."""
+
     name = "zygos"
     timetables = [DispatchDays]  # noqa: RUF012
 
     @property
     def fastapi_apps(self) -> list[Any]:  # type: ignore[override]
+        """Imported only when the API server asks, so that other processes start sooner."""
         from zygos_operators.pages import app
 
         return [{"app": app, "url_prefix": "/zygos", "name": "Zygos"}]

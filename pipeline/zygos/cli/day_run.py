@@ -41,6 +41,7 @@ class DayRun:
 
     @property
     def unchanged(self) -> bool:
+        """Whether the day was skipped, since its inputs, settings and code were the same."""
         return [record.state for record in self._ended.values()] == ["unchanged"]
 
     def execute(self, day_before: "DayRun | None" = None) -> str | None:

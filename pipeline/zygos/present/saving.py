@@ -27,5 +27,6 @@ def saving(path: Path) -> Iterator[Path]:
 
 
 def save_csv(frame: pd.DataFrame, path: Path) -> None:
+    """A table as a CSV file, whole or not at all."""
     with saving(path) as draft, draft.open("w", encoding="utf-8", newline="") as stream:
         write_csv(frame, stream)

@@ -13,6 +13,7 @@ from zygos.tables import TABLES
 
 
 def solver_outcome(record: Record) -> str:
+    """The objective and the gap; nothing for a step that solves nothing."""
     if record.solver_status is None or record.objective is None or record.gap is None:
         return ""
     stopped = ", stopped at its time limit" if record.solver_status == "time_limit" else ""
@@ -20,6 +21,7 @@ def solver_outcome(record: Record) -> str:
 
 
 def describe_run(database_url: str, run_id: int) -> list[str]:
+    """The lines for a task's log: what was stored, its notes, and any slack."""
     with connect(database_url) as connection, connection.cursor() as cursor:
         (record,) = select_records(cursor, "id = %s", run_id)
         slacks = list(real_time_slacks(copy_out(cursor, TABLES["rtbm_slack"], [run_id])))
@@ -28,6 +30,7 @@ def describe_run(database_url: str, run_id: int) -> list[str]:
 
 
 def real_time_slacks(slacks: pd.DataFrame) -> Iterator[str]:
+    """A line for each kind of constraint that gave way."""
     for kind, rows in slacks.groupby("kind"):
         size = f"up to {rows['mw'].max():,.1f} MW in {describe(rows['period'])}"
         yield f"{kind.replace('_', ' ')} of {size} (see rtbm_slack)"

@@ -42,6 +42,7 @@ def summarise(day_results: DayResults) -> list[Section]:
 
 
 def results(tables: Tables, current: dict[str, Record], day: date) -> list[tuple[str, str]]:
+    """The headline figures of the steps that are up to date, each with a label."""
     lines = [*_schedule(tables, day), *(_real_time(tables) if "rtbm" in current else ())]
     if "settlement" in current:
         lines += [*_afrr(tables), *_nodal(tables), *_baselines(tables), *_settlement(tables)]
@@ -133,6 +134,7 @@ def _settlement(tables: Tables) -> Iterator[tuple[str, str]]:
 
 
 def attention(tables: Tables, current: dict[str, Record]) -> Iterator[tuple[str, str]]:
+    """Slacks, flags, failing quality factors and the steps' notes; the notes on data come last."""
     yield from (("RTBM", line) for line in real_time_slacks(tables["rtbm_slack"]))
     for entity, rows in tables["infeasibility"].groupby("entity"):
         yield (
@@ -155,6 +157,7 @@ def attention(tables: Tables, current: dict[str, Record]) -> Iterator[tuple[str,
 
 
 def basis(tables: Tables, ingest: Record, day: date) -> Iterator[tuple[str, str]]:
+    """The files that were supplied, what was carried over, and what was modelled."""
     for i, name in enumerate(sorted(ingest.inputs)):
         yield "" if i else "Supplied", name
     if not ingest.inputs:

@@ -20,6 +20,7 @@ SCHEMA = "zygos_airflow"
 
 
 def dags_folder() -> str:
+    """Where the DAG files are installed."""
     spec = importlib.util.find_spec("zygos_dags")
     assert spec is not None and spec.origin is not None
     return str(Path(spec.origin).parent)
@@ -82,6 +83,7 @@ def environment(database_url: str, address_of_ui: str | None = None) -> dict[str
 
 
 def solver_slots() -> int:
+    """How many optimisations can run at a time: one for each core that this process may use."""
     return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
 
 

@@ -12,6 +12,7 @@ from zygos.runtime.prepare import prepare
 
 
 def main(dag_id: str, conf: str) -> int:
+    """The exit status of one run of the DAG, with `conf` as its parameters in JSON."""
     # The dispatch day is a parameter. A run without a logical date would clear the tasks of all earlier runs.
     run = prepare()[dag_id].test(logical_date=datetime.now(UTC), run_conf=json.loads(conf))
     return 0 if run.state == "success" else 1

@@ -10,6 +10,7 @@ from zygos_models.errors import InputError
 
 
 def home() -> Path:
+    """The folder of all local state, made if need be."""
     path = Path(os.environ.get("ZYGOS_HOME") or "~/.zygos").expanduser().resolve()
     try:
         path.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -21,12 +22,14 @@ def home() -> Path:
 
 
 def log_folder() -> Path:
+    """Where the commands' and the services' logs go."""
     (folder := home() / "logs").mkdir(mode=0o700, exist_ok=True)
     return folder
 
 
 @contextmanager
 def locked(path: Path) -> Iterator[None]:
+    """Hold a lock on the file, waiting for any other process that has it."""
     with path.open("a") as file:
         fcntl.flock(file, fcntl.LOCK_EX)
         yield

@@ -24,6 +24,7 @@ _MOST_RESTARTS, _IN_S = 5, 600
 
 @contextmanager
 def only_copy(address: str) -> Iterator[None]:
+    """Refuse to start if another `zygos up` uses this home, and name its address."""
     with (home() / "up.lock").open("a+") as lock:
         try:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -36,6 +37,7 @@ def only_copy(address: str) -> Iterator[None]:
 
 
 def require_free(host: str, port: int) -> None:
+    """Refuse a port that is in use, before anything is started."""
     try:
         socket.create_server((host, port)).close()
     except OSError as error:
@@ -76,6 +78,7 @@ class Services:
         self._processes[name] = start("airflow", self._commands[name], self._env, log_folder() / f"{name}.log")
 
     def await_health(self, address: str) -> None:
+        """Wait until Airflow at this address says that its components are healthy."""
         deadline, session = time.monotonic() + _START_S, requests.Session()
         session.trust_env = False
         while time.monotonic() < deadline:

@@ -23,6 +23,8 @@ from zygos_models.rules_by_date import Override, RulesInForce, rules_on
 
 
 class Settings(Section):
+    """Every setting, by section. docs/settings.md gives their meanings."""
+
     allow_modelled: bool | None = None
     """By default true for the reference site, and false for a site with its own `entities` table."""
     holidays: dict[date, bool] = Field(default_factory=dict)
@@ -41,6 +43,7 @@ class Settings(Section):
 
     @property
     def calendar(self) -> HolidayCalendar:
+        """The holidays, with the site's own changes."""
         return HolidayCalendar(self.holidays)
 
     def rules_on(self, day: date) -> RulesInForce:
@@ -62,6 +65,7 @@ class Settings(Section):
 
     @classmethod
     def parse(cls, values: dict[str, Any], where: str = "settings") -> Self:
+        """From nested values. An error names `where` they came from, and each wrong key."""
         try:
             return cls.model_validate(values)
         except ValidationError as error:
@@ -74,6 +78,7 @@ class Settings(Section):
 
     @classmethod
     def read(cls, path: Path) -> Self:
+        """From a `settings.toml`."""
         try:
             return cls.parse(tomllib.loads(path.read_text(encoding="utf-8-sig")), str(path))
         except (OSError, UnicodeError, tomllib.TOMLDecodeError) as error:

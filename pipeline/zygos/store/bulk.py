@@ -25,6 +25,7 @@ _ARROW_TYPES = {
 
 
 def identifier(table: Table, suffix: str = "") -> sql.Identifier:
+    """A table's name in SQL, with its schema."""
     return sql.Identifier("zygos" if table.is_result else "zygos_input", table.name + suffix)
 
 
@@ -47,6 +48,7 @@ def add_partition(connection: Connection, table: Table, day: date) -> None:
 
 
 def copy_in(cursor: Cursor, table: Table, frame: pd.DataFrame, run_id: int, day: date) -> None:
+    """Add the rows as those of a run."""
     rows = conform(table, frame)
     columns = {}
     for column in table.stored_columns:

@@ -35,6 +35,7 @@ def connect(url: str) -> Iterator[Connection]:
 
 
 def open_connection(url: str) -> Connection:
+    """A bare connection. No error shows the URL, which holds the password."""
     try:
         return psycopg2.connect(libpq_url(url), client_encoding="UTF8", connect_timeout=20, application_name="zygos")
     except psycopg2.ProgrammingError:

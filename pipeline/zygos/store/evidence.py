@@ -23,6 +23,7 @@ def keep_files(cursor: Cursor, documents: Iterable[Document]) -> None:
 
 
 def kept_content(cursor: Cursor, sha256: str) -> bytes:
+    """The bytes of a file that was kept."""
     cursor.execute("SELECT content FROM zygos.source_file WHERE sha256 = %s", (sha256,))
     return bytes(cursor.fetchall()[0][0])
 

@@ -12,6 +12,8 @@ from zygos.steps.records import code_version
 
 
 class FileIndex:
+    """A `DayIndex` in Postgres. A file counts as new once it, the options or the code have changed."""
+
     def __init__(self, connection: Connection, options: FileOptions, paths: Iterable[Path], reader: str) -> None:
         """What one `reader` has seen is still new to another."""
         self._connection, how = connection, f"{code_version()} {options.model_dump_json()}"
@@ -28,6 +30,7 @@ class FileIndex:
         return self._days.get(self._marks[path])
 
     def remember(self, path: Path, days: tuple[date, date]) -> None:
+        """Note the days of a file that has just been read."""
         with self._connection, self._connection.cursor() as cursor:
             cursor.execute(
                 "INSERT INTO zygos.file_index VALUES (%s, %s, %s, %s) ON CONFLICT (path) "

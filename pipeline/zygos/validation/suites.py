@@ -37,6 +37,7 @@ class GreatExpectations:
         """By suite, for Data Docs. The offending rows are kept apart, as findings."""
 
     def __call__(self, name: str, rows: pd.DataFrame, checks: Sequence[Check]) -> dict[str, list[int]]:
+        """Run the checks as one suite, and return the rows that fail each."""
         suite = gx.ExpectationSuite(name, expectations=[_expectation(check) for check in checks])
         columns = rows[sorted({check.column for check in checks})]
         # Nullable integers compare as NA, which Great Expectations cannot count.

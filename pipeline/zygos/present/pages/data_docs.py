@@ -20,6 +20,7 @@ _KEPT = ("table", "thead", "tbody", "tr", "th", "td", "span", "div", "p", "stron
 
 
 def data_docs(connection: Connection, day: date) -> str:
+    """The page: the findings by table and check, then each suite, with those that failed first."""
     findings, _ = export(connection, "finding", day)
     with connection, connection.cursor() as cursor:
         record = select_records(cursor, "day = %s AND step = 'validate'", day)[-1]

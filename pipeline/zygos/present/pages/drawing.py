@@ -39,26 +39,31 @@ class Chart:
             spare.set_visible(False)
 
     def steps(self, axis: Any, by_period: pd.Series, label: str, colour: str, base: Any = None, **style: Any) -> None:
+        """A line that holds each period's value for its quarter-hour."""
         values = self.whole_day(by_period)
         axis.stairs(
             values, np.arange(len(values) + 1), baseline=base, fill=base is not None, label=label, color=colour, **style
         )
 
     def whole_day(self, by_period: pd.Series) -> Any:
+        """A value for every period, with gaps where the series has none."""
         return by_period.astype(float).reindex(range(1, calendar.period_count(self._day) + 1)).to_numpy()
 
     def shade(self, axis: Any, periods: pd.Series, label: str, colour: str) -> None:
+        """A band behind each of these periods."""
         marked = np.isin(np.arange(1, calendar.period_count(self._day) + 2), periods)
         height = {"transform": axis.get_xaxis_transform(), "step": "post", "linewidth": 0, "alpha": 0.15}
         axis.fill_between(np.arange(len(marked)), 0, marked.astype(float), label=label, color=colour, **height)
 
     def clock(self, axis: Any, title: str = "", unit: str = "") -> None:
+        """Label a panel, with the market's clock along its foot."""
         local = calendar.period_starts(self._day).tz_convert(calendar.MARKET_ZONE)
         ticks = np.flatnonzero((local.minute == 0) & (local.hour % (3 if self._columns < 3 else 6) == 0))
         axis.set_xticks([*ticks, len(local)], [*local[ticks].strftime("%H:%M"), "24:00"])
         axis.set(xlim=(0, len(local)), title=short(title, 130 // self._columns), ylabel=unit)
 
     def svg(self, description: str) -> Markup:
+        """The finished chart, with a description for those who cannot see it."""
         entries = {
             label: handle for axis in self.axes for handle, label in zip(*axis.get_legend_handles_labels(), strict=True)
         }
@@ -77,9 +82,11 @@ class Chart:
 
 @contextmanager
 def chart(day: date, panels: int = 1, columns: int = 1, height: float = 3.2, **shared: Any) -> Iterator[Chart]:
+    """A figure of that many panels, each over the day."""
     with _ONE_AT_A_TIME, matplotlib.rc_context(_STYLE):
         yield Chart(day, panels, columns, height, **shared)
 
 
 def short(name: str, most: int) -> str:
+    """A name cut to fit a label."""
     return name if len(name) <= most else f"{name[: most - 1]}…"

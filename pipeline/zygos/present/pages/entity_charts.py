@@ -42,6 +42,7 @@ def baselines(tables: Tables, day: date) -> Markup:
 
 
 def infeasible(tables: Tables, day: date, settings: Settings) -> Iterator[dict[str, Any]]:
+    """For each flagged entity, its violations, and its schedule beside the closest feasible one."""
     from zygos_models.feasibility.repair import repair_schedule
 
     violations, flags = tables["violation"], tables["infeasibility"]
@@ -65,6 +66,7 @@ def infeasible(tables: Tables, day: date, settings: Settings) -> Iterator[dict[s
 
 
 def quality(tables: Tables, day: date) -> Markup:
+    """Each portfolio's quality factor against the pass mark."""
     rows = tables["qf_daily"].dropna(subset="qf").nsmallest(MOST_PANELS, "qf")
     with chart(day, height=0.5 + 0.26 * len(rows)) as drawing:
         axis, percent, at = drawing.axes[0], 100 * rows["qf"].to_numpy(), range(len(rows))

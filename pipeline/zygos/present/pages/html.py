@@ -11,6 +11,7 @@ def _figure(value: Any, digits: int = 2) -> str:
 
 
 def render(template: str, **values: Any) -> str:
+    """A template's page, with every value escaped."""
     environment = Environment(
         loader=PackageLoader("zygos.present.pages"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )

@@ -63,6 +63,7 @@ def dispatch(tables: Tables, day: date) -> Markup:
 
 
 def reserves(tables: Tables, day: date) -> Markup:
+    """Each product's awards against its requirement."""
     awards, periods = (
         tables["isp_schedule"].groupby("period").sum(numeric_only=True),
         range(1, calendar.period_count(day) + 1),
@@ -99,6 +100,7 @@ def reserves(tables: Tables, day: date) -> Markup:
 
 
 def prices(tables: Tables, day: date) -> Markup:
+    """The mFRR prices and the imbalance price."""
     zones, imbalance = list(tables["rtbm_price"].groupby("zone")), tables["imbalance_price"].set_index("period")
     activated = tables["rtbm_dispatch"].groupby("period")[["up_mw", "down_mw"]].sum()
     with chart(day, len(zones) + 1, height=2.3) as drawing:

@@ -12,6 +12,7 @@ from zygos_models.errors import InputError
 
 
 def week_page(connection: Connection, day: date) -> str:
+    """The standing, notices and statements of the week in which `day` lies."""
     parts: dict[str, Any] = {"warnings": []}
     for part, table in {"standing": "qf_weekly", "notices": "notice", "statements": "statement"}.items():
         try:
