@@ -7,7 +7,7 @@ import pytest
 from tests.support.published import requirements
 from zygos import api
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
+EXAMPLES = Path(__file__).parents[3] / "examples"
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
