@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
 from functools import cache
-from typing import cast
+from typing import Any, cast
 
 import pandas as pd
 
@@ -29,7 +29,11 @@ DTYPES: dict[Type, str] = {
 
 def conform(table: Table, frame: pd.DataFrame | None = None) -> pd.DataFrame:
     """`frame` with exactly the table's stored columns; absent ones are blank. Without it, the empty table."""
-    return _empty(table).copy() if frame is None or not len(frame) else _typed(table, frame.reset_index(drop=True))
+    return (
+        _empty(table).copy(deep=False)
+        if frame is None or not len(frame)
+        else _typed(table, frame.reset_index(drop=True))
+    )
 
 
 @cache
@@ -38,18 +42,28 @@ def _empty(table: Table) -> pd.DataFrame:
 
 
 def _typed(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
+    """Every step does this to every table, so what is right already is not converted again."""
+    dtypes = _dtypes(table)
+    if list(frame.dtypes.items()) == list(dtypes.items()):
+        return frame
     columns = {}
-    for column in table.stored_columns:
-        dtype = DTYPES[column.type]
-        values = frame[column.name] if column.name in frame else pd.Series(None, index=frame.index, dtype=dtype)
-        columns[column.name] = values.astype(dtype)
+    for name, dtype in dtypes.items():
+        values = frame[name] if name in frame else pd.Series(None, index=frame.index, dtype=dtype)
+        columns[name] = values if values.dtype == dtype else values.astype(dtype)
     return pd.DataFrame(columns)
+
+
+@cache
+def _dtypes(table: Table) -> dict[str, Any]:
+    return {column.name: pd.api.types.pandas_dtype(DTYPES[column.type]) for column in table.stored_columns}
 
 
 def combine(table: Table, frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
     """The rows of several frames, as one frame of `table`."""
     parts = [conform(table, frame) for frame in frames if len(frame)]
-    return pd.concat(parts, ignore_index=True) if parts else conform(table)
+    if len(parts) > 1:
+        return pd.concat(parts, ignore_index=True)
+    return parts[0] if parts else conform(table)
 
 
 def in_order(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
@@ -61,11 +75,10 @@ def as_stored(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
     """The rows as they would come back from Postgres, where empty text is blank and a decimal has no sign of zero."""
     rows = conform(table, frame)
     for column in table.stored_columns if len(rows) else ():
-        cells = rows[column.name]
-        if column.type in ("text", "numbers"):
-            rows[column.name] = cells.mask(cells == "")
+        if column.type in ("text", "numbers") and (empty := rows[column.name].array == "").any():
+            rows[column.name] = rows[column.name].mask(empty)
         elif column.type == "decimal":
-            digits = cells.astype("str")
+            digits = rows[column.name].astype("str")
             rows[column.name] = digits.map({each: _plain_decimal(each) for each in digits.dropna().unique()}).astype(
                 object
             )
