@@ -1,6 +1,7 @@
-"""Days of Greek size, through the command line, Airflow and the embedded Postgres."""
+"""Days of Greek size, through Airflow and the embedded Postgres, and in memory."""
 
 import csv
+import io
 import os
 import re
 import shutil
@@ -13,12 +14,16 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.support.running import printed, zygos
+from tests.support.running import zygos
+from zygos import api
+from zygos.api.days import DAILY_TABLES
 from zygos.reference.complete import BEFORE_DISPATCH, modelled_rows
 from zygos.reference.site import with_reference_site
+from zygos.runtime.postgres import database
 from zygos.settings.files import FileOptions
 from zygos.sources.gather import for_dispatch_day, gather
 from zygos.sources.mapping import map_published
+from zygos.tables.csv import write_csv
 from zygos_models.calendar import day_start
 
 ROOT = Path(__file__).parents[1]
@@ -31,10 +36,20 @@ def succeeded(home, *command):
     return done.stdout
 
 
-def exported(home, day):
-    tables = {
-        name: printed("export", name, "--day", day, ZYGOS_HOME=home) for name in (*RESULTS, "isp_balance", "system")
-    }
+def exported(home, day, monkeypatch):
+    """Every daily table, as `zygos export` prints it."""
+    monkeypatch.setenv("ZYGOS_HOME", str(home))
+    with database():
+        return {name: as_csv(api.export(name, day)) for name in (*DAILY_TABLES, "system")}
+
+
+def as_csv(rows):
+    write_csv(rows, text := io.StringIO())
+    return text.getvalue()
+
+
+def sound(texts):
+    tables = {name: pd.read_csv(io.StringIO(text)) for name, text in texts.items()}
     for name in RESULTS:
         assert set(tables[name]["basis"]) == {"modelled"}, name
     assert tables["settlement"]["imbalance_eur"].notna().all()
@@ -76,8 +91,8 @@ def test_a_guide_s_commands_work(tmp_path, page, words):
     assert words in follow(page, tmp_path)
 
 
-def test_the_operators_guide_works_and_its_demo_says_that_it_is_generated(tmp_path):
-    summary, tables = follow("operators", tmp_path), exported(tmp_path / "home", "2025-11-18")
+def test_the_operators_guide_works_and_its_demo_says_that_it_is_generated(tmp_path, monkeypatch):
+    summary, tables = follow("operators", tmp_path), sound(exported(tmp_path / "home", "2025-11-18", monkeypatch))
     assert "this day is generated" in summary
     assert set(tables["system"]["origin"]) == {"modelled"}
     assert "high_x_of_y" in set(tables["reference_load"]["method"])
@@ -86,10 +101,18 @@ def test_the_operators_guide_works_and_its_demo_says_that_it_is_generated(tmp_pa
     assert (prices["FEEDER_B_5"] < prices["THESSALY"] - 1).any()
 
 
-def test_a_day_of_ipto_s_files(tmp_path, sample_data):
+def test_a_day_of_ipto_s_files_through_airflow_and_in_memory(tmp_path, sample_data, monkeypatch):
     folder = sample_data / "admie"
     succeeded(tmp_path, "backtest", "--day", "2022-01-19", "--inputs", folder, "--out", tmp_path / "scores")
-    tables = exported(tmp_path, "2022-01-19")
+    tables = sound(exported(tmp_path, "2022-01-19", monkeypatch))
+    with pytest.warns(UserWarning, match="rests on modelled"):
+        in_memory = api.day([folder], "2022-01-19")
+    with database():
+        for name, rows in in_memory.items():
+            ours, theirs = (
+                each.drop(columns="record", errors="ignore") for each in (rows, api.export(name, "2022-01-19"))
+            )
+            assert as_csv(ours) == as_csv(theirs), name
 
     def sheet(name):
         return pd.read_excel(next(folder.glob(f"*/20220119_{name}_*")), header=None, engine="openpyxl")
@@ -138,10 +161,8 @@ def test_no_outcome_of_the_day_reaches_its_modelled_inputs(sample_data):
 
 def test_a_day_of_entso_e_s_exports(tmp_path, sample_data):
     folder = sample_data / "entsoe" / "web"
-    summary, tables = (
-        succeeded(tmp_path, "run", "--day", "2026-04-29", "--inputs", folder),
-        exported(tmp_path, "2026-04-29"),
-    )
+    summary = succeeded(tmp_path, "day", folder, "--day", "2026-04-29", "--out", tmp_path / "out")
+    tables = sound({path.stem: path.read_text() for path in tmp_path.glob("out/*.csv")})
     with (folder / "GUI_TOTAL_LOAD_DAYAHEAD_202604282200-202604292200.csv").open() as file:
         forecast_mw = [float(row[3]) for row in list(csv.reader(file))[1:]]
     assert supply_mw(tables) == pytest.approx(forecast_mw, abs=0.01)
