@@ -69,6 +69,32 @@ class Participant:
             return 0.0
         return storage.charge_mw * float(self.available_mw[unit.name][t]) / unit.pmax_mw
 
+    def lowest_mw(self, t: int) -> float:
+        """The lowest output that it offers. Below zero, a battery charges and a load portfolio consumes more.
+
+        A portfolio offers Pmax downward from its market schedule. Its availability limits it both ways.
+        """
+        if self.entity.kind != "load_portfolio":
+            return -self.charge_limit_mw(t)
+        available_mw = max(mw[t] for mw in self.available_mw.values())
+        return min(float(max(self.schedule_mw[t] - self.entity.pmax_mw, -available_mw)), 0.0)
+
+    def in_injection(self, offer: EnergyOffer, t: int) -> EnergyOffer:
+        """An offer as it was submitted, with its steps where they lie in net injection.
+
+        Only a load portfolio's differs. Its downward offer is to consume more than its reference load (manual, section
+        3.2.3), so the steps, written from 0 to Pmax, are moved down until the first begins at the market schedule.
+        """
+        if self.entity.kind != "load_portfolio":
+            return offer
+        shift_mw = float(self.schedule_mw[t]) - self.entity.pmax_mw
+        down = (step._replace(from_mw=step.from_mw + shift_mw, to_mw=step.to_mw + shift_mw) for step in offer.down)
+        return EnergyOffer(offer.up, tuple(down))
+
+    def energy_offer(self, unit: str, t: int) -> EnergyOffer:
+        """A unit's ISP offer for a period, in net injection."""
+        return self.in_injection(self.energy_offers[unit][t], t)
+
     def scheduled_unit(self, t: int) -> str:
         """The smallest configuration that reaches the market schedule. Its offer prices a plant that is kept off."""
         units = sorted((unit for unit in self.entity.units if not unit.alternative_fuel), key=lambda unit: unit.pmax_mw)
@@ -77,7 +103,7 @@ class Participant:
     def activation_price(self, unit: str, product: str, t: int) -> float:
         """The cost per MWh of the first energy step from the market schedule, in a reserve product's direction."""
         scheduled_mw, way = self.entity.sign * self.schedule_mw[t], 1 if product.endswith("_up") else -1
-        return way * self.energy_offers[unit][t].price_at(scheduled_mw, scheduled_mw + way * 1e-6)
+        return way * self.energy_offer(unit, t).price_at(scheduled_mw, scheduled_mw + way * 1e-6)
 
     def withdrawn(self) -> "Participant":
         """Unavailable throughout, as a contracted unit is until it is needed."""

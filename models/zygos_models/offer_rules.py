@@ -34,21 +34,24 @@ def limits_on(day: date, dated: Sequence[PriceLimits]) -> PriceLimits:
 
 
 def energy_offer_problem(
-    steps: Sequence[Step], range_mw: tuple[float, float], kind: str, limits: PriceLimits
+    steps: Sequence[Step], range_mw: tuple[float, float], kind: str, limits: PriceLimits, direction: str
 ) -> Problem | None:
     """The first thing that is wrong with an energy offer (section 3.2.3), or None.
 
-    `steps` are in order of MW, and must span `range_mw` whatever the availability.
+    `steps` are in order of MW, and must span `range_mw` whatever the availability. The first step, which
+    alone may have an indivisible minimum, is the lowest in the `direction` up and the highest in the direction down.
     """
     if problem := _step_problem(steps, *range_mw, limits.energy_floor, limits.energy_cap):
         return problem
     if not math.isclose(steps[-1].to_mw, range_mw[1], abs_tol=1e-6):
         return len(steps) - 1, f"the last step ends at {steps[-1].to_mw:g} MW, not at {range_mw[1]:g}"
+    first = 0 if direction == "up" else len(steps) - 1
     for i, step in enumerate(steps):
         if not 0 <= step.min_mw <= step.to_mw - step.from_mw + 1e-6:
             return i, f"min_mw is {step.min_mw:g}, which does not lie within the step"
-        if step.min_mw and i and kind != "load_portfolio":
-            return i, "only a load portfolio may have an indivisible minimum after its first step"
+        if step.min_mw and i != first and kind != "load_portfolio":
+            which = "" if direction == "up" else ", which downward is the one at the highest MW"
+            return i, f"only a load portfolio may have an indivisible minimum after its first step{which}"
     return None
 
 

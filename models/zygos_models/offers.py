@@ -2,6 +2,8 @@
 
 Energy steps are in MW of net injection: from 0 to Pmax for a generator or a load portfolio, from −Pmax to 0 for a
 pump, and across zero for a battery. Upward steps are usable above the market schedule, downward steps below it.
+Steps are numbered as they are taken: upward from the lowest MW, downward from the highest, which is the dearest
+(IPTO's aFRR and mFRR manual, section 3.2.3). `Participant.in_injection` places a load portfolio's downward steps.
 """
 
 from dataclasses import dataclass
@@ -45,8 +47,9 @@ class EnergyOffer:
         up = injection_mw > schedule_mw
         steps, (low, high) = self.up if up else self.down, sorted((schedule_mw, injection_mw))
         found = []
-        for number, step in enumerate(steps, 1):
-            top_mw = high if number == len(steps) else min(step.to_mw, high)
+        for position, step in enumerate(steps, 1):
+            number = position if up else len(steps) + 1 - position
+            top_mw = high if position == len(steps) else min(step.to_mw, high)
             if top_mw - low > _NEGLIGIBLE_MW:
                 found.append((number, top_mw - low, step.price))
                 low = top_mw
@@ -72,7 +75,7 @@ class EnergyOffer:
         for step in self.up[:steps]:
             if step.min_mw and (low := max(step.from_mw, schedule_mw)) < step.to_mw:
                 found.append((low, min(low + step.min_mw, step.to_mw)))
-        for step in self.down[:steps]:
+        for step in self.down[::-1][:steps]:
             if step.min_mw and (high := min(step.to_mw, schedule_mw)) > step.from_mw:
                 found.append((max(high - step.min_mw, step.from_mw), high))
         return found

@@ -96,7 +96,8 @@ def _problem(submission: Submission, member: Participant, t: int, limits: PriceL
     if submission.at_min > PERIOD_MIN * t - GATE_MIN:
         return 0, f"it came after gate closure, {GATE_MIN} minutes before the period"
     entity, up = member.entity, submission.direction == "up"
-    if problem := energy_offer_problem(submission.steps, entity.offer_range_mw[submission.unit], entity.kind, limits):
+    range_mw = entity.offer_range_mw[submission.unit]
+    if problem := energy_offer_problem(submission.steps, range_mw, entity.kind, limits, submission.direction):
         return problem
     standing = member.energy_offers[submission.unit][t]
     for (i, step), isp in product(enumerate(submission.steps), standing.up if up else standing.down):

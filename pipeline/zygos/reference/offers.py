@@ -21,7 +21,7 @@ _MULTIPLES = {
     "hydro": ((1.15, 1.35), (0.70, 0.95)),
     "pumping": ((0.62,), (0.50,)),
     "battery": ((0.80, 1.20), (0.62, 0.95)),
-    "load_portfolio": ((1.6, 2.4), (0.8, 1.0)),
+    "load_portfolio": ((1.6, 2.4), (0.0, 0.1)),  # Consuming more than it needs is worth little to it.
     "res_portfolio": ((0.5,), (-1.0,)),
     "controllable_res_portfolio": ((3.0, 4.0), (1.0, 2.0)),
 }

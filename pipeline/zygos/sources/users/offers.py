@@ -101,7 +101,7 @@ def _submissions(
         own, entity = grouped[unit, offered, day, submitted, period], entities[unit]
         steps = [Step(row["from_mw"], row["to_mw"], row[price], row.get("min_mw", 0.0)) for row in own]
         if market == "direction":
-            problem = energy_offer_problem(steps, entity.offer_range_mw[unit], entity.kind, limits)
+            problem = energy_offer_problem(steps, entity.offer_range_mw[unit], entity.kind, limits, offered)
             for direction in ("up", "down"):  # An entity that offers one way needs an offer the other way too.
                 found.setdefault((unit, direction), [])
         else:
