@@ -10,6 +10,7 @@ reduction for a load portfolio, net output for a battery. `Entity.sign` turns it
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from zygos_models.errors import InputError
 
@@ -34,6 +35,9 @@ PRODUCTS = UP_PRODUCTS + DOWN_PRODUCTS
 AFRR_RAMPS = ("afrr_ramp_up", "afrr_ramp_down")
 """Requirements in MW a minute, on the entities that are awarded aFRR."""
 DEFAULT_ZONE = "GR"
+_STEP_H = 0.25
+"""The length of a declared soak or shut-down step."""
+_SAME_MW = 1e-6
 
 
 def periods_in(hours: float, period_h: float) -> int:
@@ -43,7 +47,11 @@ def periods_in(hours: float, period_h: float) -> int:
 
 @dataclass(frozen=True)
 class StartProfile:
-    """A start-up: `sync_h` at 0 MW, then one soak step a quarter-hour, the last of which is Pmin."""
+    """A start-up: `sync_h` at 0 MW, then one soak step a quarter-hour.
+
+    The last step is at most Pmin (E-180/2025, section 2.1.1). If it is Pmin, it is the unit's first committed period.
+    Otherwise the period after it is.
+    """
 
     sync_h: float = 0.0
     soak_mw: tuple[float, ...] = ()
@@ -52,7 +60,7 @@ class StartProfile:
 
     def output_mw(self, period_h: float) -> tuple[float, ...]:
         """Output per period. A period longer than a quarter-hour takes the step that ends it."""
-        stride = max(round(period_h / 0.25), 1)
+        stride = max(round(period_h / _STEP_H), 1)
         from_the_last = self.soak_mw[::-stride]
         return (0.0,) * periods_in(self.sync_h, period_h) + from_the_last[::-1]
 
@@ -86,8 +94,12 @@ class Unit:
     """Without soak steps, the highest output in the first period. By default one period's ramp, or Pmin."""
     stop_limit_mw: float | None = None
     """Without a descent, the same for the last period."""
+    shut_down_mw: tuple[float, ...] = ()
+    """The declared shut-down: a step a quarter-hour, falling from Pmin. It sets `desync_h`, if that is not given."""
 
     def __post_init__(self) -> None:
+        if self.shut_down_mw and not self.desync_h:
+            object.__setattr__(self, "desync_h", len(self.shut_down_mw) * _STEP_H)
         if problem := self._contradiction():
             raise InputError(f"{self.name}: {problem}")
 
@@ -107,11 +119,26 @@ class Unit:
             return "desync_h describes a descent from pmin_mw, which is 0"
         for state, start in self.starts.items():
             soak = start.soak_mw
-            if soak and abs(soak[-1] - self.pmin_mw) > 1e-6:
-                return f"the {state} soak steps end at {soak[-1]:g} MW, not at pmin_mw ({self.pmin_mw:g})"
-            if any(not 0 < step < self.pmin_mw for step in soak[:-1]) or soak[-1:] == (0,):
-                return f"the {state} soak steps must lie above 0, and reach pmin_mw only with the last"
+            if soak and soak[-1] > self.pmin_mw + _SAME_MW:
+                return f"the {state} soak steps end at {soak[-1]:g} MW, above pmin_mw ({self.pmin_mw:g})"
+            if any(step <= 0 for step in soak) or any(step >= self.pmin_mw for step in soak[:-1]):
+                return f"the {state} soak steps must lie above 0, and may reach pmin_mw only with the last"
+        return self._shut_down_contradiction() if self.shut_down_mw else None
+
+    def _shut_down_contradiction(self) -> str | None:
+        """A shut-down begins in the last committed period (E-180/2025, annex 1, definition 8)."""
+        steps_mw = self.shut_down_mw
+        if abs(steps_mw[0] - self.pmin_mw) > _SAME_MW:
+            return f"the shut-down steps begin at {steps_mw[0]:g} MW, not at pmin_mw ({self.pmin_mw:g})"
+        if any(later >= earlier for earlier, later in pairwise((*steps_mw, 0.0))):
+            return "each shut-down step must lie below the one before, and above 0"
+        if periods_in(self.desync_h, _STEP_H) != len(steps_mw):
+            return f"the shut-down steps last {len(steps_mw) * _STEP_H:g} h, but desync_h is {self.desync_h:g}"
         return None
+
+    def soaks_to_pmin(self, start: StartProfile) -> bool:
+        """Whether the last step of `start` is the first committed period. Otherwise the period after `start` is."""
+        return bool(start.soak_mw) and start.soak_mw[-1] >= self.pmin_mw - _SAME_MW
 
     def start(self, state: str) -> StartProfile:
         """The start-up from a thermal state. An undeclared one is that of the nearest state, the colder first."""
@@ -129,7 +156,13 @@ class Unit:
         return "warm" if off_h < self.hot_to_cold_h - 1e-9 else "cold"
 
     def descent_mw(self, period_h: float) -> tuple[float, ...]:
-        """The shut-down's output per period, from Pmin. Over d periods it is Pmin·d/d, Pmin·(d−1)/d, …, Pmin/d."""
+        """The shut-down's output per period, from Pmin: the declared steps, or else a straight line.
+
+        Over d periods the line is Pmin·d/d, Pmin·(d−1)/d, …, Pmin/d. A period longer than a quarter-hour takes the
+        declared step that begins it.
+        """
+        if self.shut_down_mw:
+            return self.shut_down_mw[:: max(round(period_h / _STEP_H), 1)]
         steps = periods_in(self.desync_h, period_h)
         return tuple(self.pmin_mw * (steps - done) / steps for done in range(steps))
 

@@ -72,8 +72,8 @@ def _rest_of_start_up(unit: Unit, state: InitialState, period_h: float) -> Carry
     for thermal_state in [state.thermal_state] if state.thermal_state else THERMAL_STATES:
         start = unit.start(thermal_state)
         for step_h in (period_h, 0.25):
-            # A unit with sync time but no soak steps comes on at Pmin.
-            profile = start.output_mw(step_h) + (() if start.soak_mw else (max(unit.pmin_mw, 0.1),))
+            # A unit whose soak steps, if it has any, end below Pmin then comes on at Pmin.
+            profile = start.output_mw(step_h) + (() if unit.soaks_to_pmin(start) else (max(unit.pmin_mw, 0.1),))
             done = round(state.hours_in_state / step_h)
             on_a_step = 1 <= done <= len(profile) and (step_h == 0.25 or done * step_h == state.hours_in_state)
             if on_a_step and abs(profile[done - 1] - state.output_mw) <= _STEP_TOLERANCE_MW:

@@ -85,7 +85,7 @@ def build_entity(rows: list[Row], transitions: list[Row]) -> Entity:
 
 def _unit(row: Row) -> Unit:
     starts = {
-        state: StartProfile(row.get(f"sync_{state}_h", 0.0), tuple(map(float, row.get(f"soak_{state}_mw", "").split())))
+        state: StartProfile(row.get(f"sync_{state}_h", 0.0), _steps_mw(row, f"soak_{state}_mw"))
         for state in THERMAL_STATES
         if f"sync_{state}_h" in row or f"soak_{state}_mw" in row
     }
@@ -93,9 +93,14 @@ def _unit(row: Row) -> Unit:
         name=row["entity"],
         pmax_mw=row["pmax_mw"],
         starts=starts,
+        shut_down_mw=_steps_mw(row, "shut_down_mw"),
         reserve_mw={product: row[f"{product}_mw"] for product in PRODUCTS if f"{product}_mw" in row},
         **{name: row[name] for name in _UNIT_FIELDS if name in row},
     )
+
+
+def _steps_mw(row: Row, column: str) -> tuple[float, ...]:
+    return tuple(map(float, row.get(column, "").split()))
 
 
 def fuel_of(entities: pd.DataFrame, day: date) -> pd.Series:

@@ -162,7 +162,7 @@ def test_the_closing_state_carries_into_the_next_day():
     ("change", "message"),
     [
         ({"pmin_mw": 500}, r"pmin_mw \(500\) must lie between"),
-        ({"starts": {"hot": StartProfile(1, (50, 140))}}, "the hot soak steps end at 140 MW"),
+        ({"starts": {"hot": StartProfile(1, (50, 160))}}, "the hot soak steps end at 160 MW"),
     ],
 )
 def test_inconsistent_characteristics_name_the_entity(change, message):

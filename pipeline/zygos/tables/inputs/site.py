@@ -42,13 +42,21 @@ _ENTITIES = Table(
         Column("max_activations", "integer", "Maximum activations a day", default="unlimited", low=0),
         amount("hot_to_warm_h", "Off time from which the unit is warm", "never"),
         amount("hot_to_cold_h", "Off time from which it is cold", "never"),
-        amount("desync_h", "Length of the descent from `pmin_mw` to 0", "0"),
+        amount("desync_h", "Length of the descent from `pmin_mw` to 0", "that of `shut_down_mw`, or 0"),
+        Column(
+            "shut_down_mw",
+            "numbers",
+            "Quarter-hour steps of that descent, falling from `pmin_mw`, without the final 0",
+            default="a straight line",
+        ),
         *(
             column
             for state in THERMAL_STATES
             for column in (
                 amount(f"sync_{state}_h", f"Time at 0 MW in a {state} start", "0"),
-                Column(f"soak_{state}_mw", "numbers", f"Quarter-hour steps of a {state} start, ending at `pmin_mw`"),
+                Column(
+                    f"soak_{state}_mw", "numbers", f"Quarter-hour steps of a {state} start, up to `pmin_mw` at most"
+                ),
             )
         ),
         *(mw(f"{product}_mw", f"Registered capability for `{product}`", "0") for product in PRODUCTS),

@@ -82,7 +82,7 @@ def test_a_later_day_starts_where_the_day_before_ended(folder):
             "example_02,thermal,100,150",
             "entities.csv, row 3: example_02: pmin_mw",
         ),
-        ("entities", "87.5 150", "87.5 140", "entities.csv, row 2: example_01: the hot soak steps end at 140 MW"),
+        ("entities", "87.5 150", "87.5 160", "entities.csv, row 2: example_01: the hot soak steps end at 160 MW"),
         ("schedules", "2025-11-12,7,example_03,35\n", "", "example_03 has no row for period 7"),
         ("schedules", "2025-11-12,7,example_03,35\n", ",7,example_03,35\n", "row 200: day is blank"),
         (
