@@ -90,7 +90,7 @@ def _readings(case: ScheduleCase) -> list[Reading]:
 def _ends_with_its_profile(case: ScheduleCase, opening: Cycle) -> bool:
     """Whether it is only the rest of a shut-down, or a start-up that is broken off. Those have had their one check."""
     if case.carried.phase == "shut_down":
-        return opening.last < opening.available_from
+        return opening.last < opening.shut_down.stop
     return case.carried.phase == "start_up" and opening.last < opening.stints[0].committed_from
 
 
@@ -134,4 +134,4 @@ def _promising(readings: Iterable[Reading]) -> list[Reading]:
 def _course(cycle: Cycle) -> Hashable:
     """What the later checks can tell a cycle by."""
     stints = tuple((stint.unit.name, stint.up_since, stint.committed_from) for stint in cycle.stints)
-    return cycle.available_from, cycle.transitions, stints
+    return cycle.start_up.stop, cycle.unfinished_start, cycle.transitions, stints

@@ -28,16 +28,23 @@ class Cycle:
     stints: tuple[Stint, ...]
     last: int
     """The last period above zero."""
-    available_from: int
-    """The first period after the start-up."""
+    start_up: range = range(1, 1)
+    """The periods of synchronisation and soak."""
     transitions: tuple[range, ...] = ()
     shut_down: range = range(0)
     violations: tuple[Violation, ...] = ()
+    unfinished_start: str | None = None
+    """The thermal state of a start-up that is still under way when the day ends."""
 
     @property
     def begins(self) -> float:
         """The first period of synchronisation."""
         return self.stints[0].up_since
+
+    @property
+    def available_from(self) -> int:
+        """Definition 4: the first period in which it is committed, and no longer starting."""
+        return max(self.start_up.stop, self.stints[0].committed_from)
 
     @property
     def unit(self) -> Unit:

@@ -24,6 +24,7 @@ class _Breach(NamedTuple):
 def level_violations(case: ScheduleCase, reading: Reading) -> list[Violation]:
     """Steps 5 to 7 of section 2.2. Of these, only awards are checked in a start-up, shut-down or transition."""
     active, exempt = _active_units(case, reading), _exempt_periods(reading)
+    after_start_ups = {cycle.start_up.stop for cycle in reading if cycle.stints[0].committed_from > 0}
     found = []
     # Section 3.2.9: where the schedule fails a check of its level, the ramp checks see the nearest level that passes.
     passing_mw = list(case.mw)
@@ -39,7 +40,7 @@ def level_violations(case: ScheduleCase, reading: Reading) -> list[Violation]:
             towards = max if breach.passing_mw > case.mw[t] else min
             passing_mw[t] = towards(passing_mw[t], breach.passing_mw)
         if unit is not None and t not in exempt and passing_mw[t] != passing_mw[t - 1] and case.is_committed(unit, t):
-            found += _ramp(case, unit, t, passing_mw[t - 1], passing_mw[t])
+            found += _ramp(case, unit, t, passing_mw[t - 1], passing_mw[t], after_start_up=t in after_start_ups)
     return found
 
 
@@ -48,19 +49,20 @@ def _active_units(case: ScheduleCase, reading: Reading) -> list[Unit | None]:
     active: list[Unit | None] = [None] * case.periods.stop
     for cycle in reading:
         until = min(max(cycle.committed_until, 0), case.last_period)
-        for stint in cycle.stints:  # Each overwrites the rest of the one before.
-            for t in range(stint.committed_from, until + 1):
+        # Below the minimum after its start-up, the plant is already in the configuration that started.
+        firsts = [min(cycle.start_up.stop, cycle.stints[0].committed_from)]
+        firsts += [stint.committed_from for stint in cycle.stints[1:]]
+        for first, stint in zip(firsts, cycle.stints, strict=True):  # Each overwrites the rest of the one before.
+            for t in range(first, until + 1):
                 active[t] = stint.unit
     return active
 
 
 def _exempt_periods(reading: Reading) -> set[int]:
     """Those in a start-up, a shut-down or a transition."""
-    exempt: set[int] = set()
-    for cycle in reading:
-        start_up = range(math.ceil(max(cycle.begins, 1)), cycle.available_from)
-        exempt.update(start_up, cycle.shut_down, *cycle.transitions)
-    return exempt
+    return {
+        t for cycle in reading for periods in (cycle.start_up, cycle.shut_down, *cycle.transitions) for t in periods
+    }
 
 
 def _max_output(case: ScheduleCase, unit: Unit | None, t: int) -> _Breach | None:
@@ -101,7 +103,9 @@ def _awarded_reserves(case: ScheduleCase, unit: Unit | None, t: int) -> _Breach 
     return None
 
 
-def _ramp(case: ScheduleCase, unit: Unit, t: int, before_mw: float, now_mw: float) -> Iterator[Violation]:
+def _ramp(
+    case: ScheduleCase, unit: Unit, t: int, before_mw: float, now_mw: float, *, after_start_up: bool
+) -> Iterator[Violation]:
     """Sections 2.1.11 and 2.1.12: an available unit moves by at most one period of its ramp.
 
         −15 × down rate ≤ MS[t] − MS[t − 1] ≤ 15 × up rate
@@ -110,8 +114,10 @@ def _ramp(case: ScheduleCase, unit: Unit, t: int, before_mw: float, now_mw: floa
     """
     up = now_mw > before_mw
     step_mw = 60 * case.period_h * (unit.ramp_up_mw_per_min if up else unit.ramp_down_mw_per_min)
-    # A unit with no soak steps can always come on at its minimum.
-    allowed_mw = max(step_mw, case.limits_mw(unit, t).low_mw) if up and case.is_zero(t - 1) else step_mw
+    allowed_mw = step_mw
+    if up and (case.is_zero(t - 1) or (after_start_up and before_mw < unit.pmin_mw - case.tolerance_mw)):
+        # A unit whose soak steps, if it has any, end below Pmin can always come on at its minimum.
+        allowed_mw = max(step_mw, case.limits_mw(unit, t).low_mw - before_mw)
     excess_mw = abs(now_mw - before_mw) - allowed_mw
     if excess_mw > case.tolerance_mw:
         spread = math.ceil((excess_mw - case.tolerance_mw) / step_mw) - 1

@@ -1,6 +1,6 @@
 """The day's two ends: the cycle that is under way when it begins, and the state in which it leaves the plant."""
 
-from zygos_models.entities import Unit
+from zygos_models.entities import THERMAL_STATES, Unit
 from zygos_models.feasibility.case import ScheduleCase
 from zygos_models.feasibility.cycles import Cycle, Reading, Stint, first_zero, left_at
 from zygos_models.feasibility.starts import start_window
@@ -21,19 +21,33 @@ def opening_cycle(case: ScheduleCase, runs: list[range]) -> tuple[Cycle | None, 
         return _rest_of_start_up(case, unit, up_since, own), others
     if phase == "shut_down":
         return _rest_of_shut_down(case, unit, up_since, own), others
-    return Cycle((Stint(unit, up_since, committed_from=0),), last=own.stop - 1, available_from=1), others
+    return Cycle((Stint(unit, up_since, committed_from=0),), last=own.stop - 1), others
 
 
 def _rest_of_start_up(case: ScheduleCase, unit: Unit, up_since: float, run: range) -> Cycle:
-    """Section 2.1.1, for the steps that are left at midnight."""
+    """Section 2.1.1, for the steps that are left at midnight.
+
+    The last period of the carried profile is the first committed one. If the declared steps end before it, it is no
+    part of the start-up, and can be at any level above zero.
+    """
     profile_mw = case.carried.profile_mw
-    ends = len(profile_mw)
+    due = len(profile_mw)
+    steps_mw = profile_mw[:-1] if _soak_ends_below_pmin(case, unit) else profile_mw
+    committed = next((t for t in run if t >= due and case.is_committed(unit, t)), due)
     broken: tuple[Violation, ...] = ()
-    if difference := case.leaves_profile(1, profile_mw):
-        committed = next((t for t in run if case.is_committed(unit, t)), ends)
-        window = start_window(case, unit, 0, max(committed, ends))
+    if difference := case.leaves_profile(1, steps_mw if due in run else profile_mw):
+        window = start_window(case, unit, 0, committed)
         broken = (Violation("start_up", 1, window.last, f"the start-up under way at midnight {difference}"),)
-    return Cycle((Stint(unit, up_since, ends),), last=run.stop - 1, available_from=ends + 1, violations=broken)
+    return Cycle((Stint(unit, up_since, due),), run.stop - 1, start_up=range(1, len(steps_mw) + 1), violations=broken)
+
+
+def _soak_ends_below_pmin(case: ScheduleCase, unit: Unit) -> bool:
+    """Whether the start under way at midnight is one whose soak steps, if it has any, do not reach Pmin."""
+    initial = case.participant.initial[unit.name]
+    done = round(initial.hours_in_state / case.period_h)
+    starts = map(unit.start, [initial.thermal_state] if initial.thermal_state else THERMAL_STATES)
+    steps_left_mw = case.carried.profile_mw[:-1]
+    return any(not unit.soaks_to_pmin(s) and s.output_mw(case.period_h)[done:] == steps_left_mw for s in starts)
 
 
 def _rest_of_shut_down(case: ScheduleCase, unit: Unit, up_since: float, run: range) -> Cycle:
@@ -46,7 +60,7 @@ def _rest_of_shut_down(case: ScheduleCase, unit: Unit, up_since: float, run: ran
         window_ends = last_step + len(unit.descent_mw(case.period_h))
         broken = (Violation("shut_down", 1, window_ends, f"the shut-down under way at midnight {difference}"),)
     stints = (Stint(unit, up_since, committed_from=0),)
-    return Cycle(stints, last, available_from=ends + 1, shut_down=range(ends + 1), violations=broken)
+    return Cycle(stints, last, shut_down=range(ends + 1), violations=broken)
 
 
 def closing_states(case: ScheduleCase, reading: Reading) -> dict[str, InitialState]:
@@ -57,7 +71,8 @@ def closing_states(case: ScheduleCase, reading: Reading) -> dict[str, InitialSta
     def state(unit: Unit) -> InitialState:
         if running and unit is running.unit:
             up_h = (midnight - running.stints[-1].up_since) * case.period_h
-            return InitialState(case.mw[-1], up_h, "shut_down" if running.shut_down else "on")
+            phase = "start_up" if running.unfinished_start else "shut_down" if running.shut_down else "on"
+            return InitialState(case.mw[-1], up_h, phase, running.unfinished_start)
         stopped_last = bool(reading) and unit is reading[-1].unit
         off_since = first_zero(case, reading) if stopped_last else left_at(case, reading, unit)
         return InitialState(0.0, (midnight - off_since) * case.period_h)

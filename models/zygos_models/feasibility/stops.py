@@ -11,13 +11,17 @@ from zygos_models.feasibility.violations import Violation, figure, too_short
 
 
 def descent_periods(case: ScheduleCase, cycle: Cycle) -> range:
-    """Where the cycle shuts down if it keeps its configuration. At the day's end, that is a short tail below Pmin."""
-    length, last = periods_in(cycle.unit.desync_h, case.period_h), cycle.last
+    """Where the cycle shuts down if it keeps its configuration.
+
+    At the day's end, that is a tail that follows the first steps of the shut-down. Any other is `min_output`.
+    """
+    descent_mw, last = cycle.unit.descent_mw(case.period_h), cycle.last
     if last < case.last_period:
-        return range(last - length + 1, last + 1)
-    backwards = range(last, max(last - length, -1), -1)
-    last_committed = next((t for t in backwards if case.is_committed(cycle.unit, t)), last)
-    return range(last_committed, last + 1) if last_committed < last else range(0)
+        return range(last - len(descent_mw) + 1, last + 1)
+    for begins in range(max(last - len(descent_mw) + 1, cycle.stints[-1].committed_from), last):
+        if case.leaves_profile(begins, descent_mw) is None:
+            return range(begins, last + 1)
+    return range(0)
 
 
 def close_cycle(case: ScheduleCase, cycle: Cycle) -> Cycle:

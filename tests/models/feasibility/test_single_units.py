@@ -1,6 +1,6 @@
 """What the regulator's examples leave out. The unit is theirs: Pmin 150, 180 MW a period, L = 14, d = 4."""
 
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 import numpy as np
 import pytest
@@ -168,3 +168,73 @@ def test_the_closing_state_carries_into_the_next_day():
 def test_inconsistent_characteristics_name_the_entity(change, message):
     with pytest.raises(InputError, match=f"ccgt: {message}"):
         replace(CCGT, **change)
+
+
+RIVER = Unit("river", 200, 50)
+
+
+def test_output_below_the_minimum_is_flagged_wherever_it_stands():
+    assert flags("0*3 20*5 80*2 20 80 20*4 0", RIVER, (0, 9)) == [
+        ("min_output", 4, 8),
+        ("min_output", 11, 11),
+        ("min_output", 13, 16),
+    ]
+    synchronising = replace(RIVER, starts={"hot": StartProfile(0.5)})
+    assert flags("0*3 20*5 80", synchronising, (0, 9)) == [("min_output", 4, 8)]
+    assert flags("0 20*2 80", synchronising, (0, 0.25, "start_up")) == [("min_output", 2, 3)]
+    assert flags("0 20*2 80", synchronising, (0, 9), mandatory={1: 60})[0] == ("start_up", 1, 5)
+
+
+def test_a_tail_at_the_day_s_end_must_follow_the_shut_down():
+    assert flags("300*93 150 112.5 75") == []
+    assert flags("300*93 150 112.5 10") == flags("300*94 112.5 75") == [("min_output", 95, 96)]
+
+
+SHORT_SOAK = replace(SLOW, starts={"hot": StartProfile(0.5, (30, 70))})
+
+
+@pytest.mark.parametrize(
+    ("text", "initial", "expected"),
+    [
+        ("0*9 30 70 150 200", (0, 9), []),  # 80 MW is more than its ramp of 60, but it may always reach its minimum.
+        ("0*9 30 70 170 200", (0, 9), [("ramp_up", 12, 12)]),
+        ("0*9 30 70 100*3 150", (0, 9), [("min_output", 12, 14)]),
+        ("0*9 30 150", (0, 9), [("start_up", 6, 14)]),  # L is 4: from 9 − 3 to 11 + 3.
+        ("0*9 30 70 0", (0, 9), [("min_output", 10, 11)]),
+        ("70 150", (30, 0.75), []),
+        ("150", (70, 1), []),
+        ("170", (70, 1), [("ramp_up", 1, 1)]),
+        ("0", (70, 1), [("start_up", 1, 4)]),
+    ],
+)
+def test_soak_steps_that_end_below_the_minimum(text, initial, expected):
+    assert flags(text, SHORT_SOAK, initial) == expected
+
+
+def test_after_such_steps_any_level_within_the_ramp_will_do():
+    quick = replace(SHORT_SOAK, ramp_up_mw_per_min=12)
+    assert flags("0*9 30 70 250", quick, (0, 9)) == flags("70 250", quick, (30, 0.75)) == []
+
+
+def test_a_stop_is_judged_by_the_declared_steps():
+    declared = replace(CCGT, desync_h=0, shut_down_mw=(150, 130, 20))
+    assert flags("300*9 150 130 20 0", declared) == flags("20 0", declared, (130, 24)) == []
+    assert flags("300*9 150 100 50 0", declared) == [("shut_down", 10, 15)]
+
+
+@pytest.mark.parametrize("unit", [CCGT, replace(CCGT, starts={"cold": StartProfile(2, (25, 25, 30, 30, 35, 90))})])
+@pytest.mark.parametrize("before_midnight", range(1, 7))
+def test_a_start_can_cross_midnight_at_any_soak_step(unit, before_midnight):
+    both_days = [0] * (96 - before_midnight) + list(unit.start("cold").soak_mw) + [200] * 96
+    first = check_schedule(case_of(both_days[:96], unit, (0, 80)))
+    closing = first.closing_states["ccgt"]
+    assert (first.violations, closing.hours_in_state) == ([], 2 + before_midnight / 4)
+    assert flags(both_days[96:192], unit, astuple(closing)) == []
+    assert flags("0", unit, astuple(closing)) != []
+
+
+def test_a_start_that_the_day_s_end_cuts_off_is_still_checked():
+    assert flags("0*94 35 60", initial=(0, 20)) == [("min_output", 95, 96)]
+    assert flags("0*95 87.5", initial=(0, 20)) == [("min_output", 96, 96)]  # A hot step, of a warm unit.
+    # At zero from period 88, it synchronises from 92: after 1 h of its 1.5.
+    assert flags(f"300*83 {DESCENT} 0*8 87.5") == [("min_down_time", 82, 96)]
