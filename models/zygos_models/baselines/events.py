@@ -8,6 +8,8 @@ import pandas as pd
 from zygos_models.baselines.quarters import quarters_of
 
 EVENT_KINDS = ("mfrr", "afrr", "market", "curtailment", "outage")
+ACTIVATIONS = ("mfrr", "afrr", "market", "curtailment")
+"""The kinds under which a meter does not show what the entity would have done by itself."""
 
 
 class Instruction(NamedTuple):
@@ -24,7 +26,12 @@ class Event(NamedTuple):
     """Instructions that follow each other without a gap."""
 
     quarters: range
-    kinds: frozenset[str]
+    instructions: list[Instruction]
+
+    @property
+    def kinds(self) -> set[str]:
+        """The kinds of its instructions."""
+        return {instruction.kind for instruction in self.instructions}
 
     def reaches(self, wanted: range | None) -> bool:
         """Whether it has a quarter among those wanted. None stands for all."""
@@ -43,12 +50,13 @@ def instructions_by_entity(events: pd.DataFrame) -> dict[str, list[Instruction]]
 def merged_events(instructions: Iterable[Instruction], kinds: tuple[str, ...]) -> list[Event]:
     """Section 4.2: touching or overlapping instructions of these kinds form one event."""
     events: list[Event] = []
-    for first, stop, kind in sorted(each for each in instructions if each.kind in kinds):
-        if events and first <= events[-1].quarters.stop:
-            last = events.pop()
-            events.append(Event(range(last.quarters.start, max(stop, last.quarters.stop)), last.kinds | {kind}))
+    for instruction in sorted(each for each in instructions if each.kind in kinds):
+        if events and instruction.first <= events[-1].quarters.stop:
+            quarters, members = events[-1]
+            members.append(instruction)
+            events[-1] = Event(range(quarters.start, max(instruction.stop, quarters.stop)), members)
         else:
-            events.append(Event(range(first, stop), frozenset([kind])))
+            events.append(Event(range(instruction.first, instruction.stop), [instruction]))
     return events
 
 

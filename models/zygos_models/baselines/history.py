@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date, timedelta
 from statistics import fmean
 
-from zygos_models.baselines.events import Instruction, covered_quarters
+from zygos_models.baselines.events import ACTIVATIONS, Instruction, covered_quarters
 from zygos_models.baselines.quarters import Meter, day_of, same_time_on
 from zygos_models.calendar import HolidayCalendar
 
@@ -53,7 +53,7 @@ class History:
 
     def __init__(self, meter: Meter, instructions: Sequence[Instruction], calendar: HolidayCalendar) -> None:
         self.meter, self.calendar = meter, calendar
-        self.event_quarters = covered_quarters(instructions, ("mfrr", "afrr", "market", "curtailment"))
+        self.event_quarters = covered_quarters(instructions, ACTIVATIONS)
         self._event_days = {day_of(quarter) for quarter in self.event_quarters}
         self._outage_days = {day_of(quarter) for quarter in covered_quarters(instructions, ("outage",))}
 

@@ -8,7 +8,7 @@ from itertools import count, groupby, islice
 from statistics import fmean
 from typing import NamedTuple
 
-from zygos_models.baselines.events import Event, Instruction, merged_events
+from zygos_models.baselines.events import ACTIVATIONS, Event, Instruction, covered_quarters, merged_events
 from zygos_models.baselines.history import History, Selection
 from zygos_models.baselines.quarters import Meter, day_of, start_of
 from zygos_models.baselines.result import Baseline, NotComputableError
@@ -20,6 +20,7 @@ _DAYS_FOR_MID_X_OF_Y = 7
 _THREE_HOURS = 12
 """In quarters: the longest event for `meter_before_after`, and the adjustment window of `high_x_of_y`."""
 _NOTICE_WORKING_DAYS = 15
+_WITH_BASELINE = ("mfrr", "market")
 _CAUSES_SHOWN = 5
 
 
@@ -83,10 +84,14 @@ def load_baselines(
     calendar: HolidayCalendar,
     wanted: range | None = None,
 ) -> Iterator[Baseline]:
-    """Each period of each event that reaches into the `wanted` quarters. An event without a result says why."""
+    """The baselines of each event that reaches into the `wanted` quarters. An event without a result says why.
+
+    An event is every consecutive period with an instruction or a market schedule (definition 17), so aFRR next to
+    mFRR is part of it. A period with only aFRR gets no row: its baseline is the declared one (section 5).
+    """
     history = History(meter, instructions, calendar)
-    for event in merged_events(instructions, ("mfrr", "market")):
-        if event.reaches(wanted):
+    for event in merged_events(instructions, ACTIVATIONS):
+        if event.reaches(wanted) and event.kinds.intersection(_WITH_BASELINE):
             yield from _of_event(portfolio, event, history)
 
 
@@ -102,12 +107,12 @@ def _of_event(portfolio: LoadPortfolio, event: Event, history: History) -> Itera
     reason = "; ".join([why, *(each.fallback for each in found.selections if each.fallback), *found.notes])
     days_used = " ".join(map(str, used)) or None
     days_rejected = "; ".join(f"{day} {rejected[day]}" for day in sorted(rejected, reverse=True)) or None
-    for quarter, mw in zip(event.quarters, found.mw, strict=True):
+    for quarter in sorted(covered_quarters(event.instructions, _WITH_BASELINE)):
         yield Baseline(
             entity=portfolio.name,
             quarter=quarter,
             method=method,
-            baseline_mw=round(mw, 6),
+            baseline_mw=round(found.mw[quarter - event.quarters.start], 6),
             status=status,
             meter_mw=history.meter.mw(quarter),
             reason=reason,

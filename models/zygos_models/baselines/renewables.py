@@ -3,9 +3,10 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
-from zygos_models.baselines.events import Event, Instruction, merged_events
+from zygos_models.baselines.events import Event, Instruction, covered_quarters, merged_events
 from zygos_models.baselines.pv_curves import pv_share
 from zygos_models.baselines.quarters import Meter
 from zygos_models.baselines.result import Baseline, NotComputableError
@@ -31,6 +32,11 @@ class ResUnit:
     limit_factors: Sequence[tuple[range, float]] = ()
     """The quarters in which another applies."""
     storage_mwh: float = 0.0
+
+    @cached_property
+    def events(self) -> list[Event]:
+        """Its instructions, merged as section 4.2 says."""
+        return merged_events(self.instructions, ("mfrr", "afrr", "curtailment"))
 
     def cap_mw(self, quarter: int) -> float:
         """The limit on every method's result: limit factor × installed power (law 4951/2022, article 10)."""
@@ -103,10 +109,16 @@ def choose_method(unit: ResUnit, *, curtailed: bool) -> str | None:
 
 
 def unit_baselines(unit: ResUnit, wanted: range | None = None) -> Iterator[Baseline]:
-    """Each period of each event that reaches into the `wanted` quarters. An event without a result says why."""
-    for event in merged_events(unit.instructions, ("mfrr", "curtailment")):
-        if event.reaches(wanted) and (method := choose_method(unit, curtailed="curtailment" in event.kinds)):
-            yield from _of_event(unit, event, method)
+    """The baselines of each event that reaches into the `wanted` quarters. An event without a result says why.
+
+    Section 4.2: consecutive instructions of any kind are one event. If it includes a curtailment, section 4.4 holds
+    for all of it. Otherwise its mFRR periods follow section 4.3, and those with only aFRR have the declared baseline.
+    """
+    for event in unit.events:
+        curtailed = "curtailment" in event.kinds
+        quarters = event.quarters if curtailed else covered_quarters(event.instructions, ("mfrr",))
+        if quarters and event.reaches(wanted) and (method := choose_method(unit, curtailed=curtailed)):
+            yield from (baseline for baseline in _of_event(unit, event, method) if baseline.quarter in quarters)
 
 
 def _of_event(unit: ResUnit, event: Event, method: str) -> Iterator[Baseline]:

@@ -202,3 +202,23 @@ def test_an_event_without_a_result_says_why_and_spares_the_others():
     found = baseline(meter, events(("2024-09-20 09:00", 15, "mfrr"), ("2024-09-20 18:00", 15, "mfrr")), "2024-09-20")
     assert found["baseline_mw"].isna().tolist() == [True, False]
     assert "no meter reading for 2024-09-20T06:00:00Z" in found["reason"][0]
+
+
+def test_the_reading_before_is_not_one_taken_under_afrr():
+    meter = readings("2024-08-01", "2024-09-20", lambda local: 3 if local.day == 20 and local.hour >= 14 else 8)
+    instructions = events(
+        ("2024-09-20 14:00", 58, "afrr"), ("2024-09-20 15:00", 30, "mfrr"), ("2024-09-20 18:00", 15, "afrr")
+    )
+    found = baseline(meter, instructions, method="meter_before_after")
+    assert found[["start", "baseline_mw"]].to_numpy().tolist() == [
+        [at("2024-09-20 15:00"), 8],
+        [at("2024-09-20 15:15"), 8],
+    ]
+
+
+def test_afrr_joins_the_instructions_on_each_side_of_it_into_one_event():
+    instructions = events(
+        ("2024-09-20 12:00", 60, "mfrr"), ("2024-09-20 13:00", 90, "afrr"), ("2024-09-20 14:30", 45, "mfrr")
+    )
+    found = baseline(readings("2024-08-01", "2024-09-20", 5), instructions, method="meter_before_after")
+    assert found["method"].tolist() == ["high_x_of_y"] * (4 + 3)  # 3 h 15 min in all.

@@ -127,3 +127,16 @@ def test_comparing_gives_each_method_s_bias_and_error():
         [7, 0, 0.005, "prescribed"],
         [7, -0.015, 0.015, "for comparison"],
     ]
+
+
+def test_afrr_on_either_side_of_a_curtailment_is_part_of_its_event():
+    instructions = [(f"{DAY} 12:05", 10, "afrr"), (f"{DAY} 12:15", 15, "curtailment"), (f"{DAY} 12:30", 4, "afrr")]
+    assert unit("wind", meter(1, t1145=5, t1245=9), *instructions)["baseline_mw"].tolist() == [7] * 3
+    # Half of 3 MWh over three quarters of an hour is 2 MW.
+    assert unit("wind", meter(1, t1145=5), *instructions, storage_mwh=3)["baseline_mw"].tolist() == [5 - 2] * 3
+
+
+def test_next_to_mfrr_afrr_moves_the_readings_but_has_no_row():
+    instructions = [(f"{DAY} 12:00", 15, "afrr"), (f"{DAY} 12:15", 15, "mfrr"), (f"{DAY} 16:00", 15, "afrr")]
+    found = unit("wind", meter(1, t1145=5, t1230=9), *instructions)
+    assert found[["start", "baseline_mw"]].to_numpy().tolist() == [[at(f"{DAY} 12:15"), 7]]
