@@ -46,8 +46,8 @@ def compare_load(
     uses = dict.fromkeys(loads.CHOOSABLE_METHODS, "can be chosen for mFRR") | {"mid_x_of_y": "market schedules"}
 
     def estimate(method: str, quarters: range) -> list[float]:
-        day = day_of(quarters.start)
-        if (day - (since := portfolio.since(day, meter))).days < loads.DAYS_FOR_HIGH_X_OF_Y:
+        since = portfolio.since(day_of(quarters.start), meter)
+        if not history.has_days(loads.DAYS_FOR_HIGH_X_OF_Y, quarters, since):
             raise NotComputableError("there is no choice of method yet")
         return loads.METHODS[method](quarters, history, since).mw
 

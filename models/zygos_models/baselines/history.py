@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
+from itertools import islice
 from statistics import fmean
 
 from zygos_models.baselines.events import ACTIVATIONS, Instruction, covered_quarters
@@ -56,6 +57,18 @@ class History:
         self.event_quarters = covered_quarters(instructions, ACTIVATIONS)
         self._event_days = {day_of(quarter) for quarter in self.event_quarters}
         self._outage_days = {day_of(quarter) for quarter in covered_quarters(instructions, ("outage",))}
+
+    def has_days(self, needed: int, quarters: range, since: date) -> bool:
+        """Sections 3.1.1 and 3.2.1: whether data is available for that many calendar days before an event.
+
+        A day of the evaluation window counts if it has a reading at each of the event's clock times.
+        """
+        with_data = (past for past in _days_before(day_of(quarters.start), since) if self._has_readings(past, quarters))
+        return len(list(islice(with_data, needed))) == needed
+
+    def _has_readings(self, day: date, quarters: range) -> bool:
+        same_times = (same_time_on(day, quarter) for quarter in quarters)
+        return not any(quarter is not None and math.isnan(self.meter.mw(quarter)) for quarter in same_times)
 
     def high_days(self, quarters: Sequence[int], since: date, unranked: Sequence[int] = ()) -> Selection:
         """Section 3.1.2.2, parts B to D: the highest 5 of the 10 newest eligible weekdays, or 2 of 3 other days.

@@ -125,12 +125,11 @@ def _of_event(portfolio: LoadPortfolio, event: Event, history: History) -> Itera
 def _choose_method(portfolio: LoadPortfolio, event: Event, history: History, since: date) -> Choice:
     """Sections 3.1.1 and 3.2.1: the provider's choice holds only where the decision prescribes no method."""
     day = day_of(event.quarters.start)
-    days = (day - since).days
     if "market" in event.kinds:
-        if days < _DAYS_FOR_MID_X_OF_Y:
+        if not history.has_days(_DAYS_FOR_MID_X_OF_Y, event.quarters, since):
             return Choice("metered", f"a market schedule, with under 7 days of history since {since}")
         return Choice("mid_x_of_y", "the event includes a market schedule")
-    if days < DAYS_FOR_HIGH_X_OF_Y:
+    if not history.has_days(DAYS_FOR_HIGH_X_OF_Y, event.quarters, since):
         return Choice("meter_before_after", f"under 15 days of history since {since}")
     if len(event.quarters) > _THREE_HOURS:
         return Choice("high_x_of_y", "the event is longer than 3 hours")

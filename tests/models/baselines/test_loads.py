@@ -222,3 +222,26 @@ def test_afrr_joins_the_instructions_on_each_side_of_it_into_one_event():
     )
     found = baseline(readings("2024-08-01", "2024-09-20", 5), instructions, method="meter_before_after")
     assert found["method"].tolist() == ["high_x_of_y"] * (4 + 3)  # 3 h 15 min in all.
+
+
+@pytest.mark.parametrize(
+    ("kind", "days", "method"),
+    [
+        ("mfrr", 14, "meter_before_after"),
+        ("mfrr", 15, "high_x_of_y"),
+        ("market", 6, "metered"),
+        ("market", 7, "mid_x_of_y"),
+    ],
+)
+def test_history_is_counted_in_days_that_have_data(kind, days, method):
+    # Registered long ago. The other days have only their mornings, and a gap at night spoils no day.
+    meter = readings("2024-08-01", "2024-09-20", 5)
+    local = meter["start"].dt.tz_convert("Europe/Brussels")
+    whole = (local >= at(date(2024, 9, 20) - pd.Timedelta(days=days))) & (local.dt.hour != 3)
+    meter, instructions = meter[whole | local.dt.hour.between(6, 9)], events(("2024-09-20 15:00", 240, kind))
+    assert set(baseline(meter, instructions, history_from=date(2023, 1, 1))["method"]) == {method}
+
+
+def test_one_old_reading_is_no_history():
+    meter = pd.concat([readings("2024-07-01", "2024-07-01", 5), readings("2024-09-18", "2024-09-20", 5)])
+    assert baseline(meter, events(("2024-09-20 15:00", 15, "mfrr")))["method"].tolist() == ["meter_before_after"]
