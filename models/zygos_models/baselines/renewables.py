@@ -4,11 +4,12 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import groupby
 from typing import NamedTuple
 
 from zygos_models.baselines.events import Event, Instruction, covered_quarters, merged_events
 from zygos_models.baselines.pv_curves import pv_share
-from zygos_models.baselines.quarters import Meter
+from zygos_models.baselines.quarters import Meter, day_of
 from zygos_models.baselines.result import Baseline, NotComputableError
 from zygos_models.calendar import PERIOD_H
 
@@ -56,8 +57,10 @@ class Uncapped(NamedTuple):
 def _curve_meter_before(unit: ResUnit, quarters: range) -> Uncapped:
     """Section 4.5.1: the clear-day curve C of annex I, corrected by the period before the event.
 
-    factor      = min(meter[before] ÷ (C[before] × installed), 1.3), or 1 if C[before] < 0.3
-    baseline[t] = C[t] × installed × factor
+        factor      = min(meter[before] ÷ (C[before] × installed), 1.3), or 1 if C[before] < 0.3
+        baseline[t] = C[t] × installed × factor
+
+    `quarters` lie in one dispatch day, as `_spans` cuts them.
     """
     share, factor = pv_share(quarters.start - 1), 1.0
     note = f"no correction, as the curve is at {share:g} before the event"
@@ -118,17 +121,29 @@ def unit_baselines(unit: ResUnit, wanted: range | None = None) -> Iterator[Basel
         curtailed = "curtailment" in event.kinds
         quarters = event.quarters if curtailed else covered_quarters(event.instructions, ("mfrr",))
         if quarters and event.reaches(wanted) and (method := choose_method(unit, curtailed=curtailed)):
-            yield from (baseline for baseline in _of_event(unit, event, method) if baseline.quarter in quarters)
+            for span in _spans(event, method):
+                yield from (each for each in _of_span(unit, span, method, curtailed) if each.quarter in quarters)
 
 
-def _of_event(unit: ResUnit, event: Event, method: str) -> Iterator[Baseline]:
-    status, cause = "computed", "curtailment" if "curtailment" in event.kinds else "mFRR"
+def _spans(event: Event, method: str) -> list[range]:
+    """What a method is applied to: the whole event, but for PV its periods within each dispatch day (T in 4.5.1 B).
+
+    So an event that lasts through the night does not carry one day's clouds into the next.
+    """
+    if method != "curve_meter_before":
+        return [event.quarters]
+    days = (list(quarters) for _, quarters in groupby(event.quarters, day_of))
+    return [range(quarters[0], quarters[-1] + 1) for quarters in days]
+
+
+def _of_span(unit: ResUnit, quarters: range, method: str, curtailed: bool) -> Iterator[Baseline]:
+    status, cause = "computed", "curtailment" if curtailed else "mFRR"
     try:
-        found = METHODS[method](unit, event.quarters)
+        found = METHODS[method](unit, quarters)
     except NotComputableError as error:
-        found, status = Uncapped([math.nan] * len(event.quarters), str(error)), error.status
+        found, status = Uncapped([math.nan] * len(quarters), str(error)), error.status
     reason = f"{cause} of a {unit.kind} unit{' with storage' if unit.storage_mwh else ''}; {found.note}"
-    for quarter, mw in zip(event.quarters, found.mw, strict=True):
+    for quarter, mw in zip(quarters, found.mw, strict=True):
         cap_mw, why = unit.cap_mw(quarter), reason
         if mw > cap_mw:
             mw, why = cap_mw, f"{reason}; capped at {cap_mw:g} MW"

@@ -140,3 +140,9 @@ def test_next_to_mfrr_afrr_moves_the_readings_but_has_no_row():
     instructions = [(f"{DAY} 12:00", 15, "afrr"), (f"{DAY} 12:15", 15, "mfrr"), (f"{DAY} 16:00", 15, "afrr")]
     found = unit("wind", meter(1, t1145=5, t1230=9), *instructions)
     assert found[["start", "baseline_mw"]].to_numpy().tolist() == [[at(f"{DAY} 12:15"), 7]]
+
+
+def test_the_pv_factor_ends_with_the_dispatch_day():
+    found = unit("pv", meter(0, t1145=8.74208 / 2), (f"{DAY} 12:00", 24 * 60 + 15, "curtailment"))
+    assert found["adjustment_factor"].tolist() == [0.5] * 48 + [1] * 49
+    assert found["baseline_mw"].iloc[[0, -1]].tolist() == pytest.approx([8.8622 / 2, 8.8622])
