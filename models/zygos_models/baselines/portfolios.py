@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from zygos_models.baselines.events import covered_quarters
+from zygos_models.baselines.quarters import Meter
 from zygos_models.baselines.renewables import ResUnit
 from zygos_models.baselines.result import Baseline
 
@@ -21,31 +22,56 @@ class _Part(NamedTuple):
     """Otherwise it is the member's meter."""
 
 
+class OtherMember(NamedTuple):
+    """A member that is no renewable unit, such as a battery. It has no baseline."""
+
+    name: str
+    meter: Meter
+    sign: int
+    """Injection per MW of its meter."""
+
+
 def portfolio_baselines(
-    name: str, units: Sequence[ResUnit], baselines: Mapping[str, Mapping[int, Baseline]], wanted: range
+    name: str,
+    units: Sequence[ResUnit],
+    others: Sequence[OtherMember],
+    baselines: Mapping[str, Mapping[int, Baseline]],
+    wanted: range,
 ) -> Iterator[Baseline]:
     """A row for each of the `wanted` quarters in which a unit has one. `baselines` are by unit and quarter.
 
-    Section 4.3, under mFRR:                Σ the units' baselines
-    Section 4.4, while a unit is curtailed: Σ the curtailed units' baselines + Σ the meters of the rest
+    Section 4.3, under mFRR:        Σ the renewable units' baselines
+    Section 4.4, under curtailment: Σ the curtailed units' baselines + Σ the metered injection of every other member
+
+    A unit counts as curtailed throughout an event that includes a curtailment (section 4.2). Section 4.3 holds where
+    there is mFRR and no unit has an order to curtail.
     """
-    curtailed = {unit.name: covered_quarters(unit.instructions, ("curtailment",)) for unit in units}
+    instructions = [instruction for unit in units for instruction in unit.instructions]
+    only_mfrr = covered_quarters(instructions, ("mfrr",)) - covered_quarters(instructions, ("curtailment",))
+    curtailed = {unit.name: [e.quarters for e in unit.events if "curtailment" in e.kinds] for unit in units}
     for quarter in wanted:
         own = {unit.name: baselines[unit.name][quarter] for unit in units if quarter in baselines[unit.name]}
         if not own:
             continue
-        of_curtailed = {unit: baseline for unit, baseline in own.items() if quarter in curtailed[unit]}
-        parts = [_part(unit, (of_curtailed or own).get(unit.name), quarter) for unit in units]
-        method = "curtailed_plus_meters" if of_curtailed else "sum_of_units"
-        yield _summed(name, quarter, method, parts, math.fsum(unit.meter.mw(quarter) for unit in units))
+        of_units = [_metered(unit.name, unit.meter, 1, quarter) for unit in units]
+        of_others = [_metered(other.name, other.meter, other.sign, quarter) for other in others]
+        if quarter in only_mfrr:
+            method, metered = "sum_of_units", of_units
+        else:
+            method, metered = "curtailed_plus_meters", of_units + of_others
+            own = {unit: each for unit, each in own.items() if any(quarter in event for event in curtailed[unit])}
+        parts = [_of_baseline(own[part.name]) if part.name in own else part for part in metered]
+        yield _summed(name, quarter, method, parts, math.fsum(part.mw for part in of_units + of_others))
 
 
-def _part(unit: ResUnit, baseline: Baseline | None, quarter: int) -> _Part:
-    if baseline is not None:
-        return _Part(unit.name, baseline.baseline_mw, baseline.status, is_baseline=True)
-    mw = unit.meter.mw(quarter)
-    status = "computed" if not math.isnan(mw) else "pending" if quarter >= unit.meter.span.stop else "failed"
-    return _Part(unit.name, mw, status, is_baseline=False)
+def _of_baseline(baseline: Baseline) -> _Part:
+    return _Part(baseline.entity, baseline.baseline_mw, baseline.status, is_baseline=True)
+
+
+def _metered(name: str, meter: Meter, sign: int, quarter: int) -> _Part:
+    mw = sign * meter.mw(quarter)
+    status = "computed" if not math.isnan(mw) else "pending" if quarter >= meter.span.stop else "failed"
+    return _Part(name, mw, status, is_baseline=False)
 
 
 def _summed(name: str, quarter: int, method: str, parts: list[_Part], meter_mw: float) -> Baseline:

@@ -74,12 +74,15 @@ def characteristics(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
 
 
 def renewable_units(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
-    """A renewable unit has an installed power, and only such units are members of a portfolio of renewables."""
+    """A renewable unit has an installed power, and a member of any kind is in a portfolio of renewables, not itself."""
     units, kinds = rows["kind"].isin(RES_UNIT_KINDS), rows["portfolio"].map(rows.set_index("entity")["kind"])
-    misplaced = rows["portfolio"].notna() & (~units | ~kinds.fillna("other_res").isin(_RES_PORTFOLIOS))
+    misplaced = rows["portfolio"].notna() & (
+        rows["portfolio"].eq(rows["entity"]) | ~kinds.fillna("other_res").isin(_RES_PORTFOLIOS)
+    )
     lacking = where(rows[units & ~(rows["installed_mw"] > 0)], "{entity}: a {kind} unit needs an installed_mw above 0")
     wrong = where(
-        rows[misplaced], "{entity} is put in {portfolio}, but only renewable units are, in portfolios of them"
+        rows[misplaced],
+        "{entity} is put in {portfolio}, but only another entity that is a portfolio of renewables has members",
     )
     return lacking.combine_first(wrong)
 

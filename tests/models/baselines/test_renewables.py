@@ -146,3 +146,26 @@ def test_the_pv_factor_ends_with_the_dispatch_day():
     found = unit("pv", meter(0, t1145=8.74208 / 2), (f"{DAY} 12:00", 24 * 60 + 15, "curtailment"))
     assert found["adjustment_factor"].tolist() == [0.5] * 48 + [1] * 49
     assert found["baseline_mw"].iloc[[0, -1]].tolist() == pytest.approx([8.8622 / 2, 8.8622])
+
+
+def with_members(instruction, **kinds):
+    members = [{"entity": name, "kind": kind} for name, kind in kinds.items()]
+    rows = [{"portfolio": "p", **row} for row in ({"entity": "a", "kind": "wind", "installed_mw": 10}, *members)]
+    meters = {"a": meter(6, t1200=1), "store": meter(9, t1200=-2), "pump": meter(0.5), "shop": meter(0.25)}
+    return case(rows, meters, events(instruction)).baselines().query("entity == 'p'").iloc[0]
+
+
+def test_members_of_any_kind_add_their_metered_injection_under_curtailment():
+    kinds = {"store": "battery", "pump": "pumping", "shop": "load_portfolio"}
+    found = with_members((f"{DAY} 12:00", 15, "curtailment"), **kinds)
+    assert (found["baseline_mw"], found["meter_mw"]) == (6 - 2 - 0.5 - 0.25, 1 - 2 - 0.5 - 0.25)
+    assert with_members((f"{DAY} 12:00", 15, "mfrr"), **kinds)["baseline_mw"] == 6
+    unread = with_members((f"{DAY} 12:00", 15, "curtailment"), other="battery")
+    assert (unread["status"], unread["reason"].endswith("nothing for other")) == ("pending", True)
+
+
+def test_a_unit_counts_as_curtailed_throughout_its_combined_event():
+    b_s_event = (f"{DAY} 12:00", 15, "afrr", "b"), (f"{DAY} 12:15", 15, "curtailment", "b")
+    assert portfolio(*b_s_event)["baseline_mw"].tolist() == [1 + 3, 1 + 3]
+    found = portfolio(*b_s_event, (f"{DAY} 12:00", 30, "curtailment", "a"))
+    assert found[["method", "baseline_mw"]].to_numpy().tolist() == [["curtailed_plus_meters", 6 + 3]] * 2

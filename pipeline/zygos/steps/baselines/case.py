@@ -10,12 +10,12 @@ from zygos.tables.frames import Tables
 from zygos_models.baselines.compare import Score, compare_load, compare_unit
 from zygos_models.baselines.events import instructions_by_entity
 from zygos_models.baselines.loads import LoadPortfolio, load_baselines
-from zygos_models.baselines.portfolios import portfolio_baselines
+from zygos_models.baselines.portfolios import OtherMember, portfolio_baselines
 from zygos_models.baselines.quarters import Meter, day_of, meters_by_entity, quarters_in, quarters_of
 from zygos_models.baselines.renewables import ResUnit, unit_baselines
 from zygos_models.baselines.result import Baseline
 from zygos_models.calendar import PERIOD, HolidayCalendar
-from zygos_models.entities import RES_UNIT_KINDS
+from zygos_models.entities import CONSUMING_KINDS, RES_UNIT_KINDS
 
 COLUMNS = ["start" if name == "quarter" else name for name in Baseline._fields]
 
@@ -39,6 +39,7 @@ class BaselineCase:
             _load(row, changes.get(row["entity"], [])) for row in entities if row["kind"] == "load_portfolio"
         ]
         self._units = [(row, self._unit(row)) for row in entities if row["kind"] in RES_UNIT_KINDS]
+        self._other_members = [row for row in entities if "portfolio" in row and row["kind"] not in RES_UNIT_KINDS]
 
     def _meter(self, name: str) -> Meter:
         return self._meters.get(name) or Meter()
@@ -82,7 +83,16 @@ class BaselineCase:
             for quarters in (quarters_in(day) for day in sorted(days)):
                 units = [unit for row, unit in members if _is_member(row, quarters.start)]
                 if wanted in (None, quarters):
-                    yield from portfolio_baselines(name, units, of_units, quarters)
+                    yield from portfolio_baselines(name, units, self._others(name, quarters.start), of_units, quarters)
+
+    def _others(self, portfolio: str, quarter: int) -> list[OtherMember]:
+        """A plant has one meter, whatever its configurations. A load portfolio's is its consumption."""
+        rows = [row for row in self._other_members if row["portfolio"] == portfolio and _is_member(row, quarter)]
+        kinds = {row.get("plant", row["entity"]): row["kind"] for row in rows}
+        return [
+            OtherMember(name, self._meter(name), sign=-1 if kind in (*CONSUMING_KINDS, "load_portfolio") else 1)
+            for name, kind in kinds.items()
+        ]
 
     def scores(self, periods: int) -> pd.DataFrame:
         """Of each method, on pretend events of that many periods."""
@@ -110,8 +120,9 @@ def _load(row: Row, changes: list[tuple[date, str]]) -> LoadPortfolio:
 
 
 def portfolio_of(entities: pd.DataFrame) -> dict[str, str]:
-    """By entity, the portfolio of which it is a member."""
-    return entities.dropna(subset="portfolio").set_index("entity")["portfolio"].to_dict()
+    """By entity or plant, the portfolio of which it is a member."""
+    members = entities.dropna(subset="portfolio")
+    return dict(zip(members["plant"].fillna(members["entity"]), members["portfolio"], strict=True))
 
 
 def afrr_capability_mw(entities: pd.DataFrame) -> dict[str, float]:

@@ -86,7 +86,7 @@ _ENTITIES = Table(
         ),
         mw("installed_mw", "A renewable unit's installed power"),
         share("limit_factor", "The share of it that may be injected (law 4951/2022, article 10)", "1"),
-        Column("portfolio", "text", "The portfolio of which a renewable unit is a member"),
+        Column("portfolio", "text", "The portfolio of renewables of which it is a member"),
         Column("history_from", "date", "Registration, or last change of members", default="the first meter reading"),
         share("system_share", "Its share of the system's load or renewables; used only to model its inputs"),
     ),
