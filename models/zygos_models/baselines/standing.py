@@ -1,7 +1,7 @@
 """The initial and weekly tests, and the right to provide aFRR that follows from them (sections 5.2 and 5.3)."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from statistics import fmean
@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 import pandas as pd
 from dateutil.relativedelta import relativedelta
 
+from zygos_models import calendar
+from zygos_models.afrr.settings import CYCLES_PER_PERIOD
 from zygos_models.baselines.quality import PASS_MARK
 from zygos_models.baselines.settings import QfSettings
-from zygos_models.calendar import monday_of
 
 _WEEK, _MONTH = timedelta(days=7), relativedelta(months=1)
 _FAILURES, _OF_WEEKS = 3, 6
@@ -73,6 +74,8 @@ def _why_void(day: Any, capability_mw: float, settings: QfSettings) -> str | Non
     """
     if day is None or not day.samples:
         return "the day has no usable sample"
+    if calendar.period_count(day.day) * calendar.PERIOD_H < 24:
+        return "the clocks change, so the day does not have 24 hours"
     due = day.samples + day.missing + day.late + day.bad_quality
     if day.samples < settings.test_coverage * due:
         return f"only {day.samples:,} of its {due:,} cycles are usable"
@@ -94,6 +97,11 @@ class _Right:
     earliest_retest: date | None = None
     failed: list[date] = field(default_factory=list)
     """The Mondays of the weeks that count against it."""
+
+    def presume_withdrawn(self, retest: date) -> str:
+        """Section 5.3: a retest follows a withdrawal, even one that the weeks at hand do not show."""
+        self.standing = "withdrawn"
+        return f"the retest of {retest} shows that its right had been withdrawn"
 
     def take_test(self, day: date, outcome: str) -> str | None:
         """Section 5.2: a pass gives the right, and after a failure the next test waits for a month."""
@@ -131,41 +139,80 @@ class _Right:
         return None
 
 
-def weekly_standing(daily: pd.DataFrame, tests: pd.DataFrame, until: date) -> pd.DataFrame:
+def weekly_standing(
+    daily: pd.DataFrame, tests: pd.DataFrame, until: date, settings: QfSettings | None = None
+) -> pd.DataFrame:
     """Each portfolio's weeks, from its first up to that of `until`. A week that ends later is open, and not counted."""
     days: dict[str, dict[date, Any]] = {}
     for row in daily.itertuples():
         days.setdefault(row.entity, {})[row.day] = row
     tested = {name: list(rows.itertuples()) for name, rows in tests.sort_values("day").groupby("entity")}
     names = sorted({*days, *tested})
-    weeks = [week for name in names for week in _weeks(name, days.get(name, {}), tested.get(name, []), until)]
+    coverage = (settings or QfSettings()).test_coverage
+    weeks = [week for name in names for week in _weeks(name, days.get(name, {}), tested.get(name, []), until, coverage)]
     return pd.DataFrame(weeks, columns=Week._fields)
 
 
-def _weeks(name: str, daily: Mapping[date, Any], tests: list[Any], until: date) -> Iterator[Week]:
+def _weeks(name: str, daily: Mapping[date, Any], tests: list[Any], until: date, coverage: float) -> list[Week]:
     """`daily` and `tests` are the portfolio's rows of `qf_daily` and `qf_test`."""
     right = _Right("not_qualified" if tests and tests[0].test == "first" else "qualified")
-    monday = monday_of(min([*daily, *(test.day for test in tests)]))
+    monday = calendar.monday_of(min([*daily, *(test.day for test in tests)]))
+    weeks: list[Week] = []
     while monday <= until:
         days = [monday + timedelta(days=n) for n in range(7)]
         factors = [daily[day].qf for day in days if day in daily and not math.isnan(daily[day].qf)]
         qf = round(fmean(factors), 9) if factors else math.nan
         outcome = "open" if days[-1] > until else _weekly_outcome(qf)
-        warnings = [right.take_test(test.day, test.outcome) for test in tests if test.day in days]
+        warnings: list[str | None] = []
+        for test in (test for test in tests if test.day in days):
+            if test.test == "retest" and right.standing == "qualified":
+                warnings.append(right.presume_withdrawn(test.day))
+                weeks = [_before_retest(week, test.day, right.since) for week in weeks]
+            warnings.append(right.take_test(test.day, test.outcome))
+        if right.standing == "qualified":
+            warnings.append(_low_coverage(daily, [day for day in days if right.since <= day <= until], coverage))
         warnings.append(right.end_week(monday, outcome))
-        yield Week(
-            entity=name,
-            week=monday,
-            days=len(factors),
-            qf=qf,
-            outcome=outcome,
-            standing=right.standing,
-            failed_of_last_six=right.failures(monday),
-            withdrawn_on=right.withdrawn_on,
-            earliest_retest=right.earliest_retest,
-            warning="; ".join(filter(None, warnings)) or None,
+        weeks.append(
+            Week(
+                entity=name,
+                week=monday,
+                days=len(factors),
+                qf=qf,
+                outcome=outcome,
+                standing=right.standing,
+                failed_of_last_six=right.failures(monday),
+                withdrawn_on=right.withdrawn_on,
+                earliest_retest=right.earliest_retest,
+                warning="; ".join(filter(None, warnings)) or None,
+            )
         )
         monday += _WEEK
+    coming = next((test for test in tests if test.day >= monday), None)
+    if coming and coming.test == "retest" and right.standing == "qualified":
+        return [_before_retest(week, coming.day, right.since) for week in weeks]
+    return weeks
+
+
+def _before_retest(week: Week, retest: date, qualified_on: date) -> Week:
+    """Section 5.3: a retest comes at least a month after the withdrawal, so by then the right was gone."""
+    if week.week + _WEEK <= retest - _MONTH or week.week <= qualified_on:
+        return week
+    return week._replace(standing="withdrawn", warning=f"the retest of {retest} shows that its right was withdrawn")
+
+
+def _low_coverage(daily: Mapping[date, Any], days: list[date], coverage: float) -> str | None:
+    """Section 5.1: a portfolio with the right must send its baseline for every cycle.
+
+    usable cycles ≥ coverage × (the days' cycles − those under an instruction)
+    """
+    rows = [daily[day] for day in days if day in daily]
+    usable = sum(row.samples for row in rows)
+    instructed = sum(row.instructed for row in rows if pd.notna(row.instructed))
+    due = sum(map(calendar.period_count, days)) * CYCLES_PER_PERIOD - instructed
+    if usable >= coverage * due:
+        return None
+    percent = math.floor(1000 * usable / due) / 10
+    return f"coverage is {percent:g}%: {usable:,} of {due:,} cycles are usable, though a baseline is due in every one"
 
 
 def _weekly_outcome(qf: float) -> str:

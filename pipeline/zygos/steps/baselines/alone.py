@@ -64,4 +64,4 @@ def quality_tables(inputs: Inputs, settings: Settings, notes: list[str]) -> dict
     if unknown := sorted(set(tables["events"]["entity"]) - known):
         notes.append(f"the events of {', '.join(unknown[:5])} are not used, as no signal has that name")
     tests = judge_tests(tables["afrr_tests"], daily, afrr_capability_mw(tables["entities"]), settings.qf)
-    return {"daily": daily, "tests": tests, "weekly": weekly_standing(daily, tests, daily["day"].max())}
+    return {"daily": daily, "tests": tests, "weekly": weekly_standing(daily, tests, daily["day"].max(), settings.qf)}

@@ -1,5 +1,6 @@
 """The weekly QF test, and each portfolio's right to provide aFRR after it (RAAEY decision E-21/2026, section 5)."""
 
+from zygos.settings import Settings
 from zygos.steps.contract import Outcome
 from zygos.steps.weekly.week import Week
 from zygos.tables.spec import MODELLED, SUPPLIED
@@ -12,7 +13,8 @@ def qf_standing(week: Week) -> Outcome:
     if not week.current or week.last_day_run is None:
         raise InputError(f"no day in the week of {week.monday} has been run")
     daily = week.tables["qf_daily"]
-    weeks = weekly_standing(daily, week.tables["qf_test"], min(week.days[-1], week.last_day_run))
+    settings = Settings.parse(week.current[max(week.current)]["qf"].settings).qf
+    weeks = weekly_standing(daily, week.tables["qf_test"], min(week.days[-1], week.last_day_run), settings)
     weeks = weeks[weeks["week"] == week.monday]
     modelled = weeks["entity"].isin(daily.loc[daily["basis"] == MODELLED, "entity"])
     return Outcome(
