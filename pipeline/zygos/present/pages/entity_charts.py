@@ -9,8 +9,8 @@ from markupsafe import Markup
 
 from zygos.present.pages.drawing import BLUE, GREEN, INK, ORANGE, RED, chart, short
 from zygos.settings import Settings
-from zygos.steps.feasibility.case import isp_awards, schedule_cases
-from zygos.tables.frames import Tables, overlaid
+from zygos.steps.feasibility.case import cases_after_isp
+from zygos.tables.frames import Tables
 from zygos_models import calendar
 from zygos_models.baselines.quality import PASS_MARK
 from zygos_models.errors import InputError, SolverError
@@ -46,7 +46,7 @@ def infeasible(tables: Tables, day: date, settings: Settings) -> Iterator[dict[s
     from zygos_models.feasibility.repair import repair_schedule
 
     violations, flags = tables["violation"], tables["infeasibility"]
-    for case in schedule_cases(overlaid(tables, {"awards": isp_awards(tables, day)}), day, settings.feasibility):
+    for case in cases_after_isp(tables, day, settings.feasibility):
         name, submitted = case.participant.name, pd.Series(case.participant.schedule_mw, case.periods)
         if (own := violations[violations["entity"] == name]).empty:
             continue

@@ -18,7 +18,7 @@ from zygos_models.feasibility.case import ScheduleCase
 from zygos_models.feasibility.check import check_schedule
 from zygos_models.initial import InitialState
 
-_OPTIONAL = ("initial_conditions", "transitions", "declarations", "daily_limits", "awards")
+_OPTIONAL = ("initial_conditions", "transitions", "declarations", "daily_limits", "awards", "outages")
 
 
 class ScheduleFolder:

@@ -3,9 +3,9 @@
 import numpy as np
 
 from zygos.steps.contract import Given, Outcome
-from zygos.steps.feasibility.case import isp_awards, schedule_cases
+from zygos.steps.feasibility.case import cases_after_isp
 from zygos.steps.feasibility.verdicts import flag_table, violation_table
-from zygos.tables.frames import by_index, on_periods, overlaid
+from zygos.tables.frames import by_index, on_periods
 from zygos_models.feasibility.check import check_schedule
 
 
@@ -14,8 +14,7 @@ def feasibility(given: Given) -> Outcome:
     day, tables, settings = given.day, given.tables, given.settings.feasibility
     if day < settings.in_force_from:
         return Outcome()
-    cases = schedule_cases(overlaid(tables, {"awards": isp_awards(tables, day)}), day, settings)
-    checked = [(day, case, check_schedule(case)) for case in cases]
+    checked = [(day, case, check_schedule(case)) for case in cases_after_isp(tables, day, settings)]
     flags = on_periods(by_index(flag_table(checked)), day)
     # Section 3.1: the operator answers for an award that it made by an on-demand ISP.
     binding = tables["isp_schedule"].groupby("period")["isp_run"].first()

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from tests.support.running import printed, zygos
+from tests.support.schedules import schedule
 from zygos.settings import Settings
 from zygos.settings.files import FileOptions
 from zygos.sources.inputs import Inputs
@@ -110,3 +111,29 @@ def test_a_folder_without_schedules_says_what_it_needs(tmp_path):
     done = zygos("feasibility", tmp_path)
     assert done.returncode == 1
     assert "schedules (day, period, entity, mw)" in done.stderr
+
+
+def one_unit(tmp_path, days, **others):
+    """A unit of 80 to 200 MW, off since the morning before. `days` are its schedules from 12 November."""
+    rows = (f"2025-11-{12 + n},{t},U,{mw}\n" for n, text in enumerate(days) for t, mw in enumerate(schedule(text), 1))
+    tables = {
+        "entities": "entity,kind,pmax_mw,pmin_mw,sync_hot_h,soak_hot_mw,shut_down_mw\nU,thermal,200,80,0.5,20 45,80 70 15\n",
+        "initial_conditions": "day,entity,output_mw,hours_in_state\n2025-11-12,U,0,15\n",
+        "schedules": "day,period,entity,mw\n" + "".join(rows),
+    }
+    for name, text in (tables | others).items():
+        (tmp_path / f"{name}.csv").write_text(text)
+    return flagged(tmp_path)[["period", "check"]].to_numpy().tolist()
+
+
+def test_declared_steps_are_followed_across_two_midnights(tmp_path):
+    assert one_unit(tmp_path, ["0*95 20", "45 150*93 80 70", "15 0"]) == []
+    assert one_unit(tmp_path, ["0*95 20", "45 150*93 80 70", "0"]) == [[t, "shut_down"] for t in (1, 2, 3, 4)]
+
+
+def test_on_files_an_outage_counts_if_it_was_announced_before_the_day(tmp_path):
+    outages = (
+        "entity,start,end,available_mw,announced\n"
+        "U,2025-11-12T05:00Z,2025-11-12T05:30Z,120,2025-11-11T20:00Z\nU,2025-11-12T09:00Z,2025-11-12T10:00Z,0,\n"
+    )
+    assert one_unit(tmp_path, ["0*2 20 45 150"], outages=outages) == [[25, "max_output"], [26, "max_output"]]

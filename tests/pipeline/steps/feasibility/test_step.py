@@ -5,7 +5,8 @@ from decimal import Decimal
 import pytest
 
 from tests.support.memory import run_day, table
-from tests.support.site import DAY, write_site
+from tests.support.site import DAY, stamp, write_site
+from zygos_models import calendar
 
 
 @pytest.fixture(scope="module")
@@ -29,3 +30,15 @@ def test_its_instruction_is_settled_as_imbalance(memory):
     # (150 − 20) ÷ 4 MWh. Without them the system is within the band, so the price is the mean of the offers 70 and 20.
     columns = ["flag", "mfrr_mwh", "afrr_mwh", "final_imbalance_mwh", "imbalance_eur"]
     assert row[columns].tolist() == ["min_output", 0, -1, Decimal("32.5"), Decimal("32.5") * 45]
+
+
+def test_an_outage_is_held_against_a_schedule_once_an_isp_has_known_of_it(tmp_path):
+    starts = calendar.period_starts(DAY)
+    derating = f"entity,start,end,available_mw\nCOAL,{stamp(starts[59])},{stamp(starts[64])},170\n"
+    memory = run_day(DAY, write_site(tmp_path, outages=derating), until="feasibility")
+    assert table(memory, "infeasibility").empty
+    memory.run("isp", kind="on_demand", from_period=62)
+    memory.run("feasibility")
+    assert table(memory, "infeasibility")[["entity", "period", "check"]].to_numpy().tolist() == [
+        ["COAL", period, "max_output"] for period in (62, 63, 64)
+    ]
