@@ -24,12 +24,13 @@ _MODELLED = "some of the rows are modelled, and so are these results"
 
 def _validated(tables: Tables, notes: list[str], *, names_known: bool = True) -> None:
     require_valid(validate(tables, date.min, plain_engine, _RULES, references=names_known))
-    notes += [_MODELLED] * any((rows["origin"] == MODELLED).any() for rows in tables.values())
+    if any((rows["origin"] == MODELLED).any() for rows in tables.values()):
+        notes.append(_MODELLED)
 
 
 def baseline_case(inputs: Inputs, settings: Settings, notes: list[str], *, needs_events: bool) -> BaselineCase:
     """The entities, meters and events among the inputs, validated. Files of 4-second signals are not opened."""
-    needed = ("entities", "meters", *["events"] * needs_events)
+    needed = ("entities", "meters", "events") if needs_events else ("entities", "meters")
     signals = [file.path for file in _signal_files(inputs)]
     tables = read_tables(inputs, needed, ("events", "limit_factors", "portfolio_changes"), notes, signals)
     _validated(tables, notes)
@@ -42,7 +43,7 @@ def _signal_files(inputs: Inputs) -> list[SignalFile]:
 
 
 def quality_tables(inputs: Inputs, settings: Settings, notes: list[str]) -> dict[str, pd.DataFrame]:
-    """`daily`, `weekly` and `tests`."""
+    """The quality factors of the inputs' signals, as the tables `daily`, `weekly` and `tests`."""
     files, optional = _signal_files(inputs), ("events", "entities", "afrr_tests")
     needed = () if files else ("afrr_signals",)
     tables = read_tables(inputs, needed, (*optional, "afrr_signals"), notes, [f.path for f in files])
@@ -53,13 +54,16 @@ def quality_tables(inputs: Inputs, settings: Settings, notes: list[str]) -> dict
     for file in files:
         for samples in file.batches():
             factors.add(samples)
-        notes += [*dict.fromkeys(file.notes), *[_MODELLED] * (file.modelled and _MODELLED not in notes)]
+        notes += dict.fromkeys(file.notes)
+        if file.modelled and _MODELLED not in notes:
+            notes.append(_MODELLED)
     daily = factors.result()
     if daily.empty:
         raise InputError(f"{inputs.where} has no rows of afrr_signals")
     names = daily["entity"].drop_duplicates()
     for _, alike in names.groupby(names.str.normalize("NFKC").str.casefold().str.rstrip(".")):
-        notes += [f"{' and '.join(alike)} look like one name, but count as different entities"] * (len(alike) > 1)
+        if len(alike) > 1:
+            notes.append(f"{' and '.join(alike)} look like one name, but count as different entities")
     known = {*daily["entity"], *tables["entities"]["entity"]}
     if unknown := sorted(set(tables["events"]["entity"]) - known):
         notes.append(f"the events of {', '.join(unknown[:5])} are not used, as no signal has that name")
