@@ -8,6 +8,7 @@ import pytest
 
 from tests.support.meters import at
 from tests.support.running import printed, zygos
+from zygos import api
 from zygos.settings import Settings
 from zygos.settings.files import FileOptions
 from zygos.sources.inputs import Inputs
@@ -120,3 +121,17 @@ def test_the_qf_command(tmp_path):
         ["passed", "qualified"], ["open", "qualified"], ["passed", "not_qualified"], ["open", "not_qualified"]
     ]  # fmt: skip
     assert printed("qf", tmp_path, "--tests")["reason"].tolist() == ["only 1,800 of its 21,600 cycles are usable"]
+
+
+@pytest.mark.parametrize(("portfolio", "refused"), [("P", False), ("B", True), ("L", True)])
+def test_a_battery_can_be_a_member_but_only_of_a_portfolio_of_renewables(tmp_path, portfolio, refused):
+    (tmp_path / "entities.csv").write_text(
+        f"entity,kind,installed_mw,portfolio\nW,controllable_res,9,P\nB,battery,,{portfolio}\nL,load_portfolio,,\n"
+    )
+    (tmp_path / "meters.csv").write_text("entity,start,mw\nW,2026-04-29T09:45Z,7\nB,2026-04-29T10:00Z,-2\n")
+    (tmp_path / "events.csv").write_text("entity,start,end,kind\nW,2026-04-29T10:00Z,2026-04-29T10:15Z,curtailment\n")
+    if refused:
+        with pytest.raises(InputError, match=f"entities.csv, row 3: B is put in {portfolio}"):
+            api.baseline(tmp_path)
+    else:
+        assert api.baseline(tmp_path).set_index("entity")["baseline_mw"].to_dict() == {"P": 7 - 2, "W": 7}
