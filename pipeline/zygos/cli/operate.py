@@ -130,7 +130,7 @@ def airflow_command(arguments: tuple[str, ...]) -> None:
 @day_option(help="By default the latest 14 days that have been run.")
 @day_option("--to", help="Every day up to this one as well.")
 def status(day: date | None, to: date | None) -> None:
-    """Show each day's steps, what is stale or has failed, and the warnings."""
+    """Show each day's steps, what is stale, provisional or has failed, and the warnings."""
     from zygos.api.stored import stored
     from zygos.present.status import status as stored_status
 
@@ -146,9 +146,11 @@ def status(day: date | None, to: date | None) -> None:
             if state != "done"
         ]
         modelled = " (modelled inputs)" * bool((steps["basis"] == "modelled").any())
-        click.secho(f"{when}  {'; '.join(states) or 'done'}{modelled}", fg="yellow" if states else "green")
+        awaited = steps["provisional"].iloc[0]
+        headline = f"{when}  {'; '.join(states) or 'done'}{', provisional' * bool(awaited)}{modelled}"
+        click.secho(headline, fg="yellow" if states or awaited else "green")
         details = steps[(steps["state"] != "done") & (steps["detail"] != "")].drop_duplicates("detail")
-        lines = [*zip(details["step"], details["detail"], strict=True)]
+        lines = [*[("provisional", awaited)] * bool(awaited), *zip(details["step"], details["detail"], strict=True)]
         lines += [(row.step, note) for row in steps.itertuples() for note in row.warnings.split(" | ") if note]
         for step, line in lines if day else lines[:4]:
             click.echo(f"    {step}: {line}")

@@ -7,17 +7,22 @@ import pandas as pd
 from psycopg2.extensions import connection as Connection
 from psycopg2.extensions import cursor as Cursor
 
+from zygos.present.provisional import why_provisional
 from zygos.present.steps import solver_outcome
 from zygos.steps.day import DAILY_STEPS, WEEKLY_STEPS
 from zygos.steps.records import Record, why_outdated
 from zygos.store.records import close_interrupted, select_records
+from zygos.store.runs import stored_day
 from zygos.tables.spec import MODELLED, SUPPLIED
 
 _LATEST_DAYS = 14
 
 
-def status(connection: Connection, first: date | None, last: date | None) -> pd.DataFrame:
-    """A row per day and step. Without days, the latest that have been run."""
+def status(connection: Connection, first: date | None, last: date | None, today: date | None = None) -> pd.DataFrame:
+    """A row per day and step. Without days, the latest that have been run.
+
+    Each row of a day that is provisional on `today`, by default the real one, says what the day awaits.
+    """
     with connection, connection.cursor() as cursor:
         close_interrupted(cursor)
         if first is None:
@@ -25,8 +30,18 @@ def status(connection: Connection, first: date | None, last: date | None) -> pd.
             days = sorted(day for (day,) in cursor.fetchall())
         else:
             days = list(pd.date_range(first, last or first).date)
-        rows = [row for day in days for row in _day(cursor, day)]
-    return pd.DataFrame(rows, columns=["day", "step", "state", "finished", "basis", "detail", "warnings"])
+        steps = {day: list(_day(cursor, day)) for day in days}
+    rows = [(*row, awaited) for day in days for awaited in [_awaited(connection, day, today)] for row in steps[day]]
+    return pd.DataFrame(
+        rows, columns=["day", "step", "state", "finished", "basis", "detail", "warnings", "provisional"]
+    )
+
+
+def _awaited(connection: Connection, day: date, today: date | None) -> str:
+    results = stored_day(connection, day)
+    if "ingest" not in results.current:
+        return ""
+    return "; ".join(why_provisional(results.tables["system"], results.current["ingest"], today))
 
 
 def _day(cursor: Cursor, day: date) -> Iterator[tuple[object, ...]]:

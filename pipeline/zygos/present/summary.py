@@ -7,6 +7,7 @@ import pandas as pd
 
 from zygos.market.entities import fuel_of
 from zygos.market.periods import describe
+from zygos.present.provisional import why_provisional
 from zygos.present.steps import real_time_slacks, solver_outcome
 from zygos.steps.records import DayResults, Record
 from zygos.tables import INPUT_TABLES
@@ -134,7 +135,8 @@ def _settlement(tables: Tables) -> Iterator[tuple[str, str]]:
 
 
 def attention(tables: Tables, current: dict[str, Record]) -> Iterator[tuple[str, str]]:
-    """Slacks, flags, failing quality factors and the steps' notes; the notes on data come last."""
+    """What the day awaits, slacks, flags, failing quality factors and the steps' notes, those on data last."""
+    yield from (("Provisional", reason) for reason in why_provisional(tables["system"], current["ingest"]))
     yield from (("RTBM", line) for line in real_time_slacks(tables["rtbm_slack"]))
     for entity, rows in tables["infeasibility"].groupby("entity"):
         yield (
