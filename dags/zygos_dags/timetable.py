@@ -17,7 +17,8 @@ with dag(
         wiring.steps(wiring.ingest_files(whole_day=False, period=1), wiring.SCHEDULING, isp_run="isp1")
     with TaskGroup("isp2") as second:
         wiring.steps(wiring.ingest_files(whole_day=False, period=1), wiring.SCHEDULING, isp_run="isp2")
-    chain(first, GateSensor(task_id="isp2_gate", at="23:00", execution_timeout=None), second)
+    # ISP2 covers the whole day and needs nothing of ISP1, so it runs however that ended.
+    chain(first, GateSensor(task_id="isp2_gate", at="23:00", execution_timeout=None, trigger_rule="all_done"), second)
 
 with dag("zygos_intraday", "ISP3, for today's afternoon.", _PARAMS, DispatchDays("11:00", 0)):
     wiring.steps(wiring.ingest_files(whole_day=False, period=1), wiring.SCHEDULING, isp_run="isp3")
@@ -29,6 +30,14 @@ with dag(
     DispatchDays("08:00", -1),
 ):
     wiring.steps(wiring.ingest_files(whole_day=True), isp_run="keep")
+
+with dag(
+    "zygos_catch_up",
+    "A new settlement of each past day that was left unfinished, or for which a file came late or was revised.",
+    _PARAMS,
+    DispatchDays("12:30", -1),
+):
+    wiring.catch_up()
 
 with dag(
     "zygos_weekly",

@@ -10,6 +10,7 @@ from airflow.sdk import DAG, Asset, Param, chain
 from zygos.steps.day import DAILY_STEPS, INPUT_STAGES, STAGED, STEPS, WRITER, follows, leading_to
 from zygos_operators import feeds
 from zygos_operators import operators as op
+from zygos_operators.catch_up import CatchUpOperator, FetchLateOperator
 from zygos_operators.days import DispatchDays
 from zygos_operators.notifier import FailureNotifier
 
@@ -48,6 +49,12 @@ FROM_PERIOD = {
 SCHEDULING = ("feasibility", "dlmp")
 """What is run with each ISP run that the timetable publishes."""
 _SOLVER: dict[str, Any] = {"pool": "zygos_solvers", "execution_timeout": timedelta(hours=1)}
+# Each of the services' bans lasts ten minutes.
+_FETCHING: dict[str, Any] = {
+    "retry_delay": timedelta(minutes=5),
+    "execution_timeout": timedelta(hours=2),
+    "max_active_tis_per_dag": 1,
+}
 
 
 def dag(dag_id: str, description: str, params: dict[str, Any], days: DispatchDays | None = None) -> DAG:
@@ -99,15 +106,29 @@ def _at_the_files() -> dict[str, Any]:
 def ingest_files(*, whole_day: bool, fetch: bool = True, **arguments: Any) -> op.IngestOperator:
     """With `whole_day`, it waits for the SCADA files to reach the day's end."""
     files = {"inputs": "{{ params.inputs }}", **_at_the_files()}
-    # Each of the services' bans lasts ten minutes.
-    patient: dict[str, Any] = {"retry_delay": timedelta(minutes=5), "execution_timeout": timedelta(hours=2)}
-    tasks: list[Any] = (
-        [feeds.FetchOperator(task_id="fetch", max_active_tis_per_dag=1, **patient, **files)] if fetch else []
-    )
+    tasks: list[Any] = [feeds.FetchOperator(task_id="fetch", **_FETCHING, **files)] if fetch else []
     tasks.append(feeds.ScadaDropSensor(task_id="scada", wait=whole_day, execution_timeout=None, **files))
     tasks.append(op.IngestOperator(task_id="ingest", **files, **arguments))
     chain(*tasks)
     return tasks[-1]
+
+
+def catch_up() -> None:
+    """The tasks that finish past days. The days are finished on what there is, even if fetching has failed."""
+    files = {"inputs": "{{ params.inputs }}", **_at_the_files()}
+    chain(
+        FetchLateOperator(task_id="fetch", **_FETCHING, **files),
+        feeds.ScadaDropSensor(task_id="scada", wait=False, trigger_rule="all_done", **files),
+        CatchUpOperator(
+            task_id="catch_up",
+            trigger_rule="all_done",
+            pool=_SOLVER["pool"],
+            execution_timeout=timedelta(hours=20),
+            max_active_tis_per_dag=1,
+            outlets=_assets(table for step in STEPS.values() for table in step.writes),
+            **files,
+        ),
+    )
 
 
 def ingest_demo() -> op.IngestOperator:

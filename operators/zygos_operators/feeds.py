@@ -29,7 +29,9 @@ if TYPE_CHECKING:
     from zygos.store.runs import Job
 
 
-class _FeedOperator(DayOperator):
+class FeedOperator(DayOperator):
+    """What the operators share that work where the site's folders and settings are."""
+
     template_fields = ("day", "inputs", "settings")
     ui_color = "#dcfce7"
 
@@ -45,8 +47,27 @@ class _FeedOperator(DayOperator):
         path = site.settings_file(self.settings, site.input_folders(self.inputs))
         return (Settings.read(path), path.parent) if path else (Settings(), Path())
 
+    def take(
+        self,
+        job: Job,
+        settings: Settings,
+        client: Any,
+        fetch: Callable[[str], Iterable[Delivery]],
+        names: Iterable[str],
+    ) -> None:
+        """Store what `fetch` gives for each of the `names`, and log that, the client's notes and each fault."""
+        from zygos.feeds.rounds import what_comes
+        from zygos.store.fetch import take
 
-class FetchOperator(_FeedOperator):
+        faults: list[str] = []
+        deliveries = what_comes(fetch, names, faults)
+        for line in chain(take(job.database_url, deliveries, settings.files, faults), client.notes):
+            self.log.info("%s", line)
+        for fault in faults:
+            self.log.warning("Going on without it: %s", fault)
+
+
+class FetchOperator(FeedOperator):
     """Fetches the day's files from IPTO and ENTSO-E, as far as the `[feeds]` settings ask for them.
 
     A service that is down, refuses a dataset or sends a broken file is a warning. The day goes on with what it has, and
@@ -62,25 +83,7 @@ class FetchOperator(_FeedOperator):
             for hook, names in ((IptoHook, DAY_CATEGORIES * settings.feeds.ipto), (EntsoeHook, settings.feeds.entsoe)):
                 if names:
                     client = hook().client()
-                    self._take(job, settings, client, partial(client.fetch, first=job.day, last=job.day), names)
-
-    def _take(
-        self,
-        job: Job,
-        settings: Settings,
-        client: Any,
-        fetch: Callable[[str], Iterable[Delivery]],
-        names: Iterable[str],
-    ) -> None:
-        from zygos.feeds.rounds import what_comes
-        from zygos.store.fetch import take
-
-        faults: list[str] = []
-        deliveries = what_comes(fetch, names, faults)
-        for line in chain(take(job.database_url, deliveries, settings.files, faults), client.notes):
-            self.log.info("%s", line)
-        for fault in faults:
-            self.log.warning("Going on without it: %s", fault)
+                    self.take(job, settings, client, partial(client.fetch, first=job.day, last=job.day), names)
 
 
 class DropTrigger(BaseTrigger):
@@ -106,7 +109,7 @@ def _digest(files: dict[str, str]) -> str:
     return hashlib.sha256(repr(files).encode()).hexdigest()
 
 
-class ScadaDropSensor(_FeedOperator):
+class ScadaDropSensor(FeedOperator):
     """Takes in the finished files of `feeds.scada_folder`, and waits, deferred, until they reach the day's last hour.
 
     After `feeds.scada_wait_s`, or without `wait`, the day goes on with what there is, and `ingest` names what it lacks.

@@ -25,10 +25,10 @@ def test_the_dags_parse_without_the_heavy_libraries_and_validation_gates_every_s
     assert json.loads(subprocess.check_output([sys.executable, "-c", SCRIPT], text=True).splitlines()[-1]) == {
         "schedules": {
             "zygos_day_ahead": "Daily 15:45 CET", "zygos_intraday": "Daily 11:00 CET", "zygos_day_after": "Daily 08:00 CET",
-            "zygos_weekly": "Mondays 12:00 CET",
+            "zygos_catch_up": "Daily 12:30 CET", "zygos_weekly": "Mondays 12:00 CET",
         },
-        "ungated": ["fetch", "ingest", "notices", "qf_standing", "scada", "statements", "validate"],
-        "pooled": ["dlmp", "isp", "rtbm"],
+        "ungated": ["catch_up", "fetch", "ingest", "notices", "qf_standing", "scada", "statements", "validate"],
+        "pooled": ["catch_up", "dlmp", "isp", "rtbm"],
         "bare": [],
         "isp2_after": ["isp2_gate"],
         "heavy": [],

@@ -23,3 +23,5 @@ class FeedSettings(Section):
     """Relative to the settings file."""
     scada_quiet_s: float = Field(default=30, ge=0)
     scada_wait_s: float = Field(default=7200, ge=0)
+    catch_up_days: int = Field(default=70, ge=1, le=3660)
+    """How far back late and revised files are looked for. IMBABE comes up to 10 days late, and is revised for 56."""

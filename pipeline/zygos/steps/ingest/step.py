@@ -22,6 +22,10 @@ from zygos_models.errors import InputError
 from zygos_models.offer_rules import limits_on
 
 
+class MissingInputs(InputError):
+    """The day lacks something that may yet arrive."""
+
+
 @dataclass(frozen=True)
 class Ingested(Outcome):
     """The input tables, with what every later step's record repeats."""
@@ -78,7 +82,7 @@ def ingest(
     if missing := missing_inputs(tables, day, allow_modelled=allow_modelled, period=period):
         if day not in gathered.other_days:
             gathered.other_days = days_held(day)
-        raise InputError(_explain_missing(day, missing, gathered, allow_modelled=allow_modelled))
+        raise MissingInputs(_explain_missing(day, missing, gathered, allow_modelled=allow_modelled))
     return Ingested(tables, notes, settings=settings, files=gathered.files)
 
 
