@@ -8,6 +8,7 @@ from typing import Any, Self
 
 from pydantic import Field, ValidationError
 
+from zygos.settings.encodings import STRAY, Undecodable, decode
 from zygos.settings.feeds import FeedSettings
 from zygos.settings.files import FileOptions, Section
 from zygos_models.afrr.settings import AfrrSettings
@@ -80,8 +81,12 @@ class Settings(Section):
     def read(cls, path: Path) -> Self:
         """From a `settings.toml`."""
         try:
-            return cls.parse(tomllib.loads(path.read_text(encoding="utf-8-sig")), str(path))
-        except (OSError, UnicodeError, tomllib.TOMLDecodeError) as error:
+            return cls.parse(tomllib.loads(_text(path)), str(path))
+        except Undecodable as error:
+            raise InputError(f"{path}, line {error.line}: {error}; save it as UTF-8") from None
+        except RecursionError:
+            raise InputError(f"{path}: its brackets are nested too deeply") from None
+        except (OSError, ValueError) as error:
             raise InputError(f"{path}: {error}") from None
 
 
@@ -98,3 +103,12 @@ def find_settings(given: Path | None, folders: Iterable[Path]) -> Path | None:
     if given is None and len(found) > 1:
         raise InputError(f"both {found[0]} and {found[1]} exist; choose one with --settings")
     return given.resolve() if given else next(iter(found), None)
+
+
+def _text(path: Path) -> str:
+    """Notepad saves as UTF-16 or Windows-1253 too. A byte that is no character does no harm in a comment."""
+    text = decode(path.read_bytes()).text.replace("\r\n", "\n").replace("\r", "\n")
+    for number, line in enumerate(text.split("\n"), 1):
+        if STRAY in line.partition("#")[0]:
+            raise Undecodable("it has a byte that is no character", number)
+    return text
