@@ -56,7 +56,9 @@ def file_options(command: Callable[..., Any]) -> Callable[..., Any]:
         click.option("--encoding", help="The encoding of text files that are not Unicode."),
         click.option("--decimal-mark", type=click.Choice([".", ","]), help="Settles numbers like 1.234."),
         click.option(
-            "--date-order", type=click.Choice(["day_first", "month_first"]), help="Settles dates like 03/04/2026."
+            "--date-order",
+            type=click.Choice(["day_first", "month_first", "year_first"]),
+            help="Settles dates like 03/04/2026.",
         ),
         click.option("--timezone", help="The zone of times without a UTC offset, e.g. Europe/Athens."),
         click.option(
@@ -64,6 +66,7 @@ def file_options(command: Callable[..., Any]) -> Callable[..., Any]:
             type=click.Choice(["in_order", "first", "second"]),
             help="Settles local times in the hour that October repeats.",
         ),
+        click.option("--interval-minutes", type=int, help="How long each reading lasts, if its stamps do not show it."),
         settings_option,
     ):
         command = option(command)

@@ -5,7 +5,6 @@ workbook holds as text.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -14,9 +13,9 @@ import pandas as pd
 
 from zygos.sources.series import GREECE, series_frame
 from zygos.sources.text import limits
+from zygos.sources.text.clocks import read_clocks
 from zygos.sources.text.document import Document, Sheet, column_name, label
 from zygos.sources.text.numbers import decimal_mark, parse_numbers, tidy
-from zygos.sources.text.times import has_offset, parse_times
 from zygos_models import calendar
 from zygos_models.errors import InputError
 
@@ -88,16 +87,15 @@ def _written_times(document: Document, name: str, text: pd.Series) -> pd.Series:
     """The publishers write the day first. The month is first only if that keeps the rows closer together."""
     readings, errors = [], []
     for order in [document.options.date_order] if document.options.date_order else ["day_first", "month_first"]:
-        options = document.options.model_copy(update={"timezone": "UTC", "date_order": order, "map": []})
         try:
-            readings.append(parse_times(replace(document, options=options), name, text))
+            readings.append(read_clocks(document, name, text, order))
         except InputError as error:
             errors.append(error)
     if not readings:
         raise errors[0]
-    read = min(readings, key=lambda times: times.max() - times.min())
-    on_market_clock = read.dt.tz_convert(calendar.MARKET_ZONE).dt.tz_localize(None)
-    return on_market_clock.where(has_offset(text), read.dt.tz_localize(None))
+    read = min(readings, key=lambda times: times["clock"].max() - times["clock"].min())
+    in_utc = (read["clock"] - read["offset"]).dt.tz_localize("UTC")
+    return in_utc.dt.tz_convert(calendar.MARKET_ZONE).dt.tz_localize(None).fillna(read["clock"])
 
 
 def market_instants(document: Document, clock: pd.Series, *, many_a_period: bool = False) -> pd.Series:

@@ -53,7 +53,8 @@ def plain(text: str) -> str:
 
 def title_of(sheet: Sheet) -> str:
     """The `plain` text of a sheet's first rows."""
-    return plain(" ".join(label(cell) for _, cells in sheet.head()[:_TITLE_ROWS] for cell in cells if cell != ""))
+    rows = (cells for number, cells in sheet.head() if number <= _TITLE_ROWS)
+    return plain(" ".join(label(cell) for cells in rows for cell in cells if cell != ""))
 
 
 def day_of(document: Document, inside: date | None) -> date:

@@ -1,6 +1,5 @@
 """A file's bytes as text, XML or rows of cells: the one place that knows encodings, delimiters and workbook formats."""
 
-import codecs
 import csv
 import hashlib
 import io
@@ -10,6 +9,7 @@ import zlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from datetime import datetime, time, timedelta
 from functools import cached_property, partial
 from itertools import islice
 from pathlib import Path
@@ -20,20 +20,16 @@ import pyarrow.csv
 import pyarrow.parquet
 from python_calamine import CalamineError, CalamineWorkbook
 
+from zygos.settings.encodings import Decoded, Undecodable, decode, encoding_of
 from zygos.settings.files import FileOptions
 from zygos.sources.text import limits
+from zygos.sources.text.delimiters import find_delimiter
 from zygos_models.errors import InputError
 
-HEADER_ROWS = 30
-"""How far down a header is looked for."""
+HEADER_ROWS = 60
+"""Among how many rows a header is looked for. Blank rows do not count."""
+_DEEPEST_HEADER = 10_000
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_DELIMITERS = ",;\t|"
 _BROKEN = (
     zipfile.BadZipFile,
     zlib.error,
@@ -62,8 +58,9 @@ class Sheet:
     """All rows below a header at once, as text; None unless they are one to a line and of this width."""
 
     def head(self) -> list[Row]:
-        """The first rows, among which a header is looked for."""
-        return list(islice(self.rows(), HEADER_ROWS))
+        """The first rows that are not blank, among which a header is looked for."""
+        filled = (row for row in islice(self.rows(), _DEEPEST_HEADER) if any(cell != "" for cell in row[1]))
+        return list(islice(filled, HEADER_ROWS))
 
 
 @dataclass
@@ -79,6 +76,8 @@ class Document:
     """For a header with a later part of its file: the rows between the two."""
     delivery: int = 0
     """For a file from a feed: higher for a later one."""
+    continues: bool = False
+    """It is a part of a file, and more rows follow."""
 
     def __post_init__(self) -> None:
         self.options = self.options.for_file(self.name)
@@ -96,7 +95,15 @@ class Document:
 
     def error(self, cause: str, row: int | None = None) -> InputError:
         """An error to raise, which names this file, the row and the cause."""
-        return InputError(f"{self.name}{'' if row is None else f', row {row + self.skipped_rows}'}: {cause}")
+        return InputError(self._located(cause, row))
+
+    def note(self, what: str, row: int | None = None) -> None:
+        """Tell the user, once, something about how this file or row was read."""
+        if (note := self._located(what, row)) not in self.notes:
+            self.notes.append(note)
+
+    def _located(self, what: str, row: int | None) -> str:
+        return f"{self.name}{'' if row is None else f', row {row + self.skipped_rows}'}: {what}"
 
     @contextmanager
     def unpacking(self, kind: str) -> Iterator[None]:
@@ -153,30 +160,27 @@ class Document:
     @cached_property
     def encoding(self) -> str | None:
         """By its byte order mark, its pattern of zero bytes, or the `encoding` option. None if it is not text."""
-        for mark, encoding in _BYTE_ORDER_MARKS:
-            if self.content.startswith(mark):
-                return encoding
-        start = self.content[:400]
-        if b"\x00" not in start:
-            return self.options.encoding or "utf-8"
-        odd, even = start[1::2].count(0), start[::2].count(0)
-        if max(odd, even) > len(start) / 8 and min(odd, even) == 0:
-            return "utf-16-le" if odd else "utf-16-be"
-        return None
+        return encoding_of(self.content, self.options.encoding)
 
     @cached_property
+    def decoded(self) -> Decoded:
+        """Its text, with what had to be assumed. That is noted."""
+        if self.encoding is None or self.content.startswith((*_WORKBOOK_SIGNATURES, b"PK\x05\x06", b"%PDF", b"PAR1")):
+            return Decoded("")
+        try:
+            decoded = decode(self.content, self.options.encoding)
+        except Undecodable as error:
+            raise self.error(str(error), error.line) from None
+        if decoded.as_greek:
+            self.note("not UTF-8, so read as Windows-1253 (Greek); `encoding` selects another")
+        if decoded.stray_line:
+            self.note("a byte is not UTF-8, as the rest of the file is, and is passed over", decoded.stray_line)
+        return decoded._replace(text=decoded.text.rstrip("\x1a\x00"))
+
+    @property
     def text(self) -> str:
         """Its decoded content; empty for a file that is not text."""
-        if self.encoding is None or self.content.startswith((*_WORKBOOK_SIGNATURES, b"PK\x05\x06", b"%PDF", b"PAR1")):
-            return ""
-        try:
-            text = self.content.decode(self.encoding)
-        except UnicodeDecodeError as error:
-            if self.encoding != "utf-8" or self.options.encoding:
-                raise self.error(f"not valid {self.encoding}", self.content.count(b"\n", 0, error.start) + 1) from None
-            self.notes.append(f"{self.name}: not UTF-8, so read as Windows-1253 (Greek); `encoding` selects another")
-            text = self.content.decode("cp1253", errors="replace")
-        return text.rstrip("\x1a\x00")
+        return self.decoded.text
 
     @property
     def is_xml(self) -> bool:
@@ -195,7 +199,7 @@ class Document:
         with self.unpacking("file"):
             limits.at_most(max(self.text.count("\n"), self.text.count("\r")), "rows", limits.MOST_ROWS)
         lines = [line for line in re.split(r"\r\n|\r|\n", self.text[:20_000]) if line.strip()][:HEADER_ROWS]
-        delimiter = max(_DELIMITERS, key=lambda d: max((_names_in(line, d) for line in lines), default=0))
+        delimiter = find_delimiter(lines)
         return [Sheet("", lambda: self._text_rows(delimiter), delimiter, partial(self._text_columns, delimiter))]
 
     def _text_rows(self, delimiter: str) -> Iterator[Row]:
@@ -256,20 +260,28 @@ def _as_text(column: pa.ChunkedArray) -> pa.ChunkedArray:
     return column.cast(pa.string()).fill_null("")
 
 
-def _names_in(line: str, delimiter: str) -> int:
-    """How many different cells could be column names. The halves of a decimal comma cannot."""
-    return len({cell for cell in line.split(delimiter) if re.fullmatch(r"[\s\"']*[^\W\d][^,;\t|]+", cell)})
-
-
 def _numbered(rows: Sequence[Sequence[Any]]) -> Callable[[], Iterator[Row]]:
     return lambda: enumerate(rows, 1)
 
 
 def label(cell: object) -> str:
-    """A cell as text, with its white space tidied."""
+    """A cell as text, with its white space tidied, and a time as the spreadsheet shows it."""
+    if isinstance(cell, datetime | time | timedelta):
+        return _time_label(cell)
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     return " ".join(str(cell).replace("\ufeff", "").replace("\u200b", "").split())
+
+
+def _time_label(cell: datetime | time | timedelta) -> str:
+    """A spreadsheet's times are fractions of a day, and a fill series leaves them some milliseconds off."""
+    if isinstance(cell, datetime):
+        in_range = 1900 <= cell.year < 9999
+        return str((cell + timedelta(seconds=0.5)).replace(microsecond=0) if in_range else cell)
+    if isinstance(cell, time):
+        cell = timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second, microseconds=cell.microsecond)
+    minutes, seconds = divmod(round(cell.total_seconds()), 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
 
 
 def column_name(cell: object) -> str:

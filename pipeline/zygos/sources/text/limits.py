@@ -12,6 +12,8 @@ MOST_CELLS = 50_000_000
 """Of a sheet, from A1 to its last row and column."""
 MOST_POINTS = 2_000_000
 """Of an ENTSO-E document, once its repeated values are written out."""
+MOST_FIELDS = 50
+"""By how many of their fields the time series of one document are told apart."""
 
 _CELL = re.compile(rb"""[<:]c\s[^>]*?\br=["']([A-Z]{1,7})(\d{1,10})""")
 

@@ -5,6 +5,7 @@ the errors.
 """
 
 import io
+import re
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -14,12 +15,13 @@ from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.csv
 import pyarrow.parquet
 
 from zygos.settings.files import FileOptions
 from zygos.sources.text.document import Document
+from zygos.sources.text.quality import quality_of, scheme_of
+from zygos.sources.text.zones import UnfinishedHour
 from zygos.sources.users.layouts import Layout, find_layout
 from zygos.sources.users.tables import read_user_tables, tidy_text
 from zygos.steps.ingest.alone import require_valid
@@ -34,9 +36,12 @@ from zygos_models.errors import InputError
 
 BLOCK_BYTES = 1 << 22
 _HEAD_BYTES = 1 << 16
+_MOST_HELD_BYTES = 1 << 28
+"""Of blocks that wait for the end of October's repeated hour."""
 _TEXT, _TIME = pa.dictionary(pa.int32(), pa.string()), pa.timestamp("us", "UTC")
 _TYPES = {"entity": _TEXT, "time": _TIME, "baseline_mw": pa.float64(), "scada_mw": pa.float64()}
 _TYPES |= {"quality": _TEXT, "received": _TIME, "origin": _TEXT}
+_SECOND_US = 10**6
 _YEARS_US = np.array(["1990", "2100"], "datetime64[us]").view(np.int64)
 
 
@@ -47,8 +52,10 @@ class SignalFile:
     """
 
     def __init__(self, path: Path, name: str, options: FileOptions) -> None:
-        self.path, self._name, self._options = path, name, options
+        self.path, self.name, self._options = path, name, options
         self.notes: list[str] = []
+        """The first of each kind: every block would say the same of its own rows."""
+        self._kinds_noted: set[str] = set()
         self.modelled = False
         self.layout: Layout | None = None
         try:
@@ -56,11 +63,22 @@ class SignalFile:
                 head = file.read(_HEAD_BYTES)
         except OSError as error:
             raise InputError(f"{path}: {error.strerror}") from None
-        self._head = Document(name, head, options, self.notes)
+        self._head = Document(name, head, options)
         if len(head) == _HEAD_BYTES and not head.startswith((b"PK", b"\xd0\xcf")):
-            self._head = Document(name, self._first_part(head), options, self.notes)
+            self._head = Document(name, self._first_part(head), options)
             layouts = (find_layout(self._head, sheet) for sheet in self._head.sheets)
             self.layout = next((each for each in layouts if each and each.table.name == "afrr_signals"), None)
+            self._note(self._head.notes)
+        if self.layout and self.layout.mapped and self.layout.mapped.tags:
+            self.layout = None  # One instant's tags can lie anywhere in the file.
+        self._quality_codes = self._head.options.quality_codes
+        self._missing = [each for each in self._head.options.missing or () if not isinstance(each, str)]
+
+    def _note(self, notes: list[str]) -> None:
+        for note in notes:
+            if (kind := re.sub(r"[\d,]+", "", note)) not in self._kinds_noted and len(self.notes) < 20:
+                self._kinds_noted.add(kind)
+                self.notes.append(note)
 
     def _first_part(self, head: bytes) -> bytes:
         if self._head.is_parquet:
@@ -94,10 +112,20 @@ class SignalFile:
         delimiter, skipped = self._head.sheets[0].delimiter, 0
         blocks = self._blocks()
         *lines, first = next(blocks).split(b"\n", self.layout.header_row)
-        header = b"\n".join(lines) + b"\n"
+        header, held = b"".join(line + b"\n" for line in lines), b""
         for block, table in _ahead(lambda block: self._parse(block, delimiter), chain([first], blocks)):
-            yield (table is not None and self._plain(table)) or self._read(header + block, skipped)
+            block, table = (held + block, None) if held else (block, table)
+            try:
+                yield (table is not None and self._plain(table)) or self._read(
+                    header + block, skipped, continues=len(block) < _MOST_HELD_BYTES
+                )
+            except UnfinishedHour:
+                held = block
+                continue
+            held = b""
             skipped += int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
+        if held:
+            yield self._read(header + held, skipped)
 
     def _blocks(self) -> Iterator[bytes]:
         """Whole lines, in UTF-8 unless the file is in a code page that nobody named."""
@@ -143,6 +171,8 @@ class SignalFile:
             return None
         names, time_us = columns["entity"].dictionary.to_pylist(), columns["time"].to_numpy().view(np.int64)
         words = {name: set(columns[name].dictionary.to_pylist()) for name in ("quality", "origin") if name in columns}
+        self._quality_codes = self._quality_codes or scheme_of(words.get("quality", ()))
+        qualities = {word: quality_of(word, self._quality_codes) for word in words.get("quality", ())}
         baseline_mw, scada_mw = values = [
             columns[name].to_numpy(zero_copy_only=False) if name in columns else np.full(len(table), np.nan)
             for name in ("baseline_mw", "scada_mw")
@@ -151,22 +181,29 @@ class SignalFile:
             any(not name.isprintable() or not name or name != tidy_text(name) for name in names)
             or not _YEARS_US[0] <= time_us.min() <= time_us.max() < _YEARS_US[1]
             or any(np.fmax.reduce(np.abs(mw)) > LARGEST_MW for mw in values)
-            or words.get("quality", set()) - {"", "good", "bad"}
+            or set(qualities.values()) - {"", "good", "bad"}
+            or (self._missing and any(np.isin(mw, self._missing).any() for mw in values))
         ):
             return None
         self.modelled |= MODELLED in words.get("origin", ())
         bad = received_us = None
         if "quality" in columns:
-            bad = pc.equal(columns["quality"], "bad").fill_null(False).to_numpy(zero_copy_only=False)
+            is_bad = [qualities[word] == "bad" for word in columns["quality"].dictionary.to_pylist()]
+            bad = np.array([*is_bad, False])[columns["quality"].indices.fill_null(len(is_bad)).to_numpy()]
         if "received" in columns:
             received_us = columns["received"].cast(pa.int64()).fill_null(0).to_numpy()
+        time_us = (time_us + _SECOND_US // 2) // _SECOND_US * _SECOND_US  # A historian's jitter.
         return Samples(names, columns["entity"].indices.to_numpy(), time_us, baseline_mw, scada_mw, bad, received_us)
 
-    def _read(self, content: bytes, skipped: int) -> Samples:
-        document = Document(self._name, content, self._options, self.notes, skipped)
-        if self._head.encoding not in ("utf-8", None):
-            document.options = document.options.model_copy(update={"encoding": "utf-8"})
+    def _read(self, content: bytes, skipped: int, *, continues: bool = False) -> Samples:
+        document = Document(self.name, content, self._options, skipped_rows=skipped, continues=continues)
+        known: dict[str, str | None] = {"quality_codes": self._quality_codes}
+        if self._head.encoding not in ("utf-8", "utf-8-sig", None):
+            known |= {"encoding": "utf-8"}
+        document.options = document.options.model_copy(update=known)
         ((_, rows),) = read_user_tables(document)
+        self._note(document.notes)
+        self._quality_codes = document.options.quality_codes
         tables = {name: conform(table) for name, table in INPUT_TABLES.items()} | {"afrr_signals": rows}
         require_valid(validate(tables, date.min, plain_engine, (), references=False))
         self.modelled |= bool((rows["origin"] == MODELLED).any())
