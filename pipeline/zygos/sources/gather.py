@@ -8,13 +8,14 @@ from pathlib import Path
 import pandas as pd
 
 from zygos.settings.files import FileOptions
-from zygos.sources.files import SourceFile, find_files, read_files
+from zygos.sources.files import SourceFile, find_files, latest_versions, read_files
 from zygos.sources.ipto.workbooks import day_in_name
 from zygos.sources.mapping import for_day
 from zygos.sources.text.document import Document
+from zygos.sources.users.layouts import SUGGEST
 from zygos.sources.users.offers import OFFER_TABLES
+from zygos.sources.users.repeats import merged
 from zygos.tables import INPUT_TABLES
-from zygos.tables.frames import combine
 from zygos_models import calendar
 from zygos_models.baselines.history import HISTORY_DAYS
 from zygos_models.errors import InputError
@@ -30,6 +31,8 @@ REACH_BACK = {
 
 @dataclass
 class Gathered:
+    """What the files hold for one dispatch day, and the notes of reading them."""
+
     files: list[SourceFile] = field(default_factory=list)
     """Those with something for the day."""
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
@@ -59,6 +62,7 @@ def read_for_day(path: Path, name: str, options: FileOptions, day: date, notes: 
 
 
 def gather(places: Sequence[Path], day: date, options: FileOptions) -> Gathered:
+    """Read all files under these folders, and keep what is for `day`."""
     notes: list[str] = []
     files = (file for path, name in find_files(places) for file in read_for_day(path, name, options, day, notes))
     gathered = for_dispatch_day(distinct(files), day)
@@ -67,10 +71,11 @@ def gather(places: Sequence[Path], day: date, options: FileOptions) -> Gathered:
 
 
 def for_dispatch_day(files: Sequence[SourceFile], day: date) -> Gathered:
+    """The files and rows that `day` uses. Of a revised document only the last version counts, and a copied row once."""
     gathered = Gathered()
     parts: dict[str, list[pd.DataFrame]] = {name: [] for name in INPUT_TABLES}
     unrecognised, other_days = [], set()
-    for file in files:
+    for file in latest_versions(files):
         document, name = file.document, file.document.name
         used = bool(file.grid)
         for table, frame in file.tables:
@@ -90,8 +95,10 @@ def for_dispatch_day(files: Sequence[SourceFile], day: date) -> Gathered:
             unrecognised.append(name)
     if unrecognised:
         more = f" and {len(unrecognised) - 5} more" if len(unrecognised) > 5 else ""
-        gathered.notes.append(f"not a known table or source, so not used: {', '.join(unrecognised[:5])}{more}")
-    gathered.tables = {name: combine(INPUT_TABLES[name], frames) for name, frames in parts.items()}
+        gathered.notes.append(
+            f"not a known table or source, so not used: {', '.join(unrecognised[:5])}{more}; {SUGGEST}"
+        )
+    gathered.tables = {name: merged(INPUT_TABLES[name], frames, gathered.notes) for name, frames in parts.items()}
     gathered.other_days = sorted(other_days)
     return gathered
 

@@ -23,6 +23,10 @@ def _spans(file: SourceFile) -> Iterator[tuple[date, date]]:
     """The first and the last day that could use each part of the file."""
     if file.grid or not file.recognised:
         yield ALWAYS
+    for mrid, version in file.published.versions.items() if file.published else ():
+        # A revision may end an outage early, and so change days that it does not mention.
+        if version.void or (version.revision > 1 and mrid.startswith("outage")):
+            yield ALWAYS
     if file.published and len(series := file.published.series):
         yield (
             _day(series["start"].min()),

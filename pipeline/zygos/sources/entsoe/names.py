@@ -1,5 +1,6 @@
 """What each time series of an ENTSO-E document is called, where it lies, and in which unit it is."""
 
+import re
 from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
@@ -12,7 +13,10 @@ _PROCESSES = {
     "A01": "forecast", "A16": "actual", "A40": "intraday_forecast", "A18": "current_forecast",
     "A31": "week_ahead_forecast", "A32": "month_ahead_forecast", "A33": "year_ahead_forecast",
 }  # fmt: skip
-_RENEWABLES = {"B16": "solar", "B18": "offshore_wind", "B19": "wind"}
+_RENEWABLES = {"solar": "solar", "wind_offshore": "offshore_wind", "wind_onshore": "wind"}
+_PRODUCTS = {"A05": "/scheduled_activation", "A07": "/direct_activation"}
+"""The two standard mFRR products, each of which has its own price."""
+_NOT_IDENTIFYING = re.compile(r"mRID|curveType|Reason|.*Period|(?:start|end|update)_DateAndOrTime.*")
 _RESERVES = {
     "A95": "fcr",
     "A96": "afrr",
@@ -44,15 +48,50 @@ def text(element: Element, path: str) -> str:
 
 
 @cache
-def _area_names() -> dict[str, str]:
+def area_names() -> dict[str, str]:
+    """`GR` for Greece's EIC code, and likewise for every area."""
     from entsoe.mappings import Area
 
     return {area.code: area.name for area in Area}
 
 
+@cache
+def production_types() -> dict[str, str]:
+    """Such as `Fossil Gas`, by code."""
+    from entsoe.mappings import PSRTYPE_MAPPINGS
+
+    return dict(PSRTYPE_MAPPINGS)
+
+
+def generation_name(production_type: str, way: str, process: str) -> str:
+    """Such as `solar_actual` or `consumption_actual/hydro_pumped_storage`. `way` is generation or consumption."""
+    kind = column_name(production_type)
+    if way == "generation" and kind in _RENEWABLES:
+        return f"{_RENEWABLES[kind]}_{process}"
+    return "/".join(filter(None, (f"{way}_{process}", kind)))
+
+
+def exchange_name(column: str, file_name: str) -> str | None:
+    """What a table's column of MW across a border is. Flows, schedules and capacities can have the same headers."""
+    if "flow" in column or (not column and re.search("(?i)flow", file_name)):
+        return "flow"
+    if re.search("(?i)schedul", f"{column} {file_name}") and re.search("day.?ahead|total", column):
+        return "schedule" if "total" in column else "day_ahead_schedule"
+    return None
+
+
+def identity(series: Element) -> dict[str, str]:
+    """The fields that say what a `TimeSeries` is about. Its `mRID` only numbers it."""
+    fields = {}
+    for child in series:
+        if not _NOT_IDENTIFYING.fullmatch(tag := child.tag.rpartition("}")[2]):
+            fields[tag] = "_".join(filter(None, ((each.text or "").strip() for each in child.iter())))
+    return fields
+
+
 def _place(element: Element, field: str) -> str:
     code = text(element, f"{field}_Domain.mRID")
-    return _area_names().get(code, code)
+    return area_names().get(code, code)
 
 
 def area_of(root: Element, series: Element) -> str:
@@ -67,26 +106,27 @@ def names(root: Element, series: Element) -> Iterator[Name]:
     `{category}` in a name stands for each point's own price category.
     """
     kind, process = text(root, "type"), text(root, "process.processType")
-    unit = text(series, "quantity_Measure_Unit.name")
+    unit = text(series, "quantity_Measure_Unit.name") or text(series, "quantity_Measurement_Unit.name")
     unit, currency = _UNITS.get(unit, unit), text(series, "currency_Unit.name") or "EUR"
     direction, business = text(series, "flowDirection.direction"), text(series, "businessType")
     reserve = f"{_RESERVES.get(business) or _RESERVES.get(process, business)}_{_DIRECTIONS.get(direction, 'both')}"
+    product = _PRODUCTS.get(text(series, "standard_MarketProduct.marketProductType"), "")
     if kind == "A44":
         sequence = text(series, "classificationSequence_AttributeInstanceComponent.position")
         name = "intraday_price" if text(series, "contract_MarketAgreement.type") == "A07" else "day_ahead_price"
         yield Name(name + f"/sequence_{sequence}" * (sequence not in ("", "1")), "price.amount", f"{currency}/MWh")
     elif kind == "A84":
-        yield Name(f"activation_price/{reserve}", "activation_Price.amount", f"{currency}/MWh")
+        yield Name(f"activation_price/{reserve}{product}", "activation_Price.amount", f"{currency}/MWh")
     elif kind == "A85":
         yield Name("imbalance_price{category}", "imbalance_Price.amount", f"{currency}/MWh")
     elif kind == "A15":
         yield Name(f"procured_capacity/{reserve}/{text(series, 'mRID')}", "quantity", unit)
         yield Name(f"capacity_price/{reserve}/{text(series, 'mRID')}", "procurement_Price.amount", f"{currency}/MW")
     elif kind == "A83":
-        yield Name(f"activated_energy/{reserve}", "quantity", unit)
+        yield Name(f"activated_energy/{reserve}{product}", "quantity", unit)
     elif kind == "A24":
-        yield Name(f"offered_energy/{reserve}", "quantity", unit)
-        yield Name(f"activated_energy/{reserve}", "secondaryQuantity", unit)
+        yield Name(f"offered_energy/{reserve}{product}", "quantity", unit)
+        yield Name(f"activated_energy/{reserve}{product}", "secondaryQuantity", unit)
     elif kind == "A86":
         side = {"A01": "surplus", "A02": "deficit"}.get(direction, "balanced")
         yield Name(f"{'area_control_error' if business == 'B33' else 'imbalance_volume'}/{side}", "quantity", unit)
@@ -114,15 +154,14 @@ def _power_name(kind: str, process: str, series: Element) -> str | None:
     if kind == "A73":
         unit = text(series, "MktPSRType/PowerSystemResources/name") or text(series, "registeredResource.mRID")
         return f"unit_{way}/{unit}"
-    if kind in ("A69", "A74", "A75") and way == "generation" and production in _RENEWABLES:
-        return f"{_RENEWABLES[production]}_{process}"
     if kind not in ("A68", "A69", "A71", "A74", "A75"):
         return None
-    from entsoe.mappings import PSRTYPE_MAPPINGS
-
+    production = production_types().get(production, production)
+    if kind in ("A69", "A74", "A75") and way == "generation" and column_name(production) in _RENEWABLES:
+        return generation_name(production, way, process)
     parts = (
         "installed_capacity" if kind == "A68" or process == _PROCESSES["A33"] else f"{way}_{process}",
-        column_name(PSRTYPE_MAPPINGS.get(production, production)),
+        column_name(production),
         text(series, "registeredResource.name"),
     )
     return "/".join(filter(None, parts))

@@ -1,25 +1,28 @@
 """The replies of ENTSO-E's Transparency API. Times are UTC; each Period is timed from its own start."""
 
 import math
-import re
+from bisect import bisect_left
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 from itertools import pairwise
 from xml.etree.ElementTree import Element, ParseError
 
 import pandas as pd
-from dateutil.relativedelta import relativedelta
 from defusedxml import DefusedXmlException, ElementTree
 
-from zygos.sources.entsoe.names import OUTAGES, Name, area_of, names, text
-from zygos.sources.series import Published, Record, series_frame
+from zygos.sources.entsoe.exports import told_apart, without_repeats
+from zygos.sources.entsoe.names import OUTAGES, Name, area_of, identity, names, text
+from zygos.sources.series import Published, Record, Version, series_frame
 from zygos.sources.text import limits
 from zygos.sources.text.document import Document
-from zygos_models import calendar
+from zygos.sources.text.intervals import Step, after, parse_resolution
+from zygos.sources.text.pages import page_text
 
+__all__ = ["NO_DATA", "acknowledgement", "page_text", "parse_xml", "read_entsoe_xml"]
 NO_DATA = "no matching data"
-_CATEGORIES = {"A04": "/surplus", "A05": "/deficit"}
+_CATEGORIES = {"A04": "/surplus", "A05": "/deficit", "": ""}
 _VOID = {"A09": "cancelled", "A13": "withdrawn"}
+_PERIODS = ("Period", "Available_Period", "WindPowerFeedin_Period")
 
 
 def parse_xml(document: Document) -> Element:
@@ -40,33 +43,19 @@ def acknowledgement(root: Element) -> str | None:
     return text(root, "Reason/text") if root.tag.endswith("Acknowledgement_MarketDocument") else None
 
 
-def page_text(document: Document) -> str | None:
-    """The words of a web page that came in place of data."""
-    if not document.is_xml or not re.match(r"\s*<(!doctype html|html)", document.text, re.IGNORECASE):
-        return None
-    return " ".join(re.sub(r"<[^<>]*>", " ", document.text[:5_000]).split())[:200]
-
-
 def read_entsoe_xml(document: Document) -> Published | None:
     """The series of an ENTSO-E market document; None if the file is no such document."""
-    if (words := page_text(document)) is not None:
-        raise document.error(f"it is a web page and holds no series: {words}")
     if not document.is_xml or "_MarketDocument" not in document.text[:2000]:
         return None
-    root, records = parse_xml(document), list[Record]()
+    root = parse_xml(document)
     if reason := _why_empty(root):
-        document.notes.append(f"{document.name}: {reason}")
-    for position, series in enumerate(() if reason else root.iterfind("{*}TimeSeries"), 1):
-        try:
-            for name in names(root, series):
-                records += _records(
-                    document, series, name, area_of(root, series), text(root, "type") in OUTAGES, len(records)
-                )
-        except (ValueError, OverflowError) as error:
-            raise document.error(f"time series {position}: {error}") from None
-    if not (records or reason):
-        document.notes.append(f"{document.name}: it holds no series that Zygos knows (type {text(root, 'type')})")
-    return Published("ENTSO-E XML", _without_repeats(document, series_frame(records)))
+        document.note(reason)
+    rows = series_frame([]) if reason else _series(document, root)
+    kind, mrid = text(root, "type"), text(root, "mRID")
+    if not mrid or not kind:
+        return Published("ENTSO-E XML", rows)
+    key = f"{'outage' if kind in OUTAGES else f'document {kind}'} {mrid}"
+    return Published("ENTSO-E XML", rows, versions={key: _version(document, root)}, documents=[key] * len(rows))
 
 
 def _why_empty(root: Element) -> str | None:
@@ -78,13 +67,43 @@ def _why_empty(root: Element) -> str | None:
     return status and f"the document was {status}, so its values are left out"
 
 
-def _without_repeats(document: Document, frame: pd.DataFrame) -> pd.DataFrame:
-    frame = frame.drop_duplicates(keep="last")
-    earlier = frame.duplicated(["series", "area", "start", "end"], keep="last")
-    if earlier.any():
-        series = ", ".join(frame.loc[earlier, "series"].unique()[:3])
-        document.notes.append(f"{document.name}: {series} is there twice with different values; the later is used")
-    return frame[~earlier].reset_index(drop=True)
+def _version(document: Document, root: Element) -> Version:
+    revision = text(root, "revisionNumber") or "1"
+    if not (revision.isascii() and revision.isdigit() and len(revision) < 10):
+        raise document.error(f"its revisionNumber is {revision[:20]!r}, which is not a whole number")
+    return Version(int(revision), text(root, "docStatus/value") in _VOID)
+
+
+def _series(document: Document, root: Element) -> pd.DataFrame:
+    """The rows of all its time series. Two that differ in any field but their `mRID` are never taken for repeats."""
+    records, identities, counts = list[Record](), list[dict[str, str]](), list[int]()
+    is_outage, known = text(root, "type") in OUTAGES, False
+    for position, series in enumerate(root.findall("{*}TimeSeries"), 1):
+        if text(series, "cancelledTS") == "A01":
+            document.note("a time series that is marked as cancelled is left out")
+            known = True
+            continue
+        before = len(records)
+        try:
+            for name in names(root, series):
+                records += _records(document, series, name, area_of(root, series), is_outage, len(records))
+                known = True
+        except (ValueError, OverflowError) as error:
+            raise document.error(f"time series {position}: {error}") from None
+        identities.append(identity(series))
+        counts.append(len(records) - before)
+    rows = series_frame(records)
+    if rows.empty:
+        lacks = "no value" if known else "no time series" if not identities else "no series that Zygos knows"
+        document.note(f"it holds {lacks} (type {text(root, 'type')})")
+    if is_outage or not rows.duplicated(["series", "area", "start", "end"]).any():
+        # A unit's planned and forced outages may overlap, and both hold.
+        return rows.drop_duplicates(ignore_index=True)
+    fields = list(dict.fromkeys(name for each in identities for name in each))[: limits.MOST_FIELDS]
+    labels = pd.DataFrame([[each.get(name, "") for name in fields] for each in identities], columns=fields, dtype="str")
+    labels = labels.loc[:, labels.nunique() > 1]
+    rows = told_apart(document, rows, labels.loc[labels.index.repeat(counts)].reset_index(drop=True))
+    return without_repeats(document, rows)
 
 
 def _records(
@@ -93,55 +112,41 @@ def _records(
     """With `as_stretches`, a value that holds is one row. An outage can last for years at a step of a minute."""
     # Curve type A03 leaves out repeated values: each holds until the next point, or the end of its Period.
     holds = text(series, "curveType") == "A03"
-    for period in (*series.iterfind("{*}Period"), *series.iterfind("{*}Available_Period")):
+    for period in (period for tag in _PERIODS for period in series.iterfind(f"{{*}}{tag}")):
         start, end = (_instant(text(period, f"timeInterval/{edge}")) for edge in ("start", "end"))
-        step = _resolution(text(period, "resolution"))
+        step = parse_resolution(text(period, "resolution"))
         count = _count(start, end, step)
-        points = {int(text(point, "position")): point for point in period.iterfind("{*}Point")}
+        points: dict[int, list[Element]] = {}
+        for point in period.iterfind("{*}Point"):
+            points.setdefault(int(text(point, "position")), []).append(point)
         positions = sorted(position for position in points if 1 <= position <= count)
         if len(positions) < len(points):
-            document.notes.append(
-                f"{document.name}: points outside their period from {start:%Y-%m-%dT%H:%MZ} are left out"
-            )
+            document.note(f"points outside their period from {start:%Y-%m-%dT%H:%MZ} are left out")
         for position, following in zip(positions, [*positions[1:], count + 1], strict=False):
-            if not (value := text(points[position], name.field)):
-                continue
-            if not math.isfinite(float(value)):
-                raise ValueError(f"point {position} is {value!r}")
             stop = following if holds else position + 1
             starts = range(position, position + 1 if as_stretches else stop)
-            limits.at_most(so_far := so_far + len(starts), "values", limits.MOST_POINTS)
-            category = (
-                _CATEGORIES.get(text(points[position], "imbalance_Price.category"), "") if "{" in name.series else ""
-            )
-            edges = [min(_after(start, step, at - 1), end) for at in (*starts, stop)]
-            for edge in pairwise(edges):
-                yield name.series.replace("{category}", category), *edge, float(value), name.unit, area, None
+            for point in points[position]:
+                if not (value := text(point, name.field)):
+                    continue
+                if not math.isfinite(float(value)):
+                    raise ValueError(f"point {position} is {value!r}")
+                limits.at_most(so_far := so_far + len(starts), "values", limits.MOST_POINTS)
+                category = text(point, "imbalance_Price.category") if "{" in name.series else ""
+                own_name = name.series.replace("{category}", _CATEGORIES.get(category, f"/{category}"))
+                edges = [min(after(start, step, at - 1), end) for at in (*starts, stop)]
+                for edge in pairwise(edges):
+                    yield own_name, *edge, float(value), name.unit, area, None
 
 
 def _instant(stamp: str) -> datetime:
     instant = datetime.fromisoformat(stamp)
     if instant.tzinfo is None or not 1990 <= instant.year < 2200:
         raise ValueError(f"{stamp!r} has no UTC offset, or is out of range")
-    return instant
+    return instant.astimezone(UTC)
 
 
-def _resolution(duration: str) -> timedelta | relativedelta:
-    if match := re.fullmatch(r"PT([1-9]\d*)([SMH])", duration):
-        return timedelta(seconds=int(match[1]) * {"S": 1, "M": 60, "H": 3600}[match[2]])
-    if match := re.fullmatch(r"P([1-9]\d?)([DMY])", duration):
-        return relativedelta(**{{"D": "days", "M": "months", "Y": "years"}[match[2]]: int(match[1])})
-    raise ValueError(f"the resolution {duration!r} is not known")
-
-
-def _after(start: datetime, step: timedelta | relativedelta, steps: int) -> datetime:
-    """Days and months are those of the market's clock."""
-    if isinstance(step, timedelta):
-        return start + steps * step
-    return (start.astimezone(calendar.MARKET_ZONE) + steps * step).astimezone(UTC)
-
-
-def _count(start: datetime, end: datetime, step: timedelta | relativedelta) -> int:
+def _count(start: datetime, end: datetime, step: Step) -> int:
     if isinstance(step, timedelta):
         return math.ceil((end - start) / step)
-    return next(n for n in range(100_000) if _after(start, step, n) >= end)
+    most = (end - start).days // max(step.days + 28 * step.months + 365 * step.years, 1) + 2
+    return bisect_left(range(most), end, key=lambda steps: after(start, step, steps))
