@@ -14,7 +14,7 @@ from zygos.market.participants import initial_states
 from zygos.market.periods import describe
 from zygos.market.system import quarter_range, zone_series
 from zygos.tables.frames import Tables
-from zygos.validation import real_time, scada
+from zygos.validation import plausible, real_time, scada
 from zygos.validation.checks import Rule
 from zygos.validation.sentences import sentences, where
 from zygos_models import calendar
@@ -53,6 +53,7 @@ _WHOLE_DAY_SERIES = (
     "unlisted_schedule",
     "crete_schedule",
 )
+_OWN_USE_SHARE, _OWN_USE_MW = 0.02, 20.0
 _FAR_ABOVE = 1.25
 _RES_PORTFOLIOS = ("res_portfolio", "controllable_res_portfolio", "other_res")
 
@@ -148,9 +149,15 @@ def within_a_year(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
 
 
 def physical_sign(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
-    """Only the signed series can be negative, and the system's load is never zero."""
+    """Only the signed series can be negative, and the system's load is never zero.
+
+    Renewables are published net of the plants' own use, so at rest they can be slightly below zero.
+    """
     no_load = rows["series"].isin(["load_forecast", "load_actual"]) & (rows["value"] == 0) & rows["zone"].isna()
-    wrong = ~rows["series"].isin(_SIGNED_SERIES) & (rows["value"] < 0) | no_load
+    largest_mw = rows["value"].groupby(rows["series"]).transform("max")
+    own_use_mw = (_OWN_USE_SHARE * largest_mw).clip(lower=_OWN_USE_MW)
+    lowest_mw = -own_use_mw.where(rows["series"].str.match("(?:solar|wind|res)_"), 0.0)
+    wrong = ~rows["series"].isin(_SIGNED_SERIES) & (rows["value"] < lowest_mw) | no_load
     return where(rows[wrong], "{series} is {value:g} MW at {start:%Y-%m-%dT%H:%MZ}, which it cannot be")
 
 
@@ -309,12 +316,16 @@ BLOCKING: dict[str, tuple[Rule, ...]] = {
     "events": (ends_after_start, within_a_year),
     "limit_factors": (ends_after_start,),
 }
+_OF_AN_ENTITY = (scada.above_capacity, plausible.outlying, plausible.reversed_sign, plausible.wrong_size)
+PLAUSIBILITY = (scada.stuck, scada.spiking, scada.bad_quality, *_OF_AN_ENTITY)
+"""The warnings about measurements. They need no particular day, so the commands on files run them too."""
 WARNING: dict[str, tuple[Rule, ...]] = {
     "declarations": (in_the_market,),
     "offer_replacements": (offer_replaced,),
-    "afrr_signals": (scada.stuck, scada.spiking, scada.bad_quality),
-    "area_signals": (scada.stuck, scada.spiking),
-    "scada_snapshots": (scada.stuck, scada.spiking, scada.bad_quality, scada.above_capacity),
-    "unit_scada": (scada.stuck, scada.above_capacity),
-    "meters": (scada.above_capacity,),
+    "system": (plausible.outlying,),
+    "afrr_signals": PLAUSIBILITY,
+    "area_signals": (scada.stuck, scada.spiking, plausible.outlying),
+    "scada_snapshots": PLAUSIBILITY,
+    "unit_scada": (scada.stuck, *_OF_AN_ENTITY),
+    "meters": _OF_AN_ENTITY,
 }

@@ -13,6 +13,7 @@ from zygos.tables.frames import Tables
 from zygos.tables.spec import MODELLED
 from zygos.validation import rules
 from zygos.validation.plain import plain_engine
+from zygos.validation.signals import SignalWatch
 from zygos.validation.validate import validate
 from zygos_models.baselines.quality import QualityFactors, Samples
 from zygos_models.baselines.standing import judge_tests, weekly_standing
@@ -23,7 +24,8 @@ _MODELLED = "some of the rows are modelled, and so are these results"
 
 
 def _validated(tables: Tables, notes: list[str], *, names_known: bool = True) -> None:
-    require_valid(validate(tables, date.min, plain_engine, _RULES, references=names_known))
+    only = (*_RULES, *rules.PLAUSIBILITY)
+    notes += require_valid(validate(tables, date.min, plain_engine, only, references=names_known))
     if any((rows["origin"] == MODELLED).any() for rows in tables.values()):
         notes.append(_MODELLED)
 
@@ -52,10 +54,14 @@ def quality_tables(inputs: Inputs, settings: Settings, notes: list[str]) -> dict
     factors = QualityFactors(tables["events"], portfolio_of(tables["entities"]))
     factors.add(Samples.of(tables["afrr_signals"]))
     for file in files:
+        watch = SignalWatch(file.name, tables)
         for samples in file.batches():
             factors.add(samples)
-        notes += dict.fromkeys(file.notes)
-        if file.modelled and _MODELLED not in notes:
+            watch.add(samples)
+        notes += file.notes
+        if not file.modelled:
+            notes += watch.notes
+        elif _MODELLED not in notes:
             notes.append(_MODELLED)
     daily = factors.result()
     if daily.empty:

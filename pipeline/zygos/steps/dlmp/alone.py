@@ -67,7 +67,7 @@ class NodalFolder:
         tables |= {name: tables[name][tables[name]["day"] == day] for name in ("energy_offers", "capacity_offers")}
         if tables["buses"].empty:
             raise InputError(f"{self._where} has no grid: neither a MATPOWER file nor a buses table")
-        require_valid(validate(tables, day, plain_engine))
+        gathered.notes += require_valid(validate(tables, day, plain_engine))
         if modelled := [name for name, rows in tables.items() if (rows["origin"] == MODELLED).any()]:
             gathered.notes.append(f"some rows of {', '.join(modelled)} are modelled, and so are these results")
         self.notes += gathered.notes

@@ -30,7 +30,7 @@ class ScheduleFolder:
         tables = read_tables(inputs, ("entities", "schedules"), _OPTIONAL, self.notes)
         self._modelled = any((rows["origin"] == "modelled").any() for rows in tables.values())
         self._days: dict[date, Tables] = by_day(
-            tables, sorted(set(tables["schedules"]["day"].dropna())) or [date(2000, 1, 1)]
+            tables, sorted(set(tables["schedules"]["day"].dropna())) or [date(2000, 1, 1)], self.notes
         )
         if self._modelled:
             self.notes.append("some of the rows are modelled, and so are these results")

@@ -7,10 +7,12 @@ from pathlib import Path, PurePath
 import pandas as pd
 
 from zygos.sources.inputs import Inputs
+from zygos.sources.users.layouts import SUGGEST
+from zygos.sources.users.repeats import merged
 from zygos.steps.validate import Validated
 from zygos.tables import INPUT_TABLES
-from zygos.tables.frames import Tables, combine
-from zygos.validation.checks import Check, Finding
+from zygos.tables.frames import Tables
+from zygos.validation.checks import Check, Finding, describe_findings
 from zygos.validation.plain import plain_engine
 from zygos.validation.validate import validate
 from zygos_models.errors import InputError
@@ -25,23 +27,26 @@ def read_tables(
 ) -> dict[str, pd.DataFrame]:
     """Every input table; those that the job has no use for are left empty."""
     parts: dict[str, list[pd.DataFrame]] = {name: [] for name in INPUT_TABLES}
+    unknown = []
     for file in inputs.read(notes, skip):
         used = [(table.name, rows) for table, rows in file.tables if table.name in (*needed, *optional)]
         for table_name, rows in used:
             parts[table_name].append(rows)
         notes += file.document.notes if used else []
         if not file.recognised and PurePath(file.document.name).stem != "expected":
-            notes.append(f"{file.document.name}: not a known table, so not used")
-    tables = {name: combine(INPUT_TABLES[name], frames) for name, frames in parts.items()}
+            unknown.append(f"{file.document.name}: not a known table, so not used")
+    notes += unknown
+    tables = {name: merged(INPUT_TABLES[name], frames, notes) for name, frames in parts.items()}
     if missing := [name for name in needed if tables[name].empty]:
         columns = [
             f"{name} ({', '.join(c.name for c in INPUT_TABLES[name].columns if c.required)})" for name in missing
         ]
-        raise InputError(f"{inputs.where} has no rows of {' or '.join(columns)}")
+        lines = [f"{inputs.where} has no rows of {' or '.join(columns)}", *(f"Note: {note}" for note in notes[:10])]
+        raise InputError("\n".join(lines + [f"Note: {SUGGEST}"] * bool(unknown)))
     return tables
 
 
-def by_day(tables: Tables, days: Iterable[date]) -> dict[date, Tables]:
+def by_day(tables: Tables, days: Iterable[date], notes: list[str]) -> dict[date, Tables]:
     """Each day's rows, validated. Rows without a day go with every day, so that validation names them."""
     daily: dict[date, Tables] = {}
     findings, undated = [], dict[str, dict[str, list[int]]]()
@@ -60,10 +65,12 @@ def by_day(tables: Tables, days: Iterable[date]) -> dict[date, Tables]:
             for name, rows in tables.items()
         }
         findings += validate(daily[day], day, engine)
-    require_valid(findings)
+    notes += require_valid(findings)
     return daily
 
 
-def require_valid(findings: Iterable[Finding]) -> None:
-    """Raise an error that lists the blocking findings, each once."""
-    Validated(findings=list(dict.fromkeys(findings))).require_passed("the tables failed validation")
+def require_valid(findings: Iterable[Finding]) -> list[str]:
+    """Raise an error that lists the blocking findings, each once. If there is none, return the warnings."""
+    distinct = list(dict.fromkeys(findings))
+    Validated(findings=distinct).require_passed("the tables failed validation")
+    return describe_findings(distinct)
