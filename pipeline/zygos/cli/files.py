@@ -14,15 +14,22 @@ from zygos.cli.options import file_options, request_for, show, warn
 
 @click.command()
 @click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.option("--suggest", is_flag=True, help="Print the map that would read an unknown meter or historian export.")
 @file_options
-def read(file: Path, **options: Any) -> None:
+def read(file: Path, suggest: bool, **options: Any) -> None:
     """Print what Zygos reads in FILE.
 
     An IPTO or ENTSO-E file comes out as series,start,end,value,unit,area; a table of your own with its columns.
     """
-    from zygos.api.files import understood
+    from zygos.api.files import suggested, understood
 
-    frames, notes = understood(file, request_for([file], options).settings)
+    settings = request_for([file], options).settings
+    if suggest:
+        text, notes = suggested(file, settings)
+        warn(notes)
+        click.echo(text)
+        return
+    frames, notes = understood(file, settings)
     warn(notes)
     for frame in frames:
         show(frame)
