@@ -14,6 +14,7 @@ from zygos.store.database import connect
 from zygos.store.ingest import accept_inputs, stage_inputs
 from zygos.store.runs import Job
 from zygos.store.steps import run_step
+from zygos.validation.plain import plain_engine
 
 LATER_STEPS = list(DAILY_STEPS)[2:]
 
@@ -31,9 +32,10 @@ def printed(*arguments, **environment):
     return pd.read_csv(io.StringIO(done.stdout))
 
 
-def accept(url, day, folder, settings=None):
+def accept(url, day, folder, settings=None, engine=plain_engine):
+    """With no `engine`, Great Expectations validates, which takes seconds longer."""
     job = Job(url, day)
-    accept_inputs(job, stage_inputs(job, [folder], settings))
+    accept_inputs(job, stage_inputs(job, [folder], settings), engine)
     return job
 
 

@@ -23,6 +23,7 @@ from zygos.store.records import current_records, select_records
 from zygos.store.runs import Job, Run, step_run
 from zygos.tables import INPUT_TABLES
 from zygos.tables.frames import Tables, conform
+from zygos.validation.validate import Engine
 from zygos_models.errors import InputError
 
 
@@ -69,7 +70,7 @@ def stage_inputs(
     return run.id
 
 
-def accept_inputs(job: Job, ingest_run: int) -> int:
+def accept_inputs(job: Job, ingest_run: int, engine: Engine | None = None) -> int:
     """Run `validate` on what that ingest staged. What it finds is kept, whether or not the inputs pass."""
     with step_run(job, "validate") as run:
         with run.connection, run.connection.cursor() as cursor:
@@ -78,7 +79,7 @@ def accept_inputs(job: Job, ingest_run: int) -> int:
         if not staged:
             raise OrderError(f"run {ingest_run} holds no inputs for {job.day} that await validation; run ingest again")
         run.adopt(staged[0])
-        run.outcome = outcome = validate_inputs(run.given())
+        run.outcome = outcome = validate_inputs(run.given(), engine)
         keep_results(run.connection, run.id, outcome.suites)
         keep_findings(run.connection, run.id, ingest_run, outcome.findings)
         outcome.require_passed(f"the inputs for {job.day} failed validation, and nothing stored was changed")

@@ -16,7 +16,10 @@ def test_stuck_spiking_and_bad_readings_warn_and_let_the_day_go_on(database_url,
     rows.loc[10:99, "scada_mw"], rows.loc[200, "scada_mw"], rows.loc[300:302, "quality"] = 29.5, 300, "bad"
     meters = ("COAL,2026-04-29T00:00:00Z,200", "COAL,2026-04-29T00:00:00Z,20000")
     found = stored(
-        accept(database_url, DAY, write_site(tmp_path, afrr_signals=rows.to_csv(index=False), meters=meters)), "finding"
+        accept(
+            database_url, DAY, write_site(tmp_path, afrr_signals=rows.to_csv(index=False), meters=meters), engine=None
+        ),
+        "finding",
     )
     assert found[["check_name", "source_row", "blocks"]].to_numpy().tolist() == [
         ["bad_quality", 302, False], ["spiking", 202, False], ["stuck", 12, False], ["above_capacity", 10, False],
@@ -37,6 +40,7 @@ def test_data_docs_show_the_offending_rows_as_text_and_ask_no_other_host(databas
                 schedules=small_site()["schedules.csv"] + "".join(f"{DAY},{p},{odd},0\n" for p in range(1, 97)),
                 meters=small_site()["meters.csv"] + f"{odd},2026-04-29T00:00Z,0\n",
             ),
+            engine=None,
         )
     path = zygos("checks", ZYGOS_DATABASE_URL=database_url).stdout.strip()
     with browser() as context:
