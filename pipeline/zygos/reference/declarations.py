@@ -37,7 +37,7 @@ def availability(tables: Tables, day: date) -> pd.DataFrame:
             continue
         key = {"day": day, "entity": row["entity"]}
         if row["kind"] == "res_portfolio":
-            forecast_mw = np.minimum(row.get("system_share", 0.0) * zones[row["zone"]].res_forecast_mw, row["pmax_mw"])
+            forecast_mw = np.clip(row.get("system_share", 0.0) * zones[row["zone"]].res_forecast_mw, 0, row["pmax_mw"])
             rows += [{**key, "period": t + 1, "available_mw": round(mw, 1)} for t, mw in enumerate(forecast_mw)]
         else:
             rows.append({**key, "available_mw": min(row["pmax_mw"], all_day.get(row.get("pumps_for"), np.inf))})
