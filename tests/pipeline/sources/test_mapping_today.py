@@ -127,6 +127,12 @@ def test_no_measured_energy_is_lost():
     assert "NEW_09SB (161 MWh)" in notes
 
 
+def test_a_name_is_known_whatever_its_case_and_accents():
+    more = {"ΛΙΓΝΙΤΙΚΕΣ ΜΟΝΑΔΕΣ": {"Πτολεμαΐδα 5": 400}}
+    tables, _, _ = mapped(forecast() | {"SystemRealizationSCADA": scada(JULY, more=more)})
+    assert set(tables["unit_scada"].query("entity == 'PTOLEMAIDA5'")["scada_mwh"]) == {400}
+
+
 def test_a_plant_listed_by_its_configurations_is_as_available_as_the_largest():
     listed = availabilities(DAY, ALOUMINIO_1GT=150, ALOUMINIO_2GT_ST=320, KOMOTINI=400, KOMOTINI_2GT=476)
     tables, _, _ = mapped(forecast() | {"ISP1UnitAvailabilities": listed})

@@ -6,6 +6,7 @@ from datetime import date
 import pandas as pd
 
 from zygos.market.entities import in_market
+from zygos.sources.ipto.workbooks import plain
 from zygos.tables.frames import Tables
 from zygos_models import calendar
 
@@ -15,7 +16,7 @@ _PART = re.compile(r"[ _+]+\(?(\d?GT\d?|\d?ST|G|O)\)?$")
 
 def _spelling(name: str) -> str:
     """What two spellings of a name share: `ENE_BZ1_01_SB` is `ENE_01SB`, and `MEGALOPOLI V` is `MEGALOPOLI_V`."""
-    return re.sub(r"_BZ\d+_|[\W_]", "", name.upper())
+    return re.sub(r"_BZ\d+_|[\W_]", "", plain(name).upper())
 
 
 class Names:
