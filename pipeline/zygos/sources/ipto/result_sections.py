@@ -48,13 +48,12 @@ def sections_of(document: Document, sheet: Sheet, is_heading: Callable[[str], ob
     for row in sheet.rows():
         if columns := time_columns(row[1]):
             sections.append(Section(_before(row[1], columns[0]), _periods(document, row, columns)))
-        elif sections and (last := sections[-1]).has_figures(row):
-            last.rows.append(row)
-            require_few_values(document, count := count + len(last.periods.columns))
-        elif sections and (name := last.name(row)):
-            if is_heading(name):
+        elif sections:
+            last = sections[-1]
+            name, has_figures = last.name(row), last.has_figures(row)
+            if not has_figures and is_heading(name):
                 sections.append(Section(name, last.periods))
-            else:
+            elif name or has_figures:
                 last.rows.append(row)
                 require_few_values(document, count := count + len(last.periods.columns))
     return sections

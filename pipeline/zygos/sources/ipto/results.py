@@ -38,7 +38,6 @@ _BY_OWN_NAME = ("unit", "auction_export", "market_export", "border_deviation")
 """Their rows are units or borders, which add up to the section's last row and keep their names as written."""
 _CLOSING = re.compile("(?i)total|aggregated")
 _RESERVE_SHEET = re.compile(r"(?:^|_)(fcr|afrr|mfrr|rr)$")
-_RESERVE_ROWS = (("price", "capacity_price"), ("requirement", "isp_requirement"))
 _DIRECTION = re.compile(r"(?i)(?:^|[ _(])(up|down|dn)(?:ward)?\)?(?= |$)")
 _TURBINES = {"gas_turbines": r"(\d?) ?x? ?GT|^(\d) ?[+x] ?\d$", "steam_turbines": r"(\d?) ?x? ?ST|^\d ?[+x] ?(\d)$"}
 
@@ -209,27 +208,28 @@ class _Reader:
 
     def awards(self, sheet: Sheet, reserve: str) -> None:
         """A reserve's prices and awards. The direction is in a row's label or else in its heading."""
-        direction, assumed = None, False
+        direction, assumed, mismatches = None, False, dict[int, str]()
         for section in sections_of(self._document, sheet, lambda name: re.search(r"(?i)\bunits?\b|^(up|down)$", name)):
             heading, stated = _without_direction(section.heading)
             direction = stated or (direction if re.search(_UNITS, column_name(heading)) else None)
-            values, name, parts = section.periods.values(self._document, section.rows), "", list[Array]()
+            values, name = section.periods.values(self._document, section.rows), ""
+            awarded: dict[str, list[Array]] = {"up": [], "down": []}
             for row in filter(section.has_figures, section.rows):
                 own_name, own_direction = _without_direction(section.name(row))
-                name, mw = own_name or name, values[row[0]]
-                what = f"{heading} {name}".lower()
+                name, way, mw = own_name or name, own_direction or direction, values[row[0]]
                 if _CLOSING.match(name):
-                    parts = []
+                    if way and awarded[way] and (mismatch := sum_mismatch(name, awarded[way], mw)):
+                        mismatches[row[0]] = f"{sheet.name}: {mismatch}"
+                    awarded[way or "up"] = []
                     continue
-                kind = next((kind for word, kind in _RESERVE_ROWS if word in name.lower()), None)
-                kind = kind or ("capacity_adjustment" if "adjustment" in what else "award")
+                kind = _reserve_row(heading, name)
                 which = "" if kind in ("capacity_price", "isp_requirement") else f"/{name}"
-                way = own_direction or direction
                 if way is None:
                     way, assumed = "down" if f"{kind}/{reserve}_up{which}" in self.lines else "up", True
                 unit = "EUR/MW/h" if kind == "capacity_price" else "MW"
                 self.lines.setdefault(f"{kind}/{reserve}_{way}{which}", _Line(section.periods, mw, unit, row[0]))
-                parts.append(mw)
+                awarded[way] += [mw] * (kind == "award")
+        note_totals(self._document, mismatches)
         if assumed:
             self._document.notes.append(
                 f"{self._document.name}: {sheet.name!r} has rows with no direction; a name's first is read as upward"
@@ -270,6 +270,15 @@ def _named_line(group: str, name: str, line: _Line) -> tuple[str, _Line]:
         f"isp_{direction}_price" if direction and area.lower().startswith("greece") else f"{group}/{column_name(name)}"
     )
     return series, _Line(line.periods, line.values, "EUR/MWh", line.row)
+
+
+def _reserve_row(heading: str, name: str) -> str:
+    """What a row of a reserve's sheet gives."""
+    if "price" in name.lower():
+        return "capacity_price"
+    if "requirement" in name.lower():
+        return "isp_requirement"
+    return "capacity_adjustment" if "adjustment" in f"{heading} {name}".lower() else "award"
 
 
 def _without_direction(text: str) -> tuple[str, str | None]:

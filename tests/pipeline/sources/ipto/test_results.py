@@ -102,6 +102,18 @@ def test_what_does_not_add_up_or_is_not_known_is_named():
     assert "the section 'Nuclear Units' of '20260708_ISP1', the sheet 'Extra'" in unknown
 
 
+def test_awards_without_a_direction_are_upward_first_and_a_wrong_total_is_named():
+    sheets = result_sheets(DAY, UNITS)
+    clock = sheets["20260708_aFRR"][1][1:]
+    sheets["20260708_aFRR"].append(["Total", *[55] * 96])
+    sheets["20260708_FCR"] = [["FCR"], ["Hydro Unit", *clock], ["SFIKIA", *[12] * 96], [None, *[7] * 96]]
+    source = read("r.xlsx", workbook(**sheets))
+    assert first_values(source, "award/fcr_up/SFIKIA", "award/fcr_down/SFIKIA") == [12, 7]
+    total, direction = source.document.notes
+    assert "Total is 55 in column 1, but its rows add up to 15" in total
+    assert "'20260708_FCR' has rows with no direction" in direction
+
+
 def test_without_activations_there_is_no_market_schedule():
     sheets = result_sheets(DAY, UNITS)
     del sheets["20260708_Activated Energy"]
