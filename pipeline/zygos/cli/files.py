@@ -19,7 +19,7 @@ from zygos.cli.options import file_options, request_for, show, warn
 def read(file: Path, suggest: bool, **options: Any) -> None:
     """Print what Zygos reads in FILE.
 
-    An IPTO or ENTSO-E file comes out as series,start,end,value,unit,area; a table of your own with its columns.
+    An IPTO, HEnEx or ENTSO-E file comes out as series,start,end,value,unit,area; your own table with its columns.
     """
     from zygos.api.files import suggested, understood
 
