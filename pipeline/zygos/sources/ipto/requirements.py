@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import datetime, time, timedelta
 
 import numpy as np
 import pandas as pd
 
-from zygos.sources.ipto.workbooks import Periods, date_of, day_in_name, day_of, run_of, sum_mismatch, title_of
+from zygos.sources.ipto.workbooks import Periods, Section, date_of, day_in_name, day_of, run_of, sum_mismatch, title_of
 from zygos.sources.series import Published, Record, series_frame
 from zygos.sources.sheets import note_totals, note_unread, numbers, require_few_values, series_of
 from zygos.sources.text.document import Document, Row, Sheet, label
@@ -17,18 +17,6 @@ from zygos_models.market import Array
 
 _CLOCK = re.compile(r"(?:\d{4}-\d\d-\d\d )?(\d{1,2}):(\d\d)(?::00)?")
 _ISP3_FROM = time(12)
-
-
-@dataclass
-class _Section:
-    heading: str
-    periods: Periods
-    rows: list[Row] = field(default_factory=list)
-
-    def labels(self, row: Row) -> tuple[str, str]:
-        """The two cells before the first period: what a row is, and for which unit, product or area."""
-        first, second = (["", "", *row[1][: self.periods.columns[0]]])[-2:]
-        return label(first), label(second)
 
 
 @dataclass
@@ -67,30 +55,30 @@ def read_requirements(document: Document, sheet: Sheet) -> Published:
     return Published(f"{run}Requirements", series, run)
 
 
-def _sections(document: Document, sheet: Sheet) -> list[_Section]:
+def _sections(document: Document, sheet: Sheet) -> list[Section]:
     """Each opens with a row of clock times."""
-    day, sections, count = day_of(document, day_in_name(sheet.name)), list[_Section](), 0
+    day, sections, count = day_of(document, day_in_name(sheet.name)), list[Section](), 0
     for row in sheet.rows():
         times = {i: _CLOCK.fullmatch(label(cell)) for i, cell in enumerate(row[1]) if not isinstance(cell, float)}
         if clock := {i: timedelta(hours=int(at[1]), minutes=int(at[2])) for i, at in times.items() if at}:
             if (before := min(clock) - 1) >= 0 and label(row[1][before]) == day.isoformat():
                 clock = {before: timedelta(), **clock}  # A workbook holds midnight as a bare date.
             heading = next((label(cell) for cell in row[1][: min(clock)] if label(cell)), "")
-            sections.append(_Section(heading, Periods.of(document, day, row, clock)))
+            sections.append(Section(heading, Periods.of(document, day, row, clock)))
         elif sections and any(sections[-1].labels(row)):
             sections[-1].rows.append(row)
             require_few_values(document, count := count + len(sections[-1].periods.columns))
     return sections
 
 
-def _is_total(section: _Section, row: Row) -> bool:
-    return section.labels(row)[0].lower().startswith("total")
+def _is_total(section: Section, row: Row) -> bool:
+    return section.name(row).lower().startswith("total")
 
 
-def _series_by_row(section: _Section) -> dict[int, str]:
+def _series_by_row(section: Section) -> dict[int, str]:
     heading, direction, found = section.heading.lower(), "", {}
     for row in section.rows:
-        what, which = section.labels(row)
+        what, which = ["", "", *section.labels(row)][-2:]  # What the row is, and for which unit, product or area.
         direction = what.lower() or direction
         if _is_total(section, row):
             continue
@@ -107,11 +95,11 @@ def _series_by_row(section: _Section) -> dict[int, str]:
     return found
 
 
-def _mismatches(section: _Section, values: dict[int, Array], totals: dict[int, float]) -> dict[int, str]:
+def _mismatches(section: Section, values: dict[int, Array], totals: dict[int, float]) -> dict[int, str]:
     """Each row against its `Total` column, and the section's rows against its `Total System` row."""
     parts, found = [values[row[0]] for row in section.rows if not _is_total(section, row)], {}
     for row in section.rows:
-        name, mw = " ".join(section.labels(row)).strip(), values[row[0]]
+        name, mw = section.name(row), values[row[0]]
         mismatch = section.periods.energy_mismatch(name, mw, totals[row[0]])
         if mismatch := mismatch or (sum_mismatch(name, parts, mw) if _is_total(section, row) else None):
             found[row[0]] = mismatch

@@ -2,34 +2,16 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
 import pandas as pd
 
-from zygos.sources.ipto.workbooks import Periods, day_of
+from zygos.sources.ipto.workbooks import Periods, Section, day_of
 from zygos.sources.sheets import clock_times, require_few_values
 from zygos.sources.text.document import Document, Row, Sheet, label
 
 _WRITTEN_TIME = re.compile(r"\d+[-/.]\d+[-/.]\d+[ T]\d{1,2}:\d\d.*")
-
-
-@dataclass
-class Section:
-    """The rows under one heading."""
-
-    heading: str
-    periods: Periods
-    rows: list[Row] = field(default_factory=list)
-
-    def name(self, row: Row) -> str:
-        """The row's label: all that stands before the first period."""
-        return _before(row[1], self.periods.columns[0])
-
-    def has_figures(self, row: Row) -> bool:
-        """Whether any of the row's periods is filled in."""
-        return any(label(row[1][i]) for i in self.periods.columns)
 
 
 def time_columns(cells: Sequence[Any]) -> list[int]:
@@ -47,7 +29,9 @@ def sections_of(document: Document, sheet: Sheet, is_heading: Callable[[str], ob
     sections, count = list[Section](), 0
     for row in sheet.rows():
         if columns := time_columns(row[1]):
-            sections.append(Section(_before(row[1], columns[0]), _periods(document, row, columns)))
+            sections.append(
+                Section(" ".join(map(label, row[1][: columns[0]])).strip(), _periods(document, row, columns))
+            )
         elif sections:
             last = sections[-1]
             name, has_figures = last.name(row), last.has_figures(row)
@@ -57,10 +41,6 @@ def sections_of(document: Document, sheet: Sheet, is_heading: Callable[[str], ob
                 last.rows.append(row)
                 require_few_values(document, count := count + len(last.periods.columns))
     return sections
-
-
-def _before(cells: Sequence[Any], column: int) -> str:
-    return " ".join(filter(None, map(label, cells[:column])))
 
 
 def _periods(document: Document, header: Row, columns: list[int]) -> Periods:

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from zygos.sources.ipto.constraints import read_constraints
-from zygos.sources.ipto.result_sections import Section, sections_of, time_columns
-from zygos.sources.ipto.workbooks import Periods, run_of, sum_mismatch, title_of
+from zygos.sources.ipto.result_sections import sections_of, time_columns
+from zygos.sources.ipto.workbooks import Periods, Section, run_of, sum_mismatch, title_of
 from zygos.sources.series import Published, joined, series_frame
 from zygos.sources.sheets import disagree, note_totals, note_unread, require_few_values
 from zygos.sources.text.document import Document, Sheet, column_name, label

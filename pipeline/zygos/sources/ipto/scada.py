@@ -5,16 +5,16 @@ Unlike the market's files it is on the Athens clock, so its first hour ends the 
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
 import numpy as np
 
-from zygos.sources.ipto.workbooks import HOUR, Periods, date_of, day_of, plain, sum_mismatch, title_of
+from zygos.sources.ipto.workbooks import HOUR, Periods, Section, date_of, day_of, plain, sum_mismatch, title_of
 from zygos.sources.series import Published, series_frame
 from zygos.sources.sheets import disagree, note_totals, require_few_values
-from zygos.sources.text.document import Document, Row, Sheet, label
+from zygos.sources.text.document import Document, Sheet, label
 from zygos_models import calendar
 from zygos_models.market import Array
 
@@ -31,20 +31,6 @@ _NO_SUM_OF_ROWS = ("TOTAL PUMPING", "TOTAL LOAD")
 _USUAL_HOURS = 24
 
 
-@dataclass
-class _Section:
-    heading: str
-    hours: Periods
-    rows: list[Row] = field(default_factory=list)
-
-    def name(self, row: Row) -> str:
-        return label(row[1][self.hours.columns[0] - 1])
-
-    @property
-    def group(self) -> str | None:
-        return next((group for words, group in _GROUPS if re.search(words, plain(self.heading))), None)
-
-
 def read_scada(document: Document, sheet: Sheet) -> Published:
     """Units as `scada_unit/NAME`, renewables as `scada_res/NAME`, and all else as `scada_system/NAME`."""
     day = _day(document, sheet)
@@ -54,12 +40,12 @@ def read_scada(document: Document, sheet: Sheet) -> Published:
     mismatches: dict[int, str] = {}
     for section in _sections(document, sheet, Periods(begins, HOUR, ())):
         values, totals = (
-            section.hours.values(document, section.rows, "hour"),
-            section.hours.totals(document, section.rows),
+            section.periods.values(document, section.rows, "hour"),
+            section.periods.totals(document, section.rows),
         )
         parts: list[Array] = []
         for row in section.rows:
-            number, name = row[0], section.name(row)
+            number, name = row[0], section.labels(row)[-1]
             mwh = _hours_of_day(values[number], totals[number], hour_count)
             if mismatch := _mismatch(name, mwh, values[number], totals[number], parts):
                 mismatches[number] = mismatch
@@ -68,7 +54,7 @@ def read_scada(document: Document, sheet: Sheet) -> Published:
             if key in series and not key.startswith("scada_system"):  # Two parts of one plant.
                 series[key] = series[key][0], np.nansum([series[key][1], mwh], axis=0)
             series.setdefault(key, (number, mwh))
-        if section.group is None and not all(_group(section, section.name(row), "") for row in section.rows):
+        if not all(_group(section, section.labels(row)[-1], "") for row in section.rows):
             document.notes.append(f"{document.name}: the section {section.heading!r} is not known; no day uses it")
     note_totals(document, mismatches)
     hours = Periods(begins, HOUR, ())
@@ -82,17 +68,17 @@ def _day(document: Document, sheet: Sheet) -> date:
     return day_of(document, date_of(match[3], month, match[1]) if match and month else None)
 
 
-def _sections(document: Document, sheet: Sheet, day: Periods) -> list[_Section]:
+def _sections(document: Document, sheet: Sheet, day: Periods) -> list[Section]:
     """Each opens with a row that counts the hours. Its labels are in the column before hour 1."""
-    sections, count = list[_Section](), 0
+    sections, count = list[Section](), 0
     for row in sheet.rows():
         if header := _hour_columns(row[1]):
             columns, total_column = header
             hours = replace(day, columns=columns, total_column=total_column)
-            sections.append(_Section(label(row[1][columns[0] - 1]), hours))
-        elif sections and sections[-1].name(row):
+            sections.append(Section(label(row[1][columns[0] - 1]), hours))
+        elif sections and sections[-1].labels(row)[-1]:
             sections[-1].rows.append(row)
-            require_few_values(document, count := count + len(sections[-1].hours.columns))
+            require_few_values(document, count := count + len(sections[-1].periods.columns))
     if not sections:
         raise document.error("it has no header with 24 hours and SUM")
     return sections
@@ -109,10 +95,12 @@ def _hour_columns(cells: Sequence[Any]) -> tuple[range, int] | None:
     return None
 
 
-def _group(section: _Section, name: str, otherwise: str = "scada_system") -> str:
+def _group(section: Section, name: str, otherwise: str = "scada_system") -> str:
     if name.startswith(_TOTAL):
         return "scada_system"
-    return "scada_unit" if _BATTERY.fullmatch(name) else section.group or otherwise
+    if _BATTERY.fullmatch(name):
+        return "scada_unit"
+    return next((group for words, group in _GROUPS if re.search(words, plain(section.heading))), otherwise)
 
 
 def _hours_of_day(columns: Array, total: float, hour_count: int) -> Array:

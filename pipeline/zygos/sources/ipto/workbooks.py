@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 from itertools import pairwise
 from pathlib import PurePath
@@ -130,6 +130,27 @@ class Periods:
         for i, value in enumerate(values.tolist()):
             if blanks or not np.isnan(value):
                 yield series, self.begins + i * self.step, self.begins + (i + 1) * self.step, value, unit, GREECE, row
+
+
+@dataclass
+class Section:
+    """The rows under one heading, whose figures run across the same periods."""
+
+    heading: str
+    periods: Periods
+    rows: list[Row] = field(default_factory=list)
+
+    def labels(self, row: Row) -> list[str]:
+        """The row's cells before the first period."""
+        return [label(cell) for cell in row[1][: self.periods.columns[0]]]
+
+    def name(self, row: Row) -> str:
+        """The row's labels as one."""
+        return " ".join(filter(None, self.labels(row)))
+
+    def has_figures(self, row: Row) -> bool:
+        """Whether any of the row's periods is filled in."""
+        return any(label(row[1][i]) for i in self.periods.columns)
 
 
 def sum_mismatch(name: str, parts: Sequence[Array], total: Array) -> str | None:
