@@ -26,6 +26,7 @@ TOWN,other_load,BETA,,,,,,,,,
 """
 FORECAST_MW = {"ISP1": 300, "ISP2": 310, "ISP3": 320}
 MEASURED_MW, REVISED_MW = 340, 360
+_MONTHS = ("Ιαν", "Φεβ", "Μαρ", "Απρ", "Μαι", "Ιουν", "Ιουλ", "Αυγ", "Σεπ", "Οκτ", "Νοε", "Δεκ")
 
 
 def at(day, clock):
@@ -68,9 +69,10 @@ class Scenario:
 
 
 def _scada(day, load_mw):
+    title = f"{day.day} {_MONTHS[day.month - 1]} {day.year}"
     hours = (calendar.day_end(day) - calendar.day_start(day)) // timedelta(hours=1)
     units = {"ΜΟΝΑΔΕΣ Φ. ΑΕΡΙΟΥ": {"COAL": 200, "GAS": load_mw - 200}, "ΥΔΡΟΗΛΕΚΤΡΙΚΕΣ ΜΟΝΑΔΕΣ": {}}
-    rows = published.scada_rows("", last_column=[0], net_load=load_mw, res=0, exports=0, more=units)
+    rows = published.scada_rows(title, last_column=[0], net_load=load_mw, res=0, exports=0, more=units)
     for row in (row for row in rows[1:] if hours == 25 and row[-1] != "SUM"):
         row[-2:] = row[2], 25 * row[2]
     return published.workbook(System_Production=rows)
