@@ -7,14 +7,19 @@ from zygos.sources.research.pglib import read_pglib
 from zygos.sources.text.document import Document
 from zygos_models.errors import InfeasibleError, InputError
 from zygos_models.outcome import SolverOptions
-from zygos_models.pglib import CommitmentResult, solve_commitment
+from zygos_models.pglib.case import CommitmentResult
+from zygos_models.pglib.infeasible import why_infeasible
+from zygos_models.pglib.model import solve_commitment
 
 
-def commitment(case: Path, gap: float, time_limit_s: float, threads: int) -> CommitmentResult:
-    """The schedule of a case's JSON file, proved to within `gap` unless the time runs out."""
+def commitment(case: Path, gap: float, time_limit_s: float, threads: int) -> tuple[CommitmentResult, list[str]]:
+    """The schedule of a case's JSON file, proved to within `gap` unless the time runs out; and the notes."""
+    document = Document.open(case, FileOptions())
+    problem = read_pglib(document)
     try:
-        return solve_commitment(
-            read_pglib(Document.open(case, FileOptions())), SolverOptions(gap, time_limit_s, threads)
-        )
+        return solve_commitment(problem, SolverOptions(gap, time_limit_s, threads)), document.notes
     except InfeasibleError:
-        raise InputError(f"{case}: no commitment of these units meets both demand and reserve") from None
+        cause = why_infeasible(problem) or (
+            "they have the capacity in each hour, but their minimum outputs, minimum times and ramps cannot follow it"
+        )
+        raise InputError(f"{case}: no commitment of these units meets both demand and reserve: {cause}") from None

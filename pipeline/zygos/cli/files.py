@@ -83,7 +83,8 @@ def commit(case: Path, gap: float, time_limit: float, threads: int) -> None:
     began = time.perf_counter()
     from zygos.api.commitment import commitment
 
-    result = commitment(case, gap, time_limit, threads)
+    result, notes = commitment(case, gap, time_limit, threads)
+    warn(notes)
     report, seconds = result.solver, round(time.perf_counter() - began, 2)
     figures = {
         "status": report.status,

@@ -2,10 +2,9 @@
 
 import math
 from itertools import pairwise
-from typing import Literal
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat, PositiveFloat, PositiveInt, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat, PositiveInt, ValidationError
 
 from zygos.sources.text.document import Document
 from zygos_models.entities import THERMAL_STATES, Entity, StartProfile, Unit
@@ -13,7 +12,11 @@ from zygos_models.errors import InputError
 from zygos_models.initial import InitialState
 from zygos_models.market import Participant
 from zygos_models.offers import EnergyOffer, Step
-from zygos_models.pglib import CommitmentCase, Renewable
+from zygos_models.pglib.case import CommitmentCase, Renewable, StartCost
+
+_TOLERANCE_MW = 1e-6
+_LEAST_RAMP_MW = 1e-8
+"""An hour. It stands for a ramp of 0, which a unit of the market cannot declare."""
 
 
 class _Part(BaseModel):
@@ -31,21 +34,36 @@ class _Start(_Part):
 
 
 class _Thermal(_Part):
-    must_run: Literal[0, 1]
+    must_run: bool
     power_output_minimum: NonNegativeFloat
     power_output_maximum: NonNegativeFloat
-    ramp_up_limit: PositiveFloat
-    ramp_down_limit: PositiveFloat
+    ramp_up_limit: NonNegativeFloat
+    ramp_down_limit: NonNegativeFloat
     ramp_startup_limit: NonNegativeFloat
     ramp_shutdown_limit: NonNegativeFloat
     time_up_minimum: NonNegativeFloat
     time_down_minimum: NonNegativeFloat
     power_output_t0: NonNegativeFloat
-    unit_on_t0: Literal[0, 1]
+    unit_on_t0: bool
     time_up_t0: NonNegativeFloat
     time_down_t0: NonNegativeFloat
-    startup: list[_Start] = Field(min_length=1, max_length=len(THERMAL_STATES))
+    startup: list[_Start] = Field(min_length=1)
     piecewise_production: list[_Point] = Field(min_length=1)
+
+    @property
+    def cannot_start(self) -> bool:
+        return self.ramp_startup_limit < self.power_output_minimum - _TOLERANCE_MW
+
+    @property
+    def cannot_stop(self) -> bool:
+        return self.ramp_shutdown_limit < self.power_output_minimum - _TOLERANCE_MW
+
+    @property
+    def has_thermal_states(self) -> bool:
+        """Whether its starts are at most three, dearer the colder, with a cost for every possible time off."""
+        rising = all(a.lag < b.lag and a.cost <= b.cost for a, b in pairwise(self.startup))
+        covered = len(self.startup) == 1 or self.startup[0].lag <= max(self.time_down_minimum, 1)
+        return len(self.startup) <= len(THERMAL_STATES) and rising and covered
 
 
 class _Renewable(_Part):
@@ -80,15 +98,49 @@ def read_pglib(document: Document) -> CommitmentCase:
     for name, (low_mw, high_mw) in renewable_mw.items():
         if name in case.thermal_generators or (low_mw > high_mw).any():
             raise document.error(f"{name}: its minimum is above its maximum, or a thermal unit has the same name")
+    units = case.thermal_generators
+    for name, thermal in units.items():
+        if cause := _contradiction(thermal):
+            raise document.error(f"{name}: {cause}")
+        if thermal.unit_on_t0 and thermal.power_output_t0 > thermal.power_output_maximum + _TOLERANCE_MW:
+            document.notes.append(
+                f"{name}: power_output_t0 is above its maximum, which pglib-uc forbids; it ramps down"
+            )
     try:
-        thermal = tuple(_participant(name, unit, case.time_periods) for name, unit in case.thermal_generators.items())
+        participants = tuple(_participant(name, unit, case.time_periods) for name, unit in units.items())
     except InputError as error:
         raise document.error(str(error)) from None
-    must_run = frozenset(name for name, unit in case.thermal_generators.items() if unit.must_run)
-    stop_limit_mw = {name: unit.ramp_shutdown_limit for name, unit in case.thermal_generators.items()}
     return CommitmentCase(
-        thermal, must_run, stop_limit_mw, renewable_mw, np.array(case.demand), np.array(case.reserves)
+        thermal=participants,
+        must_run=frozenset(name for name, unit in units.items() if unit.must_run),
+        stop_limit_mw={name: unit.ramp_shutdown_limit for name, unit in units.items()},
+        renewable_mw=renewable_mw,
+        demand_mw=np.array(case.demand),
+        reserve_mw=np.array(case.reserves),
+        start_costs={
+            name: [StartCost(start.lag, start.cost) for start in unit.startup]
+            for name, unit in units.items()
+            if not unit.has_thermal_states
+        },
+        cannot_start=frozenset(name for name, unit in units.items() if unit.cannot_start),
+        cannot_stop=frozenset(name for name, unit in units.items() if unit.cannot_stop),
     )
+
+
+def _contradiction(unit: _Thermal) -> str | None:
+    """Why the unit has no schedule at all, whatever the demand."""
+    before_mw, pmin_mw, pmax_mw = unit.power_output_t0, unit.power_output_minimum, unit.power_output_maximum
+    if unit.unit_on_t0:
+        if before_mw - unit.ramp_down_limit > pmax_mw + _TOLERANCE_MW:
+            return f"from power_output_t0 ({before_mw:g}), ramp_down_limit cannot reach its maximum of {pmax_mw:g} MW"
+        if before_mw + unit.ramp_up_limit < pmin_mw - _TOLERANCE_MW:
+            return f"from power_output_t0 ({before_mw:g}), ramp_up_limit cannot reach its minimum of {pmin_mw:g} MW"
+    elif unit.must_run and unit.time_down_t0 < unit.time_down_minimum:
+        hours = f"{unit.time_down_t0:g} of the {unit.time_down_minimum:g} hours"
+        return f"must_run is set, but it has been off for only {hours} of its time_down_minimum"
+    elif unit.must_run and unit.cannot_start:
+        return "must_run is set, but it is off, and its ramp_startup_limit is below its minimum output"
+    return None
 
 
 def _participant(name: str, given: _Thermal, periods: int) -> Participant:
@@ -97,27 +149,23 @@ def _participant(name: str, given: _Thermal, periods: int) -> Participant:
     spans = math.isclose(points[0].mw, pmin_mw, abs_tol=1e-4) and math.isclose(points[-1].mw, pmax_mw, abs_tol=1e-4)
     if not spans or any(a.mw > b.mw for a, b in pairwise(points)):
         raise InputError(f"{name}: piecewise_production must rise from the minimum to the maximum output")
-    if min(given.ramp_startup_limit, given.ramp_shutdown_limit) < pmin_mw - 1e-6:
-        raise InputError(f"{name}: its start-up or shut-down limit is below its minimum output")
-    lags = [start.lag for start in given.startup[1:]] + [math.inf] * 2
+    starts = given.startup if given.has_thermal_states else []
+    warm_h, cold_h, *_ = [*(start.lag for start in starts[1:]), math.inf, math.inf]
     unit = Unit(
         name=name,
         pmax_mw=pmax_mw,
         pmin_mw=pmin_mw,
-        ramp_up_mw_per_min=given.ramp_up_limit / 60,
-        ramp_down_mw_per_min=given.ramp_down_limit / 60,
+        ramp_up_mw_per_min=max(given.ramp_up_limit, _LEAST_RAMP_MW) / 60,
+        ramp_down_mw_per_min=max(given.ramp_down_limit, _LEAST_RAMP_MW) / 60,
         min_up_h=given.time_up_minimum,
         min_down_h=given.time_down_minimum,
-        hot_to_warm_h=lags[0],
-        hot_to_cold_h=lags[1],
-        starts={
-            state: StartProfile(cost_eur=start.cost)
-            for state, start in zip(THERMAL_STATES, given.startup, strict=False)
-        },
+        hot_to_warm_h=warm_h,
+        hot_to_cold_h=cold_h,
+        starts={state: StartProfile(cost_eur=start.cost) for state, start in zip(THERMAL_STATES, starts, strict=False)},
         no_load_cost_eur_per_h=points[0].cost,
         # The benchmark ramps the output above the minimum, so the ramps also bind as a unit starts and stops.
-        start_limit_mw=min(given.ramp_startup_limit, pmin_mw + given.ramp_up_limit, pmax_mw),
-        stop_limit_mw=min(given.ramp_shutdown_limit, pmin_mw + given.ramp_down_limit, pmax_mw),
+        start_limit_mw=min(max(given.ramp_startup_limit, pmin_mw), pmin_mw + given.ramp_up_limit, pmax_mw),
+        stop_limit_mw=min(max(given.ramp_shutdown_limit, pmin_mw), pmin_mw + given.ramp_down_limit, pmax_mw),
     )
     steps = (
         Step(0.0, pmin_mw, 0.0),
