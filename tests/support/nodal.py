@@ -1,6 +1,6 @@
 """Random nodal cases, and the thesis's model of them written out in full with dense matrices, apart from Zygos's."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import highspy
 import numpy as np
@@ -100,6 +100,18 @@ def ptdf(network):
     return weighted @ np.linalg.pinv(incidence.T @ weighted), incidence
 
 
+def _ptdf_without(lost, network):
+    return ptdf(replace(network, lines=network.lines[:lost] + network.lines[lost + 1 :]))[0]
+
+
+def _secure_against(lost, network, solver, flows):
+    """Every transmission line of these systems is in the ring, so none is radial."""
+    if not network.is_distribution(network.lines[lost]):
+        for line, flow in zip(network.lines[:lost] + network.lines[lost + 1 :], flows, strict=True):
+            rating_mw = line.emergency_mw or line.limit_mw
+            solver.addConstrs(flow <= rating_mw, flow >= -rating_mw)
+
+
 def _block_prices(curve, way):
     value, imbalance = (
         curve.voll - curve.marginal_cost if way > 0 else curve.surplus_cost,
@@ -129,7 +141,7 @@ def full_model_cost(system, settings):
 
     was_on, offset = [0.0] * len(system.units), 0.0
     for demand in system.demand.T:
-        energy = [new(cost=curve.voll / 4) - new(cost=curve.voll / 4) - mw for mw in demand.tolist()]
+        made = [nothing] * len(demand)
         reserve = {way: [nothing] * len(demand) for way in ways}
         for i, unit in enumerate(system.units):
             on = solver.addBinary(obj=unit.no_load / 4) if unit.pmin else nothing + 1
@@ -138,13 +150,20 @@ def full_model_cost(system, settings):
             solver.addConstrs(
                 mw + held[1] <= unit.pmax * on, mw - held[-1] >= unit.pmin * on, new(cost=unit.start) >= on - was_on[i]
             )
-            was_on[i], energy[bus] = on, energy[bus] + mw
+            was_on[i], made[bus] = on, made[bus] + mw
             for way in ways:
                 reserve[way][bus] = reserve[way][bus] + held[way]
+        energy = []
+        for made_mw, load_mw in zip(made, demand.tolist(), strict=True):
+            shed, dumped = new(max(load_mw, 0), curve.voll / 4), new(cost=curve.voll / 4)
+            solver.addConstr(dumped <= made_mw + max(-load_mw, 0))
+            energy.append(made_mw + shed - dumped - load_mw)
         solver.addConstr(sum(energy, nothing) == 0)
         flows = [weighted(row, energy) for row in factors]
         for line, flow in zip(network.lines, flows, strict=True):
             solver.addConstrs(flow <= line.limit_mw, flow >= -line.limit_mw)
+        for lost in range(len(network.lines)) if settings.n_minus_1 else ():
+            _secure_against(lost, network, solver, [weighted(row, energy) for row in _ptdf_without(lost, network)])
         for way, prices in ways.items():
             for name, share in system.ordc.items():
                 bus, offset = network.buses.index(name), offset + share * curve.block_mw * sum(prices) / 4

@@ -5,4 +5,5 @@ networks, after the inscribed-boxes method of Ruan, Papavasiliou and Madani. "Th
 Its constraints are in section 4.1.4, and its objective in section 4.1.5.
 
 Begin at `solve`. `model` has the entities and the balances, `limits` what the network allows, and `rows` the prices.
+`contingencies` (N-1), `branch_flow` and `ac_limits` (AC feeders) go beyond the thesis.
 """

@@ -58,6 +58,15 @@ class Alone:
             paid[rows] = PERIOD_H * prices[product][self._model.buses[product]].ravel()
         return self._matrix.objective.costs + self._matrix.coefficients.T @ paid
 
+    def costs_eur(self, solution: Array) -> Array:
+        """What each part costs in a solution."""
+        return np.array([self.costs[columns] @ solution[columns] for columns in self.parts])
+
+    def least_costs_eur(self) -> Array:
+        """The least that each part could cost by itself, such as that of its mandatory output."""
+        nothing = np.zeros(len(self.costs))
+        return self.costs_eur(self.best(self.costs, nothing, list(range(len(self.parts))), whole=False))
+
     def best(self, costs: Array, others: Array, parts: list[int], *, whole: bool) -> Array:
         """`others`, with the cheapest schedule of each of those parts; of its LP relaxation unless it must be whole."""
         best = others.copy()

@@ -41,9 +41,9 @@ def solve_exactly(case: DlmpCase, settings: DlmpSettings, curves: Mapping[str, Q
     result = solve_dlmp(case, settings)
     for _ in range(_MOST_ROUNDS if curves else 0):
         before_mw = result.dispatch.set_index("entity")["output_mw"]
+        offers = {name: curve.offer(before_mw[name] + case.extras_of(name).draw_mw) for name, curve in curves.items()}
         members = tuple(
-            replace(p, energy_offers={p.name: [curves[p.name].offer(before_mw[p.name])]}) if p.name in curves else p
-            for p in case.participants
+            replace(p, energy_offers={p.name: [offers[p.name]]}) if p.name in offers else p for p in case.participants
         )
         result = solve_dlmp(replace(case, participants=members), settings)
         moved_mw = (result.dispatch.set_index("entity")["output_mw"] - before_mw).abs()

@@ -3,21 +3,30 @@
 import math
 from collections import defaultdict
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
-from scipy import sparse
 
 from zygos_models.calendar import PERIOD_H
 from zygos_models.commitment import Dispatch, Fleet, Rules
+from zygos_models.dlmp.branch_flow import radial_feeders
 from zygos_models.dlmp.case import DlmpCase
-from zygos_models.dlmp.settings import ENERGY, DlmpSettings
+from zygos_models.dlmp.settings import ENERGY, REACTIVE, DlmpSettings
 from zygos_models.errors import InputError
-from zygos_models.market import without_contracted
+from zygos_models.market import Array, Participant, without_contracted
 from zygos_models.solver import Expr, new_variable, total
 from zygos_models.solver.building import without_gc
 
 RESERVE_MINUTES = 7.5
+
+
+class Reach(NamedTuple):
+    """What the entities and DC lines at each bus can inject and withdraw, as buses by periods."""
+
+    can_give_mw: Array
+    can_take_mw: Array
+    must_take_mw: Array
 
 
 class NodalModel:
@@ -38,17 +47,26 @@ class NodalModel:
         if lost := [p.entity for p in unscheduled if p.entity.bus not in network.index]:
             raise InputError(f"{lost[0].name} needs a bus of the grid, not {lost[0].bus or 'none'}")
         self.fleet = Fleet(model, unscheduled, Rules(PERIOD_H))
-        self.products, self._periods = (ENERGY, *settings.reserves), range(case.periods)
+        self.ac_feeders, self.notes = radial_feeders(network) if settings.feeders == "ac" else ([], [])
+        self.is_ac_bus = np.zeros(len(network.buses), bool)
+        for feeder in self.ac_feeders:
+            self.is_ac_bus[feeder.buses] = True
+        self.products = (ENERGY, *settings.reserves, *([REACTIVE] if self.ac_feeders else []))
+        self._periods = range(case.periods)
         self.bus_of = {p.name: network.index[str(p.entity.bus)] for p in unscheduled}
         self.given: dict[str, dict[str, list[Expr]]] = {product: {} for product in self.products}
         """By product and entity."""
         self.bought: dict[str, dict[int, list[Expr]]] = {direction: {} for direction in settings.reserves}
         """By reserve and bus."""
+        self.res_mw: dict[int, list[Expr]] = {}
+        self.link_mw: dict[str, list[Expr]] = {}
+        self.fixed_cost_eur = {p.name: self._fixed_cost_eur(p) for p in unscheduled}
         self._costs: list[Expr] = []
         self._terms: dict[str, dict[int, list[list[Expr]]]] = {product: defaultdict(list) for product in self.products}
         model.quantity_mw = pyo.VarList()
         self._entities()
         self._renewables()
+        self._links()
         self._demand_curves()
         self.buses: dict[str, list[int]] = {}
         self.net: dict[str, list[list[Expr]]] = {}
@@ -57,22 +75,48 @@ class NodalModel:
         model.bus, model.balance = pyo.ConstraintList(), pyo.ConstraintList()
         for product in self.products:
             self._bus_balances(product)
-            self._system_balance(product)
-        units_eur = self.fleet.energy_cost_eur() + self.fleet.commitment_cost_eur()
+            if product != REACTIVE:  # The transmission grid gives or takes whatever the feeders need.
+                self._system_balance(product)
+        units_eur = self.fleet.energy_cost_eur() + self.fleet.commitment_cost_eur() + sum(self.fixed_cost_eur.values())
         model.cost = pyo.Objective(expr=units_eur + PERIOD_H * total(self._costs))
 
-    def spreading(self, product: str) -> sparse.csc_array:
-        """Turns the variables of a product into each bus's own net injection."""
-        buses, connections = self.buses[product], self.case.network.connections
-        entries = [(bus, i, 1.0) for i, bus in enumerate(buses)]
-        entries += [(connections[bus], i, -1.0) for i, bus in enumerate(buses) if bus in connections]
-        rows, columns, signs = zip(*entries, strict=True)
-        return sparse.csc_array((signs, (rows, columns)), shape=(len(self.case.network.buses), len(buses)))
+    def reach(self) -> Reach:
+        """The bounds that shedding and dumping need beside the demand."""
+        network = self.case.network
+        give_mw, take_mw, must_take_mw = np.zeros((3, len(network.buses), self.case.periods))
+
+        def count(bus: int, one_end_mw: Array | float, other_end_mw: Array | float) -> None:
+            least_mw, most_mw = np.minimum(one_end_mw, other_end_mw), np.maximum(one_end_mw, other_end_mw)
+            give_mw[bus] += np.maximum(most_mw, 0)
+            take_mw[bus] += np.maximum(-least_mw, 0)
+            must_take_mw[bus] += np.maximum(-most_mw, 0)
+
+        for name, dispatch in self.fleet.dispatches.items():
+            member, draw_mw = dispatch.participant, self.case.extras_of(name).draw_mw
+            entity = member.entity
+            least_mw, most_mw = member.mandatory_mw, np.full(member.periods, entity.pmax_mw)
+            if member.fixed:
+                least_mw = most_mw = member.fixed.mw
+            elif entity.storage:
+                least_mw = np.full(member.periods, -entity.storage.charge_mw)
+            count(self.bus_of[name], entity.sign * least_mw - draw_mw, entity.sign * most_mw - draw_mw)
+        for link in network.links:
+            sent_mw = link.min_flow_mw, link.max_flow_mw
+            count(network.index[link.from_bus], *(-mw for mw in sent_mw))
+            count(network.index[link.to_bus], *((1 - link.loss_share) * mw - link.loss_mw for mw in sent_mw))
+        return Reach(give_mw, take_mw, must_take_mw)
+
+    def _fixed_cost_eur(self, member: Participant) -> float:
+        available = np.any([mw > 0 for mw in member.available_mw.values()], axis=0) | (member.entity.pmax_mw == 0)
+        return PERIOD_H * self.case.extras_of(member.name).fixed_cost_eur_per_h * int(available.sum())
 
     def _entities(self) -> None:
         """Each entity's energy and reserve, as terms of its bus. `Fleet` has its range, ramps and minimum times."""
         for name, dispatch in self.fleet.dispatches.items():
-            self.given[ENERGY][name] = [dispatch.injection_mw(t) for t in self._periods]
+            draw_mw = self.case.extras_of(name).draw_mw
+            self.given[ENERGY][name] = [dispatch.injection_mw(t) - draw_mw for t in self._periods]
+            if self.is_ac_bus[self.bus_of[name]]:
+                self._reactive_limits(dispatch)
             dispatch.block.reserve_mw, dispatch.block.reserve_room = pyo.VarList(), pyo.ConstraintList()
             for direction in self.settings.reserves:
                 if any(held := [self._reserve_limits(dispatch, t, direction) for t in self._periods]):
@@ -110,11 +154,40 @@ class NodalModel:
             reserves.append(reserve_mw)
         return reserves
 
+    def _reactive_limits(self, dispatch: Dispatch) -> None:
+        """On an AC feeder, and at no cost: `min_mvar * on <= reactive power <= max_mvar * on`."""
+        name, block = dispatch.participant.name, dispatch.block
+        low_mvar, high_mvar = self.case.extras_of(name).min_mvar, self.case.extras_of(name).max_mvar
+        if not (low_mvar or high_mvar):
+            return
+        block.reactive_mvar, block.reactive_room = pyo.VarList(), pyo.ConstraintList()
+        given = self.given[REACTIVE][name] = []
+        for t in self._periods:
+            # A compensator has no range of active power, and is always on.
+            on = total(span.free for span in dispatch.ranges[t].values()) if dispatch.participant.entity.pmax_mw else 1
+            if isinstance(on, int):
+                given.append(new_variable(block.reactive_mvar, on * high_mvar, on * low_mvar))
+            else:
+                given.append(mvar := new_variable(block.reactive_mvar, max(high_mvar, 0), min(low_mvar, 0)))
+                block.reactive_room.add(mvar <= high_mvar * on)
+                block.reactive_room.add(mvar >= low_mvar * on)
+
+    def _links(self) -> None:
+        """MATPOWER's DC line: `min <= sent <= max`, and `received = sent - (loss_mw + loss_share * sent)`."""
+        index, terms = self.case.network.index, self._terms[ENERGY]
+        for link in self.case.network.links:
+            sent_mw = [new_variable(self.model.quantity_mw, link.max_flow_mw, link.min_flow_mw) for _ in self._periods]
+            terms[index[link.from_bus]].append([-mw for mw in sent_mw])
+            terms[index[link.to_bus]].append([(1 - link.loss_share) * mw - link.loss_mw for mw in sent_mw])
+            self._costs += [link.cost_eur_per_mwh * mw for mw in sent_mw]
+            self.link_mw[link.name] = sent_mw
+
     def _renewables(self) -> None:
         """Renewables that make no offers can be spilled for free: `0 <= output <= forecast`."""
         for bus, most_mw in self.case.res_mw.items():
             if most_mw.any():
                 output_mw = [new_variable(self.model.quantity_mw, mw) for mw in most_mw.tolist()]
+                self.res_mw[self.case.network.index[bus]] = output_mw
                 self._terms[ENERGY][self.case.network.index[bus]].append(output_mw)
 
     def _demand_curves(self) -> None:
@@ -128,7 +201,6 @@ class NodalModel:
                 for curve in curves:
                     sizes = [(share * width_mw, price) for width_mw, price in blocks[curve]]
                     taken = [new_variable(self.model.quantity_mw, width_mw) for width_mw, _ in sizes]
-                    # Counting what is not bought keeps the objective positive, so that a relative gap has meaning.
                     self._costs += [price * (width_mw - mw) for (width_mw, price), mw in zip(sizes, taken, strict=True)]
                     bought[bus].append(total(taken))
                 self._terms[direction][bus].append([-mw for mw in bought[bus]])
@@ -139,9 +211,8 @@ class NodalModel:
         net[bus] = what its entities give + renewables - reserve bought + net of its feeders' buses
         """
         model, terms, connections = self.model, self._terms[product], self.case.network.connections
-        buses = self.buses[product] = sorted(
-            {0, *terms, *(connections[bus] for bus in (0, *terms) if bus in connections)}
-        )
+        deciding = {*self.case.network.references.tolist(), *terms}
+        buses = self.buses[product] = sorted(deciding | {connections[bus] for bus in deciding if bus in connections})
         net = self.net[product] = [
             [new_variable(model.quantity_mw, low=-math.inf) for _ in self._periods] for _ in buses
         ]
@@ -154,14 +225,20 @@ class NodalModel:
         ]
 
     def _system_balance(self, product: str) -> None:
-        """The thesis's system balance. Its dual is the price at the reference bus.
+        """The thesis's system balance, in each island. Its dual is the price at the island's reference bus.
 
         sum of net[bus] = demand, which is 0 for reserve
         """
-        model, connections = self.model, self.case.network.connections
-        demand_mw = self.case.demand_by_bus().sum(axis=0) * (product == ENERGY)
-        net = zip(self.buses[product], self.net[product], strict=True)
-        outermost = [mw for bus, mw in net if bus not in connections]
+        network = self.case.network
+        demand_mw = np.zeros((len(network.references), self.case.periods))
+        if product == ENERGY:
+            np.add.at(demand_mw, network.island_of, self.case.by_bus(self.case.demand_mw))
+        outermost: list[list[list[Expr]]] = [[] for _ in network.references]
+        for bus, mw in zip(self.buses[product], self.net[product], strict=True):
+            if bus not in network.connections:
+                outermost[network.island_of[bus]].append(mw)
         self.balance[product] = [
-            model.balance.add(total(mw[t] for mw in outermost) == demand_mw[t]) for t in self._periods
+            self.model.balance.add(total(mw[t] for mw in net) == demand_mw[island, t])
+            for island, net in enumerate(outermost)
+            for t in self._periods
         ]

@@ -27,7 +27,8 @@ def payments(
         for name, own in alone.columns_of.items():
             bus = model.bus_of[name]
             revenue = PERIOD_H * sum(prices[p][bus] @ mw[name] for p, mw in given_mw.items() if name in mw)
-            cost, lost = alone.costs[own] @ solution[own], net_costs[own] @ (solution[own] - best[own])
+            cost = alone.costs[own] @ solution[own] + model.fixed_cost_eur[name]
+            lost = net_costs[own] @ (solution[own] - best[own])
             rows.append((name, rule, revenue, cost, max(cost - revenue, 0.0), lost))
     table = pd.DataFrame(rows, columns=["entity", "rule", *_AMOUNTS])
     return table.assign(**{name: table[name].astype(float).round(2) + 0.0 for name in _AMOUNTS})

@@ -33,7 +33,7 @@ def relax(model: NodalModel, lp: GrowingLp, limits: Limits, alone: Alone) -> Non
 def _merit_order_price(model: NodalModel) -> Array:
     """By period: the mean cost at full output of the last unit needed, without a network or starts."""
     case, prices = model.case, []
-    residual_mw = case.demand_by_bus().sum(axis=0) - sum(case.res_mw.values())
+    residual_mw = case.by_bus(case.demand_mw).sum(axis=0) - sum(case.res_mw.values())
     for t, needed_mw in enumerate(residual_mw):
         blocks = [(model.settings.ordc.voll, np.inf)]
         for member in (p for p in case.participants if p.entity.sign > 0 and not p.fixed):

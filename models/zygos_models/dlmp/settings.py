@@ -9,7 +9,7 @@ from zygos_models.errors import check_not_negative
 
 Design = Literal["energy_only", "scarcity", "deliverability"]
 DESIGNS: tuple[Design, ...] = ("energy_only", "scarcity", "deliverability")
-ENERGY = "energy"
+ENERGY, REACTIVE = "energy", "reactive"
 WAYS = {"up": 1, "down": -1}
 """What activating 1 MW of each reserve injects."""
 
@@ -21,6 +21,8 @@ class DlmpSettings:
     design: Design = "deliverability"
     deliverable_on: Literal["distribution", "all"] = "distribution"
     downward: bool = False
+    feeders: Literal["dc", "ac"] = "dc"
+    n_minus_1: bool = False
     gap: float = 0.01
     time_limit_s: float = 600.0
     ordc: Ordc = field(default_factory=Ordc)
@@ -33,3 +35,8 @@ class DlmpSettings:
     def reserves(self) -> tuple[str, ...]:
         """The directions in which this design buys reserve."""
         return () if self.design == "energy_only" else ("up", "down") if self.downward else ("up",)
+
+    @property
+    def deliverable_reserves(self) -> tuple[str, ...]:
+        """Those of them that the network must be able to carry."""
+        return self.reserves if self.design == "deliverability" else ()

@@ -17,25 +17,18 @@ def with_settled_start(case: DlmpCase, settings: DlmpSettings, names: Collection
     free = {p.name for p in case.participants if p.name in names and len(p.entity.units) == 1 and not p.entity.storage}
     if not free:
         return case
-    first = replace(
-        case,
-        participants=tuple(_first_period(p, free=p.name in free) for p in case.participants),
-        demand_mw={bus: mw[:1] for bus, mw in case.demand_mw.items()},
-        res_mw={bus: mw[:1] for bus, mw in case.res_mw.items()},
-        curves=case.curves[:1],
-    )
-    output_mw = solve_dlmp(first, replace(settings, design="energy_only")).dispatch.set_index("entity")["output_mw"]
-    members = (
-        replace(p, initial={p.entity.units[0].name: InitialState(abs(output_mw[p.name]))}) if p.name in free else p
-        for p in case.participants
-    )
-    return replace(case, participants=tuple(members))
+    first = case.first_period()
+    first = replace(first, participants=tuple(_unbound(p) if p.name in free else p for p in first.participants))
+    injection_mw = solve_dlmp(first, replace(settings, design="energy_only")).dispatch.set_index("entity")["output_mw"]
+
+    def started(member: Participant) -> Participant:
+        output_mw = abs(injection_mw[member.name] + case.extras_of(member.name).draw_mw)
+        return replace(member, initial={member.entity.units[0].name: InitialState(output_mw)})
+
+    return replace(case, participants=tuple(started(p) if p.name in free else p for p in case.participants))
 
 
-def _first_period(member: Participant, *, free: bool) -> Participant:
-    member = replace(member.resampled(stop=1), max_mwh=math.inf if free else member.max_mwh)
-    if not free:
-        return member
+def _unbound(member: Participant) -> Participant:
     unit = member.entity.units[0]
     unbound = Unit(unit.name, unit.pmax_mw, unit.pmin_mw, no_load_cost_eur_per_h=unit.no_load_cost_eur_per_h)
-    return replace(member, entity=replace(member.entity, units=(unbound,)))
+    return replace(member, entity=replace(member.entity, units=(unbound,)), max_mwh=math.inf)

@@ -11,6 +11,7 @@ from zygos_models.dlmp.case import DlmpCase
 from zygos_models.dlmp.ordc import season_of
 from zygos_models.dlmp.producer import Producer
 from zygos_models.dlmp.solve import DlmpResult
+from zygos_models.dlmp.worst_bus import PARTS, strain, way_to
 from zygos_models.market import Array
 
 _FULL = 1 - 1e-5
@@ -37,19 +38,20 @@ class Study:
 
     def __init__(self, producer: Producer) -> None:
         self._producer = producer
+        self._voltages: list[pd.DataFrame] = []
         self._parts: dict[str, list[pd.DataFrame]] = {name: [] for name in ("buses", "levels", "designs")}
 
     def add(self, design: str, weight: float, case: DlmpCase, result: DlmpResult) -> None:
         """Count one day's result under one design."""
         network, prices, periods = case.network, result.prices, case.periods
-        buses = prices[["bus", "energy_price", "reserve_price"]].assign(congestion=prices["dn_congestion"].abs())
+        buses = prices[["bus", "energy_price", "reserve_price", "voltage_pu", *PARTS]]
+        buses = buses.assign(congestion=prices["dn_congestion"].abs(), strain=strain(prices))
+        self._network = network
+        extremes = prices.groupby("bus")["voltage_pu"].agg(lowest_pu="min", highest_pu="max")
+        self._voltages.append(extremes.dropna().reset_index().assign(design=design))
         for limit_mw in self._producer.reserve_limits_mw:
             buses[limit_mw] = self._producer.profit_eur_per_h(prices["energy_price"], prices["reserve_price"], limit_mw)
         buses = buses.groupby("bus", sort=False).mean()
-        self._feeder_buses, self._connection = (
-            network.distribution_buses,
-            {network.buses[a]: network.buses[b] for a, b in network.connections.items()},
-        )
 
         def level(distribution: bool) -> str:
             return "distribution" if distribution else "transmission"
@@ -84,20 +86,36 @@ class Study:
     def _sites(self, buses: pd.DataFrame, named: Sequence[str]) -> dict[str, str]:
         """The most and the least congested feeder bus, and the transmission bus that the first hangs from."""
         congestion = buses["congestion"].groupby("bus", sort=False).max()
-        feeders, sites = congestion[congestion.index.isin(self._feeder_buses)], {}
+        network = self._network
+        connection = {network.buses[bus]: network.buses[root] for bus, root in network.connections.items()}
+        feeders, sites = congestion[congestion.index.isin(network.distribution_buses)], {}
         if len(feeders):
             sites = {feeders.idxmin(): "least congested feeder bus"}
             sites |= {feeders.idxmax(): "most congested feeder bus"} if feeders.max() > 0 else {}
-        first = self._connection.get(feeders.idxmax()) if len(feeders) else None
+        first = connection.get(feeders.idxmax()) if len(feeders) else None
         return (
             {first or congestion.index[0]: "transmission bus"}
             | sites
             | {bus: "named" for bus in named if bus not in sites}
         )
 
+    def _worst_bus(self, buses: pd.DataFrame) -> dict[str, pd.DataFrame]:
+        """What makes up the price at the bus that its feeder affects most, and the voltage on the way to it."""
+        worst = buses["strain"].groupby("bus", sort=False).max().idxmax()
+        rows = buses.reset_index()
+        way = pd.DataFrame({"bus": way_to(worst, self._network)}).rename_axis("step").reset_index()
+        extremes = pd.concat(self._voltages).groupby(["design", "bus"]).agg({"lowest_pu": "min", "highest_pu": "max"})
+        voltage = rows[["design"]].drop_duplicates().merge(way, how="cross")
+        voltage = voltage.merge(rows[["design", "bus", "voltage_pu"]]).merge(extremes.reset_index())
+        return {
+            "worst_bus": rows.loc[rows["bus"] == worst, ["design", "bus", "energy_price", *PARTS]],
+            "voltage": voltage,
+        }
+
     def tables(self, named: Sequence[str] = ()) -> dict[str, pd.DataFrame]:
-        """Quantities, prices, costs and the producer's profit, as weighted means. `named` are further buses to show."""
+        """Each table by name, of weighted means. `named` are further buses to show."""
         buses = self._means("buses", "bus")
+        worst_bus = self._worst_bus(buses)
         sites, limits = self._sites(buses, named), list(self._producer.reserve_limits_mw)
         buses = buses.reindex([(design, bus) for design in buses.index.unique("design") for bus in sites]).reset_index()
         buses.insert(2, "site", buses["bus"].map(sites))
@@ -108,5 +126,6 @@ class Study:
             "prices": buses[["design", "bus", "site", "energy_price", "reserve_price"]],
             "costs": self._means("designs", "per").reset_index().drop(columns="per"),
             "producer": producer,
+            **worst_bus,
         }
         return {name: table.round(4) for name, table in tables.items()}

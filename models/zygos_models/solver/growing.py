@@ -2,11 +2,12 @@
 
 import highspy
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from zygos_models.errors import InfeasibleError, SolverError
 from zygos_models.market import Array
-from zygos_models.solver.matrix import Indices, Linear, Matrix
+from zygos_models.solver.matrix import Indices, Matrix
 from zygos_models.solver.reduction import reduced
 
 _DEVEX = 1
@@ -36,16 +37,13 @@ class GrowingLp:
         rest, self._rows, self._columns, self._constants = reduced(self.matrix, columns, values, self._kept)
         self._solver, self._new_rows = rest.highs(relaxed=True), self.shape[0] - self._first_rows
 
-    def add_columns(self, costs: Array, entries: sparse.csc_array) -> None:
-        """Add continuous columns, from 0 up. Their `entries` may only be in rows that have duals."""
-        matrix, low, high, left = self.matrix, np.zeros(len(costs)), np.full(len(costs), np.inf), entries[self._rows]
+    def add_columns(self, costs: Array, low: Array, high: Array, entries: sparse.csc_array) -> None:
+        """Add continuous columns. Their `entries` may only be in rows that have duals."""
+        left = entries[self._rows]
         self._solver.addCols(len(costs), costs, low, high, left.nnz, left.indptr, left.indices, left.data)
         self._columns = np.append(self._columns, self.shape[1] + np.arange(len(costs)))
-        self._constants = np.append(self._constants, low)
-        matrix.coefficients = sparse.hstack([matrix.coefficients, entries], format="csc")
-        matrix.low, matrix.high = np.append(matrix.low, low), np.append(matrix.high, high)
-        matrix.integer = np.append(matrix.integer, np.zeros(len(costs), bool))
-        matrix.objective = Linear(np.append(matrix.objective.costs, costs), matrix.objective.offset)
+        self._constants = np.append(self._constants, np.zeros(len(costs)))
+        self.matrix.add_columns(costs, low, high, entries)
 
     def add_rows(self, low: Array, high: Array, entries: sparse.csr_array) -> None:
         """Add the rows `low <= entries @ columns <= high`."""
@@ -56,10 +54,17 @@ class GrowingLp:
         matrix.coefficients = sparse.vstack([matrix.coefficients, entries], format="csc")
         matrix.row_low, matrix.row_high = np.append(matrix.row_low, low), np.append(matrix.row_high, high)
 
-    def forbid(self, added: Indices) -> None:
-        """Hold some added columns at 0, until the next restriction."""
-        at, nothing = np.searchsorted(self._columns, added).astype(np.int32), np.zeros(len(added))
-        self._solver.changeColsBounds(len(at), at, nothing, nothing)
+    def free_rows(self, added: NDArray[np.int64]) -> None:
+        """Take the bounds off some added rows, for good."""
+        at, unbounded = np.searchsorted(self._rows, added).astype(np.int32), np.full(len(added), np.inf)
+        self._solver.changeRowsBounds(len(at), at, -unbounded, unbounded)
+        self.matrix.row_low[added], self.matrix.row_high[added] = -np.inf, np.inf
+
+    def cap(self, added: NDArray[np.int64], high: Array) -> None:
+        """Hold some added columns between 0 and `high`, until the next restriction."""
+        order = np.argsort(added)
+        at = np.searchsorted(self._columns, added[order]).astype(np.int32)
+        self._solver.changeColsBounds(len(at), at, np.zeros(len(at)), high[order])
 
     def solve(self) -> None:
         """Find the optimum, from the last basis unless so much has changed that a fresh start is faster."""

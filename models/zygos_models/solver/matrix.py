@@ -12,6 +12,7 @@ import pyomo.environ as pyo
 from numpy.typing import NDArray
 from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
+from scipy import sparse
 
 from zygos_models.errors import InfeasibleError
 from zygos_models.market import Array
@@ -72,6 +73,13 @@ class Matrix:
     def rows(self, constraints: Iterable[Any]) -> list[int]:
         """The row of each constraint."""
         return [self._row_of[id(constraint)] for constraint in constraints]
+
+    def add_columns(self, costs: Array, low: Array, high: Array, entries: sparse.csc_array) -> None:
+        """Append continuous columns that the model has no variables for. A copy made earlier is not affected."""
+        self.coefficients = sparse.hstack([self.coefficients, entries], format="csc")
+        self.low, self.high = np.append(self.low, low), np.append(self.high, high)
+        self.integer = np.append(self.integer, np.zeros(len(costs), bool))
+        self.objective = Linear(np.append(self.objective.costs, costs), self.objective.offset)
 
     def part(self, rows: Indices, columns: Indices, costs: Array) -> "Matrix":
         """Some rows and columns as a problem of their own. `costs` has an entry for every column of the whole."""

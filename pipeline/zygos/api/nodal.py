@@ -72,7 +72,7 @@ def _naming_contradictions() -> Iterator[None]:
 
 
 def _remarks(result: DlmpResult) -> list[str]:
-    remarks = []
+    remarks = list(result.notes)
     if result.solver.status == "time_limit":
         remarks.append(f"the time limit was reached at a gap of {result.solver.gap:.2%}")
     unserved = result.prices.loc[result.prices["unserved_mw"].abs() > 1e-4, ["bus", "unserved_mw"]]

@@ -11,6 +11,19 @@ from zygos.cli.options import EXISTING, day_option, file_options, request_for, s
 
 _places = click.argument("places", metavar="CASE…", type=EXISTING, nargs=-1, required=True)
 _gap = click.option("--gap", type=click.FloatRange(0), help="The relative gap to prove; by default 0.01.")
+_feeders = click.option(
+    "--feeders",
+    type=click.Choice(["dc", "ac"]),
+    help="With ac, radial feeders have losses, reactive power and voltage limits. By default dc.",
+)
+_n_minus_1 = click.option(
+    "--n-1", "n_minus_1", is_flag=True, default=None, help="Keep the flows secure against the loss of any one line."
+)
+_ON_A_TERMINAL = (
+    "period", "bus", "energy_price", "reserve_price", "reserve_down_price", "system_price", "tn_congestion",
+    "dn_congestion",
+)  # fmt: skip
+_WITH_AC_FEEDERS = ("loss_part", "voltage_part", "voltage_pu")
 
 
 @click.command()
@@ -20,10 +33,19 @@ _gap = click.option("--gap", type=click.FloatRange(0), help="The relative gap to
 @click.option(
     "--table", type=click.Choice(["prices", "flows", "dispatch", "payments"]), default="prices", show_default=True
 )
+@_feeders
+@_n_minus_1
 @_gap
 @file_options
 def prices(
-    places: tuple[Path, ...], day: date | None, design: str | None, table: str, gap: float | None, **options: Any
+    places: tuple[Path, ...],
+    day: date | None,
+    design: str | None,
+    table: str,
+    feeders: str | None,
+    n_minus_1: bool | None,
+    gap: float | None,
+    **options: Any,
 ) -> None:
     """Print period,bus,energy_price,reserve_price for a CASE, with the prices' parts.
 
@@ -32,7 +54,8 @@ def prices(
     from zygos.api.nodal import nodal_prices
     from zygos_models.calendar import PERIOD_H
 
-    priced = nodal_prices(request_for(places, options, dlmp={"design": design, "gap": gap}), day)
+    changes = {"design": design, "feeders": feeders, "n_minus_1": n_minus_1 or None, "gap": gap}
+    priced = nodal_prices(request_for(places, options, dlmp=changes), day)
     result, rows = priced.result, priced.table(table)
     if table == "prices":
         rows = rows.sort_values(
@@ -40,7 +63,9 @@ def prices(
             key=lambda c: c.str.replace(r"\d+", lambda n: n[0].zfill(12), regex=True) if c.name == "bus" else c,
         )
         rows = rows.fillna({"reserve_price": 0.0})
-    show(rows.iloc[:, :8].dropna(axis=1, how="all") if sys.stdout.isatty() else rows)
+        if sys.stdout.isatty():
+            rows = rows[[*_ON_A_TERMINAL, *(_WITH_AC_FEEDERS if rows["voltage_pu"].notna().any() else ())]]
+    show(rows.dropna(axis=1, how="all") if sys.stdout.isatty() else rows)
     warn(priced.notes)
     report = result.solver
     cost = f"{report.objective:,.2f} €" if result.prices["t"].any() else f"{report.objective / PERIOD_H:,.2f} € an hour"
@@ -50,8 +75,14 @@ def prices(
 @click.command()
 @_places
 @click.option("--bus", "buses", multiple=True, help="A further bus to report.")
-@click.option("--table", type=click.Choice(["quantities", "prices", "costs", "producer"]), help="Only this table.")
+@click.option(
+    "--table",
+    type=click.Choice(["quantities", "prices", "costs", "producer", "worst_bus", "voltage"]),
+    help="Only this table.",
+)
 @click.option("--out", type=click.Path(file_okay=False, path_type=Path), help="Also write each table to this folder.")
+@_feeders
+@_n_minus_1
 @_gap
 @file_options
 def study(
@@ -59,6 +90,8 @@ def study(
     buses: tuple[str, ...],
     table: str | None,
     out: Path | None,
+    feeders: str | None,
+    n_minus_1: bool | None,
     gap: float | None,
     **options: Any,
 ) -> None:
@@ -66,14 +99,14 @@ def study(
     from zygos.api.nodal import study_tables
     from zygos.present.saving import save_csv
 
-    request = request_for(places, options, dlmp={"gap": gap})
+    request = request_for(places, options, dlmp={"feeders": feeders, "n_minus_1": n_minus_1 or None, "gap": gap})
     tables, notes = study_tables(request, buses, lambda line: click.echo(line, err=True))
     for name, rows in tables.items():
         if out:
             save_csv(rows, out / f"{name}.csv")
-        if table is None:
+        if table is None and len(rows):
             click.echo(f"\n# {name}")
-        if table in (None, name):
+        if table == name or (table is None and len(rows)):
             show(rows)
     warn(notes)
 

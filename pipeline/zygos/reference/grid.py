@@ -54,7 +54,7 @@ def buses() -> list[Row]:
         {"bus": name, "level": "transmission", **dict(zip(shares, weights, strict=True))} for name, *weights in _REGIONS
     ]
     return rows + [
-        {"bus": f"{name}_{n}", "level": "distribution", "load_share": 0.8}
+        {"bus": f"{name}_{n}", "level": "distribution", "load_share": 0.8, "load_mvar": 0.26}
         for name, _, ratings, _ in _FEEDERS
         for n in range(1, len(ratings) + 1)
     ]
@@ -69,5 +69,7 @@ def lines() -> list[Row]:
         if meshed:
             found.append((chain[1], chain[-1], 0.6, 4))
     return [
-        {"line": f"{a}-{b}", "from_bus": a, "to_bus": b, "reactance_pu": x, "limit_mw": mw} for a, b, x, mw in found
+        {"line": f"{a}-{b}", "from_bus": a, "to_bus": b, "reactance_pu": x, "limit_mw": mw}
+        | ({"resistance_pu": x / 2} if b.startswith("FEEDER") else {})
+        for a, b, x, mw in found
     ]

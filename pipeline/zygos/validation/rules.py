@@ -95,24 +95,37 @@ def connected_to_grid(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Serie
 
 
 def sound_lines(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
-    """A closed line joins two different buses, and has a reactance."""
+    """A closed line joins two different buses, and has some flow that it may carry."""
     rows = rows[~rows["open"].fillna(False)]
     loops = where(rows[rows["from_bus"] == rows["to_bus"]], "line {line} starts and ends at bus {from_bus}")
-    return loops.combine_first(
-        where(rows[rows["reactance_pu"] == 0], "line {line} has zero reactance; merge its two buses")
-    )
+    least_mw, most_mw = rows["min_flow_mw"], rows["max_flow_mw"]
+    empty = (least_mw > most_mw) | (least_mw > rows["limit_mw"]) | (most_mw < -rows["limit_mw"])
+    return loops.combine_first(where(rows[empty], "line {line} can carry no flow: its least is above its most"))
 
 
-def one_network(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
-    """The closed lines connect every bus."""
+def supplied_islands(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
+    """An island with load has something that can supply it. Otherwise a line has probably been left out."""
     from zygos.market.grid import network  # SciPy's import would slow every command that has no grid.
+    from zygos_models.dlmp.network import some_of
 
     try:
-        network(tables)
+        grid = network(tables)
     except InputError as error:
-        named = rows.index[rows["bus"] == str(error).partition("connects ")[2].split(", ")[0].partition(" to bus ")[0]]
-        return sentences({[*named, *rows.index][0]: str(error)})
-    return sentences({})
+        return sentences({rows.index[0]: str(error)})
+    island = rows["bus"].map(dict(zip(grid.buses, grid.island_of, strict=True)))
+    sources = {*tables["entities"]["bus"], *(bus for link in grid.links for bus in (link.from_bus, link.to_bus))}
+    gives = rows["bus"].isin(sources) | rows[["res_share", "import_share", "fixed_injection_mw"]].gt(0).any(axis=1)
+    takes = (rows["load_share"] > 0) | (rows["fixed_injection_mw"] < 0)
+    stranded = rows[island.isin(island[takes]) & ~island.isin(island[gives])]
+    if stranded.empty or len(grid.references) == 1:
+        return sentences({})
+    names = some_of(stranded["bus"].tolist())
+    return sentences({stranded.index[0]: f"there is an island: no line connects {names} to anything that supplies it"})
+
+
+def reactive_range(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
+    """The least reactive power is not above the most."""
+    return where(rows[rows["min_mvar"].fillna(0) > rows["max_mvar"].fillna(0)], "{entity}: min_mvar is above max_mvar")
 
 
 def cost_steps(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
@@ -276,9 +289,9 @@ def offer_replaced(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
 
 
 BLOCKING: dict[str, tuple[Rule, ...]] = {
-    "entities": (characteristics, renewable_units, cost_steps, connected_to_grid),
+    "entities": (characteristics, renewable_units, cost_steps, reactive_range, connected_to_grid),
     "lines": (sound_lines,),
-    "buses": (one_network,),
+    "buses": (supplied_islands,),
     "system": (on_quarter_hours, ends_after_start, physical_sign, series_complete),
     "requirements": (period_in_day, known_zone),
     "declarations": (period_in_day, within_capacity),

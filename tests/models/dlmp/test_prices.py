@@ -144,8 +144,7 @@ def test_the_producer_sells_what_earns_most(energy, reserve, limit_mw, profit):
     ("line", "cause"),
     [
         (Line("l", "a", "x", 1), "unknown bus x"),
-        (Line("l", "a", "b", 0), "zero reactance"),
-        (Line("l", "a", "b", 1), "connects c"),
+        (Line("l", "a", "a", 1), "starts and ends at bus a"),
     ],
 )
 def test_a_broken_network_says_what_is_wrong(line, cause):

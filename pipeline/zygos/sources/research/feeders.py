@@ -84,7 +84,7 @@ def _as_pattern(grid: Tables) -> Tables:
     entities = grid["entities"][~grid["entities"]["bus"].isin(buses.loc[root, "bus"])]
     buses = buses.assign(level=buses["level"].where(root, "distribution"), ordc_share=0.0)
     return {
-        "buses": buses.assign(fixed_injection_mw=buses["fixed_injection_mw"].mask(root, 0.0)),
+        "buses": buses.assign(**{name: buses[name].mask(root, 0.0) for name in ("fixed_injection_mw", "shunt_mw")}),
         "lines": grid["lines"],
         "entities": entities,
     }
@@ -116,7 +116,10 @@ def _copies(buses: pd.DataFrame, feeders: list[Row], patterns: dict[str, Tables]
 
 
 def _copy(feeder: Row, pattern: Tables, root: str, scale: float) -> Tables:
-    """Its loads, ratings and fixed injections are scaled. An unlimited line, `head`, joins its root to the grid."""
+    """Its loads, ratings and fixed injections are scaled, and its impedances inversely, so that its voltages stay.
+
+    A line without limit or impedance, `head`, joins its root to the grid.
+    """
     buses, lines, entities = (pattern[name].copy() for name in _GRID)
     if feeder.get("meshed"):
         lines["open"] = False
@@ -128,12 +131,13 @@ def _copy(feeder: Row, pattern: Tables, root: str, scale: float) -> Tables:
         lines = lines.assign(
             origin=lines["origin"].mask(lines["limit_mw"].isna(), MODELLED), limit_mw=lines["limit_mw"].fillna(rated_mw)
         )
-    lines[["limit_mw", "shift_mw"]] *= scale
-    buses[["load_share", "fixed_injection_mw"]] *= scale
+    lines[["limit_mw", "shift_mw", "emergency_mw", "min_flow_mw", "max_flow_mw", "charging_mvar", "loss_mw"]] *= scale
+    lines[["reactance_pu", "resistance_pu"]] /= scale
+    buses[["load_share", "fixed_injection_mw", "load_mvar", "shunt_mw", "shunt_mvar"]] *= scale
     head = (
         lines[:0]
         .reindex([0])
-        .assign(line="head", to_bus=root, reactance_pu=1.0, origin=feeder["origin"], source=feeder["source"])
+        .assign(line="head", to_bus=root, reactance_pu=0.0, origin=feeder["origin"], source=feeder["source"])
     )
     copy = {
         "buses": buses.assign(level="distribution", network=None),

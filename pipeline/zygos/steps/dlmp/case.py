@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from zygos.market.entities import Row, in_market, records
-from zygos.market.grid import network
+from zygos.market.grid import cells_for, network
 from zygos.market.participants import participants, portfolio_res_mw
 from zygos.market.system import zone_series
 from zygos.tables.frames import Tables
 from zygos_models import calendar
-from zygos_models.dlmp.case import DlmpCase
+from zygos_models.dlmp.case import DlmpCase, Extras
 from zygos_models.dlmp.costs import Quadratic
 from zygos_models.dlmp.ordc import Ordc, curve_keys
 from zygos_models.entities import Unit
@@ -24,7 +24,7 @@ from zygos_models.offers import EnergyOffer, Step
 def dlmp_case(tables: Tables, day: date, ordc: Ordc, notes: list[str]) -> DlmpCase:
     """A dispatch day on the grid. Each forecast is spread over the buses by their shares.
 
-    demand[bus] = its share of the load - its share of net imports - its fixed injection
+    demand[bus] = its share of the load - its share of net imports - its fixed injection + its shunt
     """
     members, buses = _with_costs(tables, day), tables["buses"]
     zones = [series for series in zone_series(tables, day).values() if series.has("load_forecast")]
@@ -32,29 +32,50 @@ def dlmp_case(tables: Tables, day: date, ordc: Ordc, notes: list[str]) -> DlmpCa
     import_mw = np.sum([s.optional("net_import_schedule") for s in zones], axis=0)
     res_mw = np.sum([s.res_forecast_mw - portfolio_res_mw(members, s.zone, s.periods) for s in zones], axis=0)
     # Portfolios that declare more than the whole RES forecast leave a negative rest, which can only be demand.
-    load, imports = (
-        _spread(buses, "load_share", load_mw + np.maximum(-res_mw, 0)),
-        _spread(buses, "import_share", import_mw),
-    )
-    fixed_mw = buses.set_index("bus")["fixed_injection_mw"].fillna(0).to_dict()
-    return DlmpCase(
-        network=network(tables),
-        participants=members,
-        demand_mw={bus: load[bus] - imports[bus] - fixed_mw[bus] for bus in load},
+    load_mw = load_mw + np.maximum(-res_mw, 0)
+    load, imports = _spread(buses, "load_share", load_mw), _spread(buses, "import_share", import_mw)
+    fixed_mw = _fixed_demand_mw(buses)
+    return replace(
+        _on_grid(tables, day, members, load_mw / (buses["load_share"].sum() or 1)),
+        demand_mw={bus: load[bus] - imports[bus] + fixed_mw[bus] for bus in load},
         res_mw=_spread(buses, "res_share", np.maximum(res_mw, 0)),
-        ordc_shares=_shares(buses, "ordc_share"),
         curves=_curves(tables["ordc_curves"], day, ordc, notes),
     )
 
 
 def snapshot_case(tables: Tables, day: date) -> DlmpCase:
     """One period, in which each bus's `load_share` is its load in MW."""
-    buses = tables["buses"].fillna({"load_share": 0, "fixed_injection_mw": 0})
-    demand_mw = dict(
-        zip(buses["bus"], (buses["load_share"] - buses["fixed_injection_mw"]).to_numpy()[:, None], strict=True)
-    )
     members = tuple(member.resampled(stop=1) for member in _with_costs(tables, day))
-    return DlmpCase(network(tables), members, demand_mw, {}, _shares(buses, "ordc_share"))
+    load_mw, fixed_mw = tables["buses"].set_index("bus")["load_share"].fillna(0), _fixed_demand_mw(tables["buses"])
+    demand_mw = {bus: np.array([mw + fixed_mw[bus]]) for bus, mw in load_mw.items()}
+    return replace(_on_grid(tables, day, members, np.ones(1)), demand_mw=demand_mw)
+
+
+def _on_grid(tables: Tables, day: date, members: tuple[Participant, ...], load_factor: Array) -> DlmpCase:
+    """A case without its demand for energy. `load_factor` is each period's load for 1 of `load_share`."""
+    reactive = [row for row in records(tables["buses"]) if row.get("load_mvar")]
+    rows = {row["entity"]: row for row in records(in_market(tables["entities"], day))}
+    return DlmpCase(
+        network=network(tables),
+        participants=members,
+        demand_mw={},
+        ordc_shares=_shares(tables["buses"], "ordc_share"),
+        extras={member.name: _extras(rows[member.entity.units[0].name]) for member in members},
+        demand_mvar={row["bus"]: row["load_mvar"] * load_factor for row in reactive},
+        mvar_per_mw={row["bus"]: row["load_mvar"] / row["load_share"] for row in reactive if row.get("load_share")},
+    )
+
+
+def _fixed_demand_mw(buses: pd.DataFrame) -> dict[str, float]:
+    by_bus = buses.set_index("bus")
+    return (by_bus["shunt_mw"].fillna(0) - by_bus["fixed_injection_mw"].fillna(0)).to_dict()
+
+
+def _extras(row: Row) -> Extras:
+    """A unit that must run has no commitment, so its no-load cost is a fixed one."""
+    extras = Extras(**cells_for(Extras, row))
+    no_load_eur_per_h = row.get("no_load_cost_eur_per_h", 0.0) if row.get("must_run") else 0.0
+    return replace(extras, fixed_cost_eur_per_h=extras.fixed_cost_eur_per_h + no_load_eur_per_h)
 
 
 def quadratic_costs(tables: Tables, day: date) -> dict[str, Quadratic]:
@@ -85,7 +106,10 @@ def _with_costs(tables: Tables, day: date) -> tuple[Participant, ...]:
                 each.up and each.down for each in offers.get(unit.name, [EnergyOffer((), ())])
             ):
                 where = f"{rows[unit.name]['source']}, row {rows[unit.name].get('source_row')}"
-                raise InputError(f"{where}: {unit.name} has neither a cost nor offers for every period")
+                raise InputError(
+                    f"{where}: {unit.name} has neither a cost nor offers for every period; "
+                    "give it a marginal_cost_eur_per_mwh in an entities table"
+                )
         costed = replace(member, energy_offers=offers)
         members.append(_never_off(costed) if rows[member.entity.units[0].name].get("must_run") else costed)
     return tuple(members)

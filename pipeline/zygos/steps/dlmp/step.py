@@ -18,4 +18,4 @@ def dlmp(given: Given) -> Outcome:
         "dlmp_dispatch": on_periods(result.dispatch, day),
         "dlmp_payment": result.payments.assign(day=day),
     }
-    return Outcome(tables, notes, result.solver)
+    return Outcome(tables, [*notes, *result.notes], result.solver)

@@ -14,6 +14,11 @@ from zygos_models.entities import DEFAULT_ZONE, KINDS, PRODUCTS, THERMAL_STATES
 
 FUELS = ("lignite", "gas", "oil", "water")
 
+
+def _figure(name: str, meaning: str, default: str) -> Column:
+    return Column(name, "number", meaning, default=default)
+
+
 _ENTITIES = Table(
     "entities",
     "Who takes part, with declared characteristics. A multi-shaft plant has a row per configuration.",
@@ -81,6 +86,12 @@ _ENTITIES = Table(
         Column("must_run", "boolean", "In the nodal model it is never off", default="false"),
         amount("no_load_cost_eur_per_h", "Cost of being committed, in the nodal model", "0"),
         amount("start_cost_eur", "Cost of a start, in the nodal model", "0"),
+        _figure(
+            "fixed_cost_eur_per_h", "A cost in the nodal model whether it is committed or not; may be negative", "0"
+        ),
+        mw("draw_mw", "What it takes from the grid at 0 MW, in the nodal model; its output counts from there", "0"),
+        _figure("min_mvar", "The least reactive power that it can inject on an AC feeder", "0"),
+        _figure("max_mvar", "The most", "0"),
         Column(
             "baseline_method", "text", "A load portfolio's choice", default="`high_x_of_y`", choices=CHOOSABLE_METHODS
         ),
@@ -125,6 +136,12 @@ SITE_TABLES = (
             Column(
                 "network", "text", "The pattern, in `feeders`, that it is part of; its transmission bus is the root"
             ),
+            _figure("load_mvar", "Reactive load when the load is `load_share` MW; it scales with the load", "0"),
+            _figure("shunt_mw", "What a shunt draws at 1 pu", "0"),
+            _figure("shunt_mvar", "What a capacitor gives at 1 pu", "0"),
+            Column("voltage_pu", "number", "Where it is held", False, "free; 1 on the transmission grid", 1e-9, 2),
+            Column("min_voltage_pu", "number", "Lower limit, on an AC feeder", False, "0.9", 0, 2),
+            Column("max_voltage_pu", "number", "Upper limit", False, "1.1", 0, 2),
         ),
     ),
     Table(
@@ -135,10 +152,25 @@ SITE_TABLES = (
             Column("line", "text", "Name", required=True),
             Column("from_bus", "text", "One end", required=True, refers_to=("buses.bus",)),
             Column("to_bus", "text", "The other end", required=True, refers_to=("buses.bus",)),
-            Column("reactance_pu", "number", "Series reactance, on a common base", required=True),
-            mw("limit_mw", "Rating", "unlimited"),
+            Column(
+                "reactance_pu",
+                "number",
+                "Series reactance times `tap_ratio`, on a common base: 100 MVA for AC",
+                required=True,
+            ),
+            mw("limit_mw", "Rating; in MVA on an AC feeder", "unlimited"),
             mw("shift_mw", "What a phase shifter sends along it at equal angles", "0", signed=True),
             Column("open", "boolean", "It is out of service", default="false"),
+            amount("emergency_mw", "Rating after another line's outage, under N-1", "`limit_mw`"),
+            _figure("min_flow_mw", "The least flow from `from_bus`, such as an angle limit gives", "−`limit_mw`"),
+            _figure("max_flow_mw", "The most", "`limit_mw`"),
+            _figure("resistance_pu", "Series resistance, on 100 MVA, for an AC feeder", "0"),
+            _figure("charging_mvar", "What its capacitance gives at 1 pu", "0"),
+            Column("tap_ratio", "number", "A transformer's off-nominal ratio, at `from_bus`", False, "1", 1e-9),
+            Column("dc", "boolean", "It is a DC line: its flow is chosen, and its reactance unused", default="false"),
+            _figure("loss_mw", "A DC line's loss at no flow", "0"),
+            _figure("loss_share", "And the share of its flow that it loses", "0"),
+            _figure("cost_eur_per_mwh", "The cost of a DC line's flow", "0"),
         ),
     ),
     Table(

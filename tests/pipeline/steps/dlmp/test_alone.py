@@ -103,7 +103,6 @@ def test_load_is_spread_pro_rata_and_a_feeder_is_scaled_to_its_bus(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ("10 20 0 0.1 0 0 ", "10 20 0 0 0 0 ", "row 9.*zero reactance"),
         ("10 20 0 0.1 0 0 ", "10 30 0 0.1 0 0 ", "row 9.*30"),
         ("0 0 0 0 0 1;", "0 0 0 0 0 0;", "island"),
         ("4/2", "two", "row 5.*'two' is not a number"),
