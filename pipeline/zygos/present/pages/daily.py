@@ -8,7 +8,7 @@ import pandas as pd
 from psycopg2.extensions import connection as Connection
 
 from zygos.present import summary
-from zygos.present.pages import entity_charts, system_charts
+from zygos.present.pages import entity_charts, feeder_charts, system_charts
 from zygos.present.pages.html import render
 from zygos.present.status import status
 from zygos.settings import Settings
@@ -52,6 +52,7 @@ def report_page(results: DayResults, trouble: Sequence[Mapping[str, Any]] = ()) 
         "reserves": system_charts.reserves(tables, day),
         "prices": "rtbm" in current and system_charts.prices(tables, day),
         "nodal": len(tables["dlmp"]) and system_charts.nodal(tables, day, lines["line"].tolist()),
+        "worst_bus": len(tables["dlmp"]) and feeder_charts.worst_bus(tables, day),
         "lines": lines.to_dict("records"),
         "baselines": len(tables["reference_load"]) and entity_charts.baselines(tables, day),
         "more_baselines": max(tables["reference_load"]["entity"].nunique() - entity_charts.MOST_PANELS, 0),
