@@ -17,8 +17,8 @@ def egret(path: str, gap: str, seconds: str) -> dict[str, Any]:
     return {"objective": found.incumbent_objective, "bound": found.objective_bound}
 
 
-def pypsa(path: str) -> dict[str, Any]:
-    """A DC optimal power flow with linear costs."""
+def pypsa_network(path: str) -> Any:
+    """A MATPOWER case with linear costs."""
     from matpowercaseframes import CaseFrames
     from pypsa import Network
 
@@ -36,6 +36,12 @@ def pypsa(path: str) -> dict[str, Any]:
     limits = {"p_nom": 1.0, "p_min_pu": gen["PMIN"].to_numpy(), "p_max_pu": gen["PMAX"].to_numpy()}
     costs = case.gencost.loc[gen.index, "C1"].to_numpy()
     network.add("Generator", names(gen.index), bus=names(gen["GEN_BUS"]), marginal_cost=costs, **limits)
+    return network
+
+
+def pypsa(path: str) -> dict[str, Any]:
+    """A DC optimal power flow."""
+    network = pypsa_network(path)
     network.optimize(solver_name="highs", solver_options={"threads": 1, "output_flag": False})
     return network.buses_t.marginal_price.iloc[0].to_dict()
 
