@@ -104,7 +104,7 @@ def sound_lines(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
 
 
 def supplied_islands(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
-    """An island with load has something that can supply it. Otherwise a line has probably been left out."""
+    """An island with load has a supply, and a feeder has a line to the grid. Otherwise one was probably left out."""
     from zygos.market.grid import network  # SciPy's import would slow every command that has no grid.
     from zygos_models.dlmp.network import some_of
 
@@ -113,14 +113,19 @@ def supplied_islands(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series
     except InputError as error:
         return sentences({rows.index[0]: str(error)})
     island = rows["bus"].map(dict(zip(grid.buses, grid.island_of, strict=True)))
-    sources = {*tables["entities"]["bus"], *(bus for link in grid.links for bus in (link.from_bus, link.to_bus))}
-    gives = rows["bus"].isin(sources) | rows[["res_share", "import_share", "fixed_injection_mw"]].gt(0).any(axis=1)
+    linked = rows["bus"].isin([bus for link in grid.links for bus in (link.from_bus, link.to_bus)])
+    gives = linked | rows["bus"].isin(tables["entities"]["bus"])
+    gives |= rows[["res_share", "import_share", "fixed_injection_mw"]].gt(0).any(axis=1)
     takes = (rows["load_share"] > 0) | (rows["fixed_injection_mw"] < 0)
-    stranded = rows[island.isin(island[takes]) & ~island.isin(island[gives])]
-    if stranded.empty or len(grid.references) == 1:
-        return sentences({})
-    names = some_of(stranded["bus"].tolist())
-    return sentences({stranded.index[0]: f"there is an island: no line connects {names} to anything that supplies it"})
+    cut_off = {
+        "the transmission grid": ~island.isin(island[linked | (rows["level"] == "transmission")]),
+        "anything that supplies it": island.isin(island[takes]) & ~island.isin(island[gives]),
+    }
+    for what, buses in cut_off.items():
+        if buses.any() and len(grid.references) > 1:
+            names = some_of(rows.loc[buses, "bus"].tolist())
+            return sentences({buses.idxmax(): f"there is an island: no line connects {names} to {what}"})
+    return sentences({})
 
 
 def reactive_range(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
