@@ -3,10 +3,14 @@
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
+import numpy as np
 import pyomo.environ as pyo
+from scipy.optimize import linprog
 
 from zygos_models.market import Array
 from zygos_models.solver import Expr, new_variable, total, value
+
+_SMALLEST_RING = 3
 
 
 class Flow(NamedTuple):
@@ -41,7 +45,35 @@ class Corridors:
 
     def solved(self) -> Iterator[Flow]:
         """The solved flow in each declared direction."""
+        net_mw: dict[int, dict[tuple[str, str], float]] = {}
         for (a, b, t), flow in self._flows.items():
-            for from_zone, to_zone, mw in ((a, b, value(flow)), (b, a, -value(flow))):
-                if (from_zone, to_zone) in self._limits_mw:
-                    yield Flow(t, from_zone, to_zone, max(0.0, mw), self.limit_mw(from_zone, to_zone, t))
+            net_mw.setdefault(t, {})[a, b] = value(flow)
+        for t, of_period in net_mw.items():
+            yield from directed_flows(t, of_period, self._limits_mw)
+
+
+def directed_flows(
+    t: int, net_mw: Mapping[tuple[str, str], float], limits_mw: Mapping[tuple[str, str], Array]
+) -> list[Flow]:
+    """A period's flow in each declared direction, from the net flow between each pair of zones.
+
+    A flow costs nothing, so a solver may send any amount round a ring. These are the least flows that leave every zone
+    with the same net inflow.
+    """
+    flows = [
+        Flow(t, source, to, max(0.0, way * mw), float(limits_mw[source, to][t]))
+        for (a, b), mw in net_mw.items()
+        for source, to, way in ((a, b, 1), (b, a, -1))
+        if (source, to) in limits_mw
+    ]
+    if len(net_mw) < _SMALLEST_RING or not any(net_mw.values()):
+        return flows
+    zones = sorted({zone for ends in net_mw for zone in ends})
+    into_zone = np.array([[(flow.to_zone == zone) - (flow.from_zone == zone) for flow in flows] for zone in zones])
+    least = linprog(
+        c=np.ones(len(flows)),
+        A_eq=into_zone,
+        b_eq=into_zone @ [flow.flow_mw for flow in flows],
+        bounds=[(0.0, max(flow.limit_mw, flow.flow_mw)) for flow in flows],
+    )
+    return [flow._replace(flow_mw=round(float(mw), 6) + 0.0) for flow, mw in zip(flows, least.x, strict=True)]
