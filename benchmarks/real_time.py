@@ -39,7 +39,9 @@ def main(day: date) -> None:
     for name, job in {
         "its audit": lambda: audit(case, settings.rtbm, result),
         "aFRR": lambda: simulate(afrr_day(tables, day), settings.afrr).by_period(),
-        "settlement": lambda: settle(positions(tables, day), zone_prices(tables, day), rules_on(day)),
+        "settlement": lambda: settle(
+            positions(tables, day, settings.isp.battery_backing_h), zone_prices(tables, day), rules_on(day)
+        ),
     }.items():
         seconds = timed(job)[1]
         print(f"{name:<11} {seconds:5.2f} s, {seconds / result.solver_s:.2f} × HiGHS")

@@ -188,6 +188,14 @@ class Storage:
         """What a period at `output_mw` adds to the store: −output × hours, times the efficiency if it charges."""
         return -output_mw * period_h * (self.efficiency if output_mw < 0 else 1.0)
 
+    def output_mw(self, change_mwh: float, period_h: float) -> float:
+        """The net output over a period that changes the store by `change_mwh`."""
+        return -change_mwh / period_h / (self.efficiency if change_mwh > 0 else 1.0)
+
+    def holds(self, mwh: float) -> float:
+        """`mwh`, or else empty or full."""
+        return min(max(mwh, 0.0), self.capacity_mwh)
+
 
 @dataclass(frozen=True)
 class Entity:

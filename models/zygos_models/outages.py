@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -42,6 +43,20 @@ class Outage:
 def left_mw(outages: Iterable[Outage], t: int, now_min: float) -> float:
     """What one entity's known outages leave of it in period `t`."""
     return min((outage.available_mw for outage in outages if outage.span.applies(t, now_min)), default=math.inf)
+
+
+def delivered_mw(outages: Iterable[Outage], t: int, mw: float) -> float:
+    """The mean output in period `t` of an entity that is told `mw`, and has these outages whether known or not."""
+    own = [outage for outage in outages if outage.span.applies(t, math.inf)]
+    begins_min, ends_min = PERIOD_MIN * t, PERIOD_MIN * (t + 1)
+    edges_min = {edge for outage in own for edge in (outage.span.start_min, outage.span.end_min)}
+    lost_mw = 0.0
+    for from_min, to_min in pairwise(
+        sorted({begins_min, ends_min, *(e for e in edges_min if begins_min < e < ends_min)})
+    ):
+        in_force = (outage.available_mw for outage in own if outage.span.start_min <= from_min < outage.span.end_min)
+        lost_mw += max(abs(mw) - min(in_force, default=math.inf), 0.0) * (to_min - from_min) / PERIOD_MIN
+    return mw - math.copysign(lost_mw, mw)
 
 
 def with_outages(day: MarketDay, outages: Sequence[Outage], first: int) -> MarketDay:

@@ -2,7 +2,7 @@
 
 All day, COAL is scheduled at 200 MW and GAS at 100 MW against a load of 300 MW. In periods 41 to 44 the load is 60 MW
 higher than forecast the day before, which the short-term forecast sees: SHOP sheds 10 MW at 70 €/MWh
-and GAS adds 50 MW at 90 €/MWh.
+and GAS adds 50 MW at 90 €/MWh. The measured load is then 10 MW lower, by what SHOP sheds.
 """
 
 from datetime import date, timedelta
@@ -40,8 +40,8 @@ def small_site(day=DAY):
             "series,start,end,value",
             f"load_forecast,{whole_day},300",
             *(
-                f"{series},{stamp(s)},{stamp(s + calendar.PERIOD)},{meters['TOWN'][p in PEAK]}"
-                for series in ("load_actual", "residual_load_short_term") for p, s in starts
+                f"{series},{stamp(s)},{stamp(s + calendar.PERIOD)},{peak_mw if p in PEAK else 300}"
+                for series, peak_mw in (("load_actual", 350), ("residual_load_short_term", 360)) for p, s in starts
             ),
         ],
         "requirements": ["day,product,required_mw", f"{day},afrr_up,25"],

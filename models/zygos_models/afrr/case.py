@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from zygos_models.afrr.settings import CYCLE_S, CYCLES_PER_PERIOD
+from zygos_models.entities import Storage
 from zygos_models.market import Array
 from zygos_models.outages import Outage
 from zygos_models.rtbm.case import DirectActivation
@@ -45,6 +46,15 @@ class AreaSignal(NamedTuple):
     frequency_hz: float
 
 
+class Battery(NamedTuple):
+    """A store, and what is known of its charge."""
+
+    storage: Storage
+    initial_mwh: float
+    reported_mwh: Mapping[int, float]
+    """By period: the charge that SCADA showed its RTBM run."""
+
+
 @dataclass(frozen=True)
 class AfrrDay:
     """The RTBM's instructions, what really happens around them, and any measurements of it."""
@@ -61,3 +71,4 @@ class AfrrDay:
     """By cycle."""
     measured_mw: Mapping[str, Array] = field(default_factory=dict)
     """By entity: its aFRR in each cycle, as measured. NaN where it is not."""
+    batteries: Mapping[str, Battery] = field(default_factory=dict)

@@ -15,7 +15,9 @@ from zygos_models.afrr.controller import Controller, area_control_error
 from zygos_models.afrr.fleet import Fleet
 from zygos_models.afrr.settings import CYCLE_S, CYCLES_PER_PERIOD, NOMINAL_HZ, RENEWAL_S, AfrrSettings
 from zygos_models.afrr.sharing import price_weights, pro_rata
+from zygos_models.afrr.stores import Store, Stores
 from zygos_models.market import Array
+from zygos_models.outages import delivered_mw as after_outages_mw
 
 _CYCLE_COLUMNS = ["mode", "measured", "tie_deviation_mw", "frequency_hz", "ace_mw", "need_mw", "afrr_mw"]
 
@@ -34,6 +36,10 @@ class AfrrResult:
     """What each delivered beyond its base point."""
     lost_mw: pd.DataFrame
     """What an outage took of each base point."""
+    final_base_mw: pd.DataFrame
+    """Periods by all entities: the base point at the period's end, with any direct activation."""
+    closing_mwh: dict[str, float]
+    """Each battery's charge at midnight."""
 
     def by_period(self) -> pd.DataFrame:
         """Each entity's means, for the periods in which it gave aFRR or lost output."""
@@ -97,6 +103,7 @@ def simulate(day: AfrrDay, settings: AfrrSettings) -> AfrrResult:
     fleet, count = Fleet(day), len(day.net_demand_mw)
     set_points, controller = _SetPoints(fleet, settings), Controller(settings)
     followed = _lag(CYCLE_S, settings.response_s)
+    stores = _stores(day, fleet)
     uncovered_mw = (day.net_demand_mw - fleet.planned_total_mw + fleet.lost_mw.sum(axis=1).to_numpy()).tolist()
     modes = [("normal", 0.0)] * count
     for start_min, end_min, mode, mw in day.modes:
@@ -113,6 +120,9 @@ def simulate(day: AfrrDay, settings: AfrrSettings) -> AfrrResult:
         delivered_mw = delivered_mw + followed * (set_points.offset_mw - delivered_mw)
         if k in any_known:
             delivered_mw = np.where(known[k], known_mw[k], delivered_mw)
+        if day.batteries:
+            stores.deliver(k, delivered_mw, known[k])
+            stores.narrow(fleet.low_mw[k], fleet.high_mw[k])
         total_mw = float(delivered_mw.sum())
         if measured := k in day.measured:
             tie_mw, frequency_hz = day.measured[k]
@@ -132,4 +142,22 @@ def simulate(day: AfrrDay, settings: AfrrSettings) -> AfrrResult:
         pd.DataFrame(mw, columns=fleet.names) for mw in (tracking_mw, offset_mw - tracking_mw, afrr_mw)
     )
     cycles = pd.DataFrame(rows, columns=_CYCLE_COLUMNS).round(6)
-    return AfrrResult(cycles, fleet.base_mw[fleet.names], tracking, regulation, afrr, fleet.lost_mw)
+    return AfrrResult(
+        cycles=cycles,
+        base_mw=fleet.base_mw[fleet.names],
+        tracking_mw=tracking,
+        regulation_mw=regulation,
+        afrr_mw=afrr,
+        lost_mw=fleet.lost_mw,
+        final_base_mw=fleet.base_mw[CYCLES_PER_PERIOD - 1 :: CYCLES_PER_PERIOD].round(6) + 0.0,
+        closing_mwh={name: round(store.closing_mwh, 6) + 0.0 for name, store in stores.by_name.items()},
+    )
+
+
+def _stores(day: AfrrDay, fleet: Fleet) -> Stores:
+    stores = {}
+    for name, battery in day.batteries.items():
+        rows = day.dispatch[day.dispatch["entity"] == name].sort_values("t")
+        outages, told_mw = [o for o in day.outages if o.entity == name], rows["dispatch_mw"] + rows["direct_mw"]
+        stores[name] = Store(battery, [after_outages_mw(outages, t, mw) for t, mw in enumerate(told_mw)])
+    return Stores(stores, fleet.names)

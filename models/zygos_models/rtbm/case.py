@@ -73,6 +73,25 @@ class Reading:
     stored_mwh: float | None = None
 
 
+@dataclass(frozen=True)
+class Shown:
+    """A measurement of load or renewables over some periods, which holds what these portfolios were scheduled or told.
+
+    Equation 27 takes only what cannot be dispatched, so their moves are put back before it counts as forecast error.
+    """
+
+    periods: range
+    unmoved_mw: Mapping[str, Array]
+    """By portfolio, what the forecast counts on: no reduction of a load, and all that is available of renewables."""
+    least_mw: float = -math.inf
+    """If the portfolios are all that is measured, the measurement itself says how far they can have been curtailed."""
+
+    def moved_mw(self, output_mw: Mapping[str, Sequence[float] | Array]) -> float:
+        """What to add to the measured net demand, given each portfolio's output by period."""
+        moves_mw = (output_mw[name][t] - mw[t] for name, mw in self.unmoved_mw.items() for t in self.periods)
+        return max(float(sum(moves_mw)) / len(self.periods), self.least_mw)
+
+
 OfferKey = tuple[str, str, str, int]
 """Market, unit, direction and period."""
 AcceptedOffers = Mapping[OfferKey, Sequence[tuple[float, tuple[Step, ...]]]]
@@ -88,6 +107,8 @@ class RealTimeDay:
     """The whole day's binding ISP schedule, as it stood from each of these periods on."""
     error_mw: Mapping[str, Array] = field(default_factory=dict)
     """Per zone, how far above the day-ahead forecast each run expects the net demand to be."""
+    shown: Mapping[str, Sequence[Sequence[Shown]]] = field(default_factory=dict)
+    """Per zone and run, the measurements behind `error_mw` that hold portfolios' own moves."""
     flagged: Set[tuple[str, int]] = frozenset()
     """Each entity and period with an infeasible market schedule."""
     offers: AcceptedOffers = field(default_factory=dict)
@@ -97,3 +118,7 @@ class RealTimeDay:
     constraints: Sequence[GenericConstraint] = ()
     readings: Mapping[str, Sequence[Reading]] | None = None
     """By entity, the oldest first. With None, the market runs closed-loop from its own instructions."""
+    backing_h: float = 0.5
+    """How long a battery must be able to deliver its awards, as in the ISP."""
+    tie_seed: int = 0
+    """Of the ISP's draw among equally priced steps."""

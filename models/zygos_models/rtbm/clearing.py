@@ -57,7 +57,7 @@ class Clearing:
         solution = market.model.solve()
         return Cleared(
             injection_mw=market.output.solved(solution)[BINDING].tolist(),
-            flows=list(self._grid.solved(horizon.start, solution)),
+            flows=self._grid.solved(horizon.start, solution),
             slacks=[each for family in self._families for each in family.slacks(run, solution) if each.mw > _NOISE_MW],
             held_by=groups.held_by(market, self._groups, run, solution),
             solver_s=solution.solver_s,

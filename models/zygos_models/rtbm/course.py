@@ -8,14 +8,16 @@ import math
 from typing import NamedTuple
 
 from zygos_models.calendar import PERIOD_H
+from zygos_models.initial import running_unit
 from zygos_models.market import Participant
 from zygos_models.outages import PERIOD_MIN
 from zygos_models.rtbm.case import Order
 from zygos_models.rtbm.plan import Plan, Terms
+from zygos_models.rtbm.ranges import NOISE_MW, Range
 
 _STARTING = ("sync", "soak", "on")
 _STOPPED = ("off", "desync")
-_NOISE_MW = 1e-4
+AT_REST = ("off", "sync", "outage")
 
 
 class Course(NamedTuple):
@@ -40,6 +42,21 @@ class Course(NamedTuple):
         return cls("off", 0.0, off_h=min(state.hours_in_state for state in states))
 
 
+def against_first_plan(course: Course, plan: Plan) -> Course:
+    """Out of step, if the ISP was run before midnight from another state than the one in which the day begins."""
+    member, planned, unit = plan.participant, plan.phase[0], plan.unit[0]
+    if member.fixed or not plan.stays_above_zero(0):
+        return course
+    _, carried = running_unit(member.entity, member.initial, PERIOD_H)
+    if carried.phase == "start_up" and carried.profile_mw and planned not in ("sync", "soak"):
+        return Course("soak", course.mw, in_step=False, pending=_start_up(plan, carried.profile_mw))
+    start = unit.start(unit.thermal_state(course.off_h))
+    skips_its_start = (planned == "soak" and start.sync_h) or (planned == "on" and start.output_mw(PERIOD_H))
+    if carried.phase == "off" and (skips_its_start or planned in ("desync", "transition")):
+        return course._replace(in_step=False)
+    return course._replace(in_step=False) if carried.phase == "on" and planned in ("sync", "soak") else course
+
+
 def advance(plan: Plan, before: Course, t: int, now_min: float, terms: Terms, *, tripped: bool = False) -> Course:
     """The course in period `t`. `before.mw` is the output at the period's start."""
     planned, orders = plan.phase[t], plan.orders(t, now_min)
@@ -47,19 +64,21 @@ def advance(plan: Plan, before: Course, t: int, now_min: float, terms: Terms, *,
         return Course("on", before.mw)
     if planned == "off" == before.phase and not (orders or before.mw):
         return Course("off", 0.0, off_h=before.off_h + PERIOD_H)
-    intended = _intended(plan, before, t, orders)
+    intended = _intended(plan, before, t, orders, terms)
     phase, mw, in_step, pending = intended.phase, intended.mw, intended.in_step, intended.pending
     needs_minimum = phase == "on" or (phase in _STARTING and not in_step)
-    short = plan.left_mw(t, now_min) < abs(mw) - _NOISE_MW
+    if phase in ("manual", "stopping") and terms.available:
+        mw = Range(min(terms.technical.low_mw, 0.0), max(terms.technical.high_mw, 0.0)).nearest(mw) + 0.0
+    short = plan.left_mw(t, now_min) < plan.sign * mw - NOISE_MW
     if plan.participant.fixed:
-        mw = 0.0 if tripped else math.copysign(min(abs(mw), plan.outage_mw(t, now_min)), mw)
+        mw = 0.0 if tripped else math.copysign(min(abs(mw), plan.left_mw(t, now_min)), mw)
     elif phase != "off" and (tripped or (not terms.available if needs_minimum else short)):
         phase, mw, in_step, pending = "outage", 0.0, False, ()
     in_step |= phase == planned and phase in ("on", "off")
     return Course(phase, mw, in_step, pending, 0.0 if mw or phase == "on" else before.off_h + PERIOD_H)
 
 
-def _intended(plan: Plan, before: Course, t: int, orders: dict[str, Order]) -> Course:
+def _intended(plan: Plan, before: Course, t: int, orders: dict[str, Order], terms: Terms) -> Course:
     """What the ISP and the operator's orders want of the entity, whether or not it is available."""
     planned, unit, sign = plan.phase[t], plan.unit[t], plan.sign
     if "schedule" in orders and not plan.participant.fixed:
@@ -69,22 +88,30 @@ def _intended(plan: Plan, before: Course, t: int, orders: dict[str, Order]) -> C
     wanted = "stop" not in orders and ("start" in orders or planned not in _STOPPED)
     follows_isp = before.in_step and wanted == (planned not in _STOPPED)
     output_mw, descent_mw = sign * before.mw, unit.descent_mw(PERIOD_H)
-    ramp_mw = PERIOD_MIN * unit.ramp_down_mw_per_min
+    ramp_mw, minimum_mw = PERIOD_MIN * unit.ramp_down_mw_per_min, abs(terms.technical.nearest(0.0))
     # Without a descent, a unit stops from its minimum or from one period's ramp, as in the ISP.
-    if not wanted and output_mw > (unit.pmin_mw + ramp_mw if descent_mw else max(unit.pmin_mw, ramp_mw)) + _NOISE_MW:
-        return Course("stopping", sign * max(output_mw - ramp_mw, unit.pmin_mw), in_step=False)
+    if not wanted and output_mw > (minimum_mw + ramp_mw if descent_mw else max(minimum_mw, ramp_mw)) + NOISE_MW:
+        return Course("stopping", sign * max(output_mw - ramp_mw, minimum_mw), in_step=False)
     if follows_isp:
         return Course(planned, plan.isp_mw[t])
-    running = before.phase in ("on", "transition", "stopping") or (output_mw > 0 and output_mw >= unit.pmin_mw - 0.1)
-    if before.pending and (wanted or before.pending[0][0] not in _STARTING):
+    running = before.phase in ("on", "transition", "stopping") or (output_mw > 0 and output_mw >= minimum_mw - 0.1)
+    overtaken = running and before.phase == "sync"
+    if before.pending and not overtaken and (wanted or before.pending[0][0] not in _STARTING):
         profile = before.pending
     elif not wanted:
-        highest_mw = math.inf if running and before.phase != "desync" else output_mw - _NOISE_MW
+        highest_mw = math.inf if running and before.phase != "desync" else output_mw - NOISE_MW
         profile = (*(("desync", sign * mw) for mw in descent_mw if mw <= highest_mw and output_mw > 0), ("off", 0.0))
     elif running and before.phase != "desync":
         profile = (("transition", plan.isp_mw[t]) if planned == "transition" else ("on", before.mw),)
     else:
         start_mw = unit.start(unit.thermal_state(before.off_h)).output_mw(PERIOD_H)
-        profile = (*(("soak" if mw else "sync", sign * mw + 0.0) for mw in start_mw), ("on", before.mw))
+        if before.phase == "outage" and output_mw > 0:  # SCADA shows that its restart is already under way.
+            start_mw = tuple(mw for mw in start_mw if mw > output_mw)
+        profile = _start_up(plan, start_mw)
     (phase, mw), *rest = profile
     return Course(phase, mw, in_step=False, pending=tuple(rest))
+
+
+def _start_up(plan: Plan, steps_mw: tuple[float, ...]) -> tuple[tuple[str, float], ...]:
+    """The steps of a start-up as a profile, which ends with the unit in the market."""
+    return *(("soak" if mw else "sync", plan.sign * mw + 0.0) for mw in steps_mw), ("on", 0.0)

@@ -22,6 +22,8 @@ from zygos_models.solver.template import Template
 
 Mask = NDArray[np.bool_]
 _SHORT, _OVER = 0, 1
+_LEAST_PENALTY = 1.0
+"""€/MWh. A slack that cost nothing could be used while offers are left."""
 
 
 class Solution(NamedTuple):
@@ -39,6 +41,7 @@ class Model:
 
     def __init__(self) -> None:
         self.pyomo = pyo.ConcreteModel()
+        self.soft: list[SoftRows] = []
 
     def add(self, component: Any) -> Any:
         """Make a Pyomo component part of the model."""
@@ -50,9 +53,26 @@ class Model:
         self.add(pyo.Objective(expr=next(self.pyomo.component_data_objects(pyo.Var))))
         self.template = Template(self.pyomo)
 
+    @cached_property
+    def _stages(self) -> tuple[Mask, Mask]:
+        """The columns of the slacks that are minimised first, and of those that come second."""
+        first, second = np.zeros((2, len(self.template.cost)), bool)
+        for rows in self.soft:
+            first[rows.slack.columns] = True
+            if rows.forecast_only:
+                look_ahead = rows.slack.columns[1:]
+                first[look_ahead], second[look_ahead] = False, True
+        return first, second
+
     def solve(self) -> Solution:
-        """Minimise the costs that were set, equation 1, and round off the solver's noise."""
-        columns, rows, seconds = self.template.solve()
+        """Equation 1, with section 3.3.8's promise that a constraint gives way only if no offer can help.
+
+        No fixed penalty is above every valid offer. So the penalties are minimised first, and rank only the slacks
+        among themselves. The look-ahead's balance, which is a forecast, comes after the others.
+        """
+        (first, second), cost = self._stages, self.template.cost
+        penalties = cost / cost[first & (cost > 0)].min()
+        columns, rows, seconds = self.template.solve(penalties * first, penalties * second)
         return Solution(columns.round(6) + 0.0, rows, seconds)
 
 
@@ -114,23 +134,26 @@ class Rows:
 class SoftRows:
     """Constraints that give way at a penalty, equation 5: low <= body + short - over <= high."""
 
-    def __init__(self, model: Model, body: Callable[..., Expr], *sizes: int) -> None:
-        self._slack = slack = Variable(model, *sizes, 2)
+    def __init__(self, model: Model, body: Callable[..., Expr], *sizes: int, forecast_only: bool = False) -> None:
+        """With `forecast_only`, a slack in the look-ahead is never a reason for one in the binding period."""
+        self.forecast_only = forecast_only
+        model.soft.append(self)
+        self.slack = slack = Variable(model, *sizes, 2)
         self.rows = Rows(model, lambda *at: body(*at) + slack[(*at, _SHORT)] - slack[(*at, _OVER)], *sizes)
 
     def between(self, low: ArrayLike, high: ArrayLike, where: Mask, penalty: float) -> None:
         """Bound the body in this run. Each MWh by which it misses costs `penalty`."""
         self.rows.between(low, high, where)
-        self._slack.between(0.0, math.inf, where)
-        self._slack.costs(penalty, where)
+        self.slack.between(0.0, math.inf, where)
+        self.slack.costs(max(penalty, _LEAST_PENALTY), where)
 
     def short(self, solution: Solution) -> Array:
         """By how much each body is below its lower bound."""
-        return self._slack.solved(solution)[..., _SHORT]
+        return self.slack.solved(solution)[..., _SHORT]
 
     def over(self, solution: Solution) -> Array:
         """By how much each body is above its upper bound."""
-        return self._slack.solved(solution)[..., _OVER]
+        return self.slack.solved(solution)[..., _OVER]
 
 
 def _assign(target: Array, places: Indices, values: ArrayLike, where: Mask) -> None:

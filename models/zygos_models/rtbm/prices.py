@@ -1,12 +1,12 @@
 """A period's marginal prices, and the value of avoided activation."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from zygos_models.corridors import Flow
+from zygos_models.rtbm.areas import Margin
 from zygos_models.rtbm.plan import Terms
+from zygos_models.rtbm.settings import RAMP_MINUTES
 
 ACTIVATED_MW = 0.001
 """Less than this is solver noise, and sets no price."""
@@ -35,17 +35,14 @@ class ZonePrices(NamedTuple):
     voaa_down: float
 
 
-def price_area(zone: str, flows: Sequence[Flow]) -> set[str]:
-    """The zones that share a price with `zone`: those it reaches over corridors that are full in neither direction."""
-    room_mw: dict[tuple[str, str], float] = defaultdict(float)
-    for flow in flows:
-        room_mw[flow.from_zone, flow.to_zone] += flow.limit_mw - flow.flow_mw
-        room_mw[flow.to_zone, flow.from_zone] += flow.flow_mw
-    links = [{a, b} for a, b in room_mw if min(room_mw[a, b], room_mw[b, a]) > ACTIVATED_MW]
-    area = {zone}
-    while reached := {other for link in links if link & area for other in link} - area:
-        area |= reached
-    return area
+def margin(terms: Terms, start_mw: float, mw: float) -> Margin:
+    """What one more MW and one less from its base point `mw` would cost and save, if the entity has room for them."""
+    highest_mw = min(terms.high_mw, terms.ceiling_mw, start_mw + RAMP_MINUTES * terms.up_mw_per_min)
+    lowest_mw = max(terms.low_mw, terms.floor_mw, start_mw - RAMP_MINUTES * terms.down_mw_per_min)
+    return Margin(
+        asks=terms.offer.price_at(terms.reference_mw, mw + ACTIVATED_MW) if mw + _NEXT_MW < highest_mw else math.inf,
+        gives=terms.offer.price_at(terms.reference_mw, mw - ACTIVATED_MW) if mw - _NEXT_MW > lowest_mw else -math.inf,
+    )
 
 
 def zone_prices(bids: Iterable[Bid]) -> ZonePrices:
@@ -60,9 +57,9 @@ def zone_prices(bids: Iterable[Bid]) -> ZonePrices:
                 without_noise_mw = mw - math.copysign(ACTIVATED_MW / 2, mw - reference_mw)
                 number, _, price = offer.taken(reference_mw, without_noise_mw)[-1]
                 (up if mw > reference_mw else down).append((price, name, number))
-        if terms.ceiling_mw > reference_mw + _NEXT_MW:
+        if min(terms.ceiling_mw, terms.high_mw) > reference_mw + _NEXT_MW:
             offered_up.append(offer.price_at(reference_mw, reference_mw + _NEXT_MW))
-        if terms.floor_mw < reference_mw - _NEXT_MW:
+        if max(terms.floor_mw, terms.low_mw) < reference_mw - _NEXT_MW:
             offered_down.append(offer.price_at(reference_mw, reference_mw - _NEXT_MW))
     absent = math.nan, None, None
     dearest, cheapest = max(up) if up else absent, min(down) if down else absent

@@ -49,6 +49,16 @@ class AgcTerms(NamedTuple):
     down_price: float
 
 
+class ReserveLoss(NamedTuple):
+    """A row of `rtbm_reserve_loss`: an award that was not wholly there."""
+
+    t: int
+    entity: str
+    product: str
+    award_mw: float
+    available_mw: float
+
+
 @dataclass(frozen=True)
 class RtbmResult:
     """The `rtbm_*` tables, whose columns the table catalogue explains, and the seconds spent in HiGHS."""
@@ -59,4 +69,5 @@ class RtbmResult:
     prices: pd.DataFrame
     flows: pd.DataFrame
     slacks: pd.DataFrame
+    reserve_losses: pd.DataFrame
     solver_s: float = 0.0

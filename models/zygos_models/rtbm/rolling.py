@@ -18,7 +18,7 @@ def run_rtbm(
     members, periods = day.market.participants, day.market.periods
     readings = {p.name: None if day.readings is None else day.readings.get(p.name, ()) for p in members}
     states = [State(p, readings[p.name], settings.scada_max_age_s) for p in members]
-    given = {} if earlier is None else earlier.set_index(["t", "entity"])["dispatch_mw"].to_dict()
+    given = {} if earlier is None else {(row.t, row.entity): row for row in earlier.itertuples()}
     first = 1 + max((t for t, _ in given), default=-1)
     clearing, log, plans = Clearing(day, settings), Log(day), list[Plan]()
     for t in range(periods if stop is None else stop):
@@ -27,7 +27,10 @@ def run_rtbm(
         horizon = range(t, min(t + 1 + settings.look_ahead_periods, periods))
         outlooks = [state.look_ahead(plan, horizon) for plan, state in zip(plans, states, strict=True)]
         if t < first:
-            Log(day).add(t, outlooks, Cleared([given[t, p.name] for p in members], [], [], {}, 0.0))
+            stored = [given[t, p.name] for p in members]
+            Log(day).add(t, outlooks, Cleared([row.dispatch_mw for row in stored], [], [], {}, 0.0))
+            for state, row in zip(states, stored, strict=True):
+                state.reference.remember(row.market_schedule_mw, row.market_schedule_mw + row.uninstructed_mw)
         else:
             log.add(t, outlooks, clearing.run(horizon, outlooks))
     return log.result()

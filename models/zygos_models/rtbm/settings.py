@@ -21,7 +21,10 @@ class RtbmSettings:
     indivisible_in_look_ahead: bool = True
     indivisible_after_first_step: bool = True
     balance_penalty: float = 5_000.0
-    """€/MWh. The balance gives way first, since aFRR covers what mFRR leaves; a ramp gives way last."""
+    """€/MWh. The penalties rank the slacks among themselves: any offer, however dear, comes before them all.
+
+    The balance gives way first, since aFRR covers what mFRR leaves, and a ramp last.
+    """
     generic_penalty: float = 7_500.0
     energy_penalty: float = 10_000.0
     limit_penalty: float = 20_000.0

@@ -78,7 +78,7 @@ def capacity(positions: pd.DataFrame) -> pd.DataFrame:
     supplied = award × share
     amount   = the award's worth an hour × share × 0.25 h
     """
-    worth_eur = positions.award_eur_per_h * positions.available_share * PERIOD_H
+    worth_eur = positions.award_eur_per_h * positions.paid_share.fillna(positions.available_share) * PERIOD_H
     supplied_mw = rounded(positions.award_mw * positions.available_share, 3)
     return pd.DataFrame({"capacity_mw": supplied_mw, "capacity_eur": cents(worth_eur)})
 

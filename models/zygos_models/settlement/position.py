@@ -49,6 +49,8 @@ class Position:
     """All of its awards, as bid."""
     available_share: float = 1.0
     """The share of the period in which the awards were really available."""
+    paid_share: float = math.nan
+    """The same of their worth, where the products were not all equally available."""
 
 
 @dataclass(frozen=True)

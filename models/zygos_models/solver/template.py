@@ -11,6 +11,10 @@ from zygos_models.errors import SolverError
 from zygos_models.market import Array
 from zygos_models.solver.matrix import Indices, Linear, Matrix
 
+_NOTHING = 1e-9
+_LEEWAY = 2e-8
+"""By how much a later solve may miss an aim. None at all could be infeasible within the solver's tolerances."""
+
 
 class Template:
     """The Pyomo model gives only coefficients: its constraints are written `expression == 0`, without constants.
@@ -35,15 +39,44 @@ class Template:
     def rows(self, constraints: Any, *shape: int) -> Indices:
         return np.array(self._matrix.rows(constraints.values()), dtype=np.int32).reshape(shape)
 
-    def solve(self) -> tuple[Array, Array, float]:
-        """The optimal columns and rows, and HiGHS's seconds. No solve depends on an earlier one."""
+    def solve(self, *aims: Array) -> tuple[Array, Array, float]:
+        """The optimal columns and rows, and HiGHS's seconds. No solve depends on an earlier one.
+
+        Each of `aims` weighs columns that cannot be negative, and is minimised before the next and before the cost.
+        Mostly the cheapest solution has them all at 0, and then one solve is enough.
+        """
         matrix = self._matrix
         matrix.low, matrix.high, matrix.objective = self.low, self.high, Linear(self.cost, 0.0)
         matrix.row_low, matrix.row_high = self.row_low, self.row_high
         matrix.integer = self.binary & (self.low < self.high)
-        solver = matrix.highs(mip_rel_gap=0.0, mip_feasibility_tolerance=1e-8)
-        solver.run()
+        solver = matrix.highs(mip_rel_gap=0.0, mip_abs_gap=1e-9, mip_feasibility_tolerance=1e-8)
+        columns, rows = _minimise(solver)
+        improved = False
+        for aim in aims:
+            reached = float(aim @ columns)
+            if reached > _NOTHING:
+                other, other_rows = _minimise(solver, aim)
+                if aim @ other < reached - _NOTHING:
+                    columns, rows, reached, improved = other, other_rows, float(aim @ other), True
+            weighed = np.flatnonzero(aim).astype(np.int32)
+            solver.addRow(-math.inf, max(reached, 0.0) + _LEEWAY, len(weighed), weighed, aim[weighed])
+        if improved:
+            columns, rows = _minimise(solver, self.cost)
+        return columns, rows[: len(self.row_low)], solver.getRunTime()
+
+
+def _minimise(solver: Any, costs: Array | None = None) -> tuple[Array, Array]:
+    """The optimal columns and rows, under new `costs` if any are given."""
+    if costs is not None:
+        solver.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
+    solver.run()
+    for presolve in ("on", "off"):
         if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            raise SolverError(f"the problem is {solver.modelStatusToString(solver.getModelStatus()).lower()}")
-        solution = solver.getSolution()
-        return np.array(solution.col_value), np.array(solution.row_value), solver.getRunTime()
+            # A warm start, or presolve, can founder on the sliver that an earlier aim leaves.
+            solver.clearSolver()
+            solver.setOptionValue("presolve", presolve)
+            solver.run()
+    if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        raise SolverError(f"the problem is {solver.modelStatusToString(solver.getModelStatus()).lower()}")
+    solution = solver.getSolution()
+    return np.array(solution.col_value), np.array(solution.row_value)

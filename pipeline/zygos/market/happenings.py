@@ -3,12 +3,15 @@
 import math
 from datetime import date
 
+import numpy as np
 import pandas as pd
 
 from zygos.market.entities import Row, records
+from zygos.market.periods import arrays
 from zygos.tables.frames import Tables
 from zygos_models import calendar
-from zygos_models.outages import Outage, Span
+from zygos_models.market import Array
+from zygos_models.outages import Outage, Span, delivered_mw
 from zygos_models.rtbm.case import DirectActivation
 
 
@@ -34,3 +37,14 @@ def direct_activations(tables: Tables, day: date) -> list[DirectActivation]:
     """What the operator activated between two runs."""
     rows = in_minutes(tables["direct_activations"], day)
     return [DirectActivation(row["entity"], row["time"], row["change_mw"]) for row in rows]
+
+
+def instructed_output_mw(tables: Tables, day: date) -> dict[str, Array]:
+    """Each entity's mean injection by period, as `rtbm_dispatch` instructs it, less what outages take."""
+    rows, all_outages = tables["rtbm_dispatch"], outages(tables, day)
+    rows = rows.assign(mw=rows["dispatch_mw"] + rows["direct_mw"])
+    output_mw = arrays(rows, ["entity"], "mw", calendar.period_count(day))
+    for name in {outage.entity for outage in all_outages} & set(output_mw):
+        own = [outage for outage in all_outages if outage.entity == name]
+        output_mw[name] = np.array([delivered_mw(own, t, mw) for t, mw in enumerate(output_mw[name])])
+    return output_mw

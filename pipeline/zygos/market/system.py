@@ -1,15 +1,19 @@
 """One zone's forecasts and measurements on the day's quarter-hours. NaN marks what nobody gave."""
 
 from datetime import date
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from zygos.market.entities import in_market
 from zygos.tables.frames import Tables
+from zygos.tables.spec import MODELLED
 from zygos_models import calendar
 from zygos_models.entities import DEFAULT_ZONE
 from zygos_models.market import Array
+
+_QUARTERS_PER_HOUR = 4
 
 
 def quarter_range(day: date, start: pd.Timestamp, end: pd.Timestamp) -> range:
@@ -28,6 +32,7 @@ class SystemSeries:
         rows = system[system["zone"].fillna(DEFAULT_ZONE) == zone].dropna(subset=["series", "start", "end"])
         for series, start, end, value in rows[["series", "start", "end", "value"]].itertuples(index=False):
             self._intervals.setdefault(series, []).append((quarter_range(day, start, end), value))
+        self._rows = rows
 
     def has(self, series: str) -> bool:
         """Whether the zone has any value of a series."""
@@ -39,6 +44,26 @@ class SystemSeries:
         for quarters, value in self._intervals.get(series, ()):
             values[quarters.start : quarters.stop] = value
         return values
+
+    def measured_over(self, *series: str) -> list[range]:
+        """For each period, the periods that a measurement of it is the mean of: the widest among these series.
+
+        Nobody measures more coarsely than by the hour. A longer row says that each of its periods had that value.
+        """
+        over = [range(t, t + 1) for t in range(self.periods)]
+        for quarters, _ in (interval for name in series for interval in self._intervals.get(name, ())):
+            for t in quarters if len(quarters) <= _QUARTERS_PER_HOUR else ():
+                over[t] = max(over[t], quarters, key=len)
+        return over
+
+    def is_modelled(self, series: str, periods: range) -> bool:
+        """Whether any of these periods of a series was modelled."""
+        return any((series, t) in self._modelled for t in periods)
+
+    @cached_property
+    def _modelled(self) -> set[tuple[str, int]]:
+        rows = self._rows.loc[self._rows["origin"] == MODELLED, ["series", "start", "end"]].itertuples(index=False)
+        return {(series, t) for series, start, end in rows for t in quarter_range(self.day, start, end)}
 
     def optional(self, series: str) -> Array:
         """Zero for a series that the zone does not have at all."""

@@ -5,7 +5,8 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
-from zygos.market.happenings import outages
+from zygos.market.happenings import instructed_output_mw
+from zygos.market.measurements import measurements
 from zygos.market.missing import entities_without
 from zygos.market.participants import participants, portfolio_res_mw
 from zygos.market.periods import arrays
@@ -35,14 +36,9 @@ def _readings(name: str, day: date, mw: Array) -> pd.DataFrame:
 
 def _output_mw(tables: Tables, day: date) -> dict[str, Array]:
     """The instruction and the simulated aFRR, less what an outage takes."""
-    periods, instructed, afrr = calendar.period_count(day), tables["rtbm_dispatch"], tables["afrr_dispatch"]
-    output_mw = arrays(
-        instructed.assign(mw=instructed["dispatch_mw"] + instructed["direct_mw"]), ["entity"], "mw", periods
-    )
-    for outage in outages(tables, day):
-        if (mw := output_mw.get(outage.entity)) is not None:
-            mw -= outage.span.shares(periods) * (mw - mw.clip(-outage.available_mw, outage.available_mw))
-    for name, mw in arrays(afrr.assign(mw=afrr["up_mw"] - afrr["down_mw"]), ["entity"], "mw", periods).items():
+    output_mw, afrr = instructed_output_mw(tables, day), tables["afrr_dispatch"]
+    afrr = afrr.assign(mw=afrr["up_mw"] - afrr["down_mw"])
+    for name, mw in arrays(afrr, ["entity"], "mw", calendar.period_count(day)).items():
         output_mw[name] += np.nan_to_num(mw)
     return output_mw
 
@@ -54,7 +50,8 @@ def meters(tables: Tables, day: date) -> pd.DataFrame:
     parts = []
     for entity in (member.entity for member in members if member.name in lacking):
         followed_mw = entity.sign * dispatch[entity.name]
-        followed_mw *= 1 + 0.004 * wander(day, f"meter {entity.name}", len(followed_mw), 0.6)
+        if entity.storage is None:  # An error would add up to energy that a battery never held.
+            followed_mw *= 1 + 0.004 * wander(day, f"meter {entity.name}", len(followed_mw), 0.6)
         if entity.kind != "load_portfolio":
             parts.append(_readings(entity.name, day, followed_mw))
             continue
@@ -62,14 +59,18 @@ def meters(tables: Tables, day: date) -> pd.DataFrame:
         if entity.name not in set(tables["meters"]["entity"]):
             history = (day - timedelta(days=back) for back in range(1, HISTORY_DAYS + 2))
             parts += [_readings(entity.name, past, _consumption_mw(entity, past)) for past in history]
+    measured, instructed_mw = measurements(tables, day, members), instructed_output_mw(tables, day)
     for zone, known in zone_series(tables, day).items():
+        # What the portfolios were told is on their own meters, and so is taken out of the measurements.
+        res_mw = known.res_actual_mw - measured[zone].own_moves_mw(instructed_mw, renewables_only=True)
+        residual_mw = known.residual_actual_mw + measured[zone].own_moves_mw(instructed_mw)
         # Where only the residual load is known, its whole error is laid on the load.
-        res_mw = np.where(np.isnan(known.res_actual_mw), known.res_forecast_mw, known.res_actual_mw) + known.fixed_mw
+        res_mw = np.where(np.isnan(res_mw), known.res_forecast_mw, res_mw) + known.fixed_mw
         passive = share_out(
             tables,
             day,
             zone,
-            load_mw=known.residual_actual_mw + res_mw,
+            load_mw=residual_mw + res_mw,
             res_mw=res_mw - portfolio_res_mw(members, zone, known.periods),
             net_import_mw=known.net_import_actual_mw,
             measured=True,

@@ -72,7 +72,7 @@ _DAY = (
         reads=(INPUTS, "isp_run", "isp_run_schedule", "infeasibility"),
         writes=(
             *("rtbm_dispatch", "rtbm_step", "rtbm_agc", "rtbm_price"),
-            *("rtbm_flow", "rtbm_slack", "rtbm_offer_replacement"),
+            *("rtbm_flow", "rtbm_slack", "rtbm_reserve_loss", "rtbm_offer_replacement"),
         ),
         solves=True,
     ),
@@ -80,7 +80,7 @@ _DAY = (
         "afrr",
         "afrr.step:afrr",
         reads=(INPUTS, "rtbm_dispatch", "rtbm_agc", "rtbm_price"),
-        writes=("afrr_cycle", "afrr_dispatch", "afrr_set_point"),
+        writes=("afrr_cycle", "afrr_dispatch", "afrr_set_point", "real_time_closing_state"),
     ),
     Step(
         "model_meters",
@@ -100,7 +100,7 @@ _DAY = (
         "settlement.step:settlement",
         reads=(
             *(METERED, "isp_schedule", "isp_balance", "infeasibility"),
-            *("rtbm_dispatch", "rtbm_agc", "rtbm_price", "afrr_cycle", "reference_load"),
+            *("rtbm_dispatch", "rtbm_agc", "rtbm_price", "rtbm_reserve_loss", "afrr_cycle", "reference_load"),
         ),
         writes=(
             *("settlement", "imbalance_price", "uplift"),

@@ -32,3 +32,11 @@ FLOW = of_type("number", flow_mw="Net flow in this direction", limit_mw="Its lim
 def per_period(name: str, meaning: str, key: tuple[Column, ...], *columns: Column) -> Table:
     """A result table that `step` writes, with a row for each period and value of `key`."""
     return Table(name, meaning, ("day", "period", *(column.name for column in key)), WHEN + key + columns)
+
+
+CLOSING_STATE = (
+    DAY,
+    ENTITY,
+    *of_type("number", output_mw="Output", hours_in_state="Hours on, or off", stored_mwh="A battery's charge"),
+    *of_type("text", phase="What it is doing", thermal_state="The start-up under way"),
+)

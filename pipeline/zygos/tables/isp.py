@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from zygos.tables.columns import DAY, ENTITY, FLOW, FROM_TO, PHASE, ZONE, of_type, per_period
+from zygos.tables.columns import CLOSING_STATE, DAY, ENTITY, FLOW, FROM_TO, PHASE, ZONE, of_type, per_period
 from zygos.tables.spec import Column, Table
 from zygos_models.entities import PRODUCTS
 
@@ -77,13 +77,8 @@ ISP_TABLES = (
     ),
     Table(
         "isp_closing_state",
-        "Where the binding schedule leaves each unit at midnight: the next day's `initial_conditions`.",
+        "Where the binding schedule leaves each unit at midnight. It serves the next day until real time has ended.",
         ("day", "entity"),
-        (
-            DAY,
-            ENTITY,
-            *of_type("number", output_mw="Output", hours_in_state="Hours on, or off", stored_mwh="A battery's charge"),
-            *of_type("text", phase="What it is doing", thermal_state="The start-up under way"),
-        ),
+        CLOSING_STATE,
     ),
 )

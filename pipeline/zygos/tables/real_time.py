@@ -1,6 +1,6 @@
 """The results of the RTBM and of the aFRR controller. Power is net injection; upward is positive."""
 
-from zygos.tables.columns import DAY, ENTITY, FLOW, FROM_TO, PHASE, ZONE, of_type, per_period
+from zygos.tables.columns import CLOSING_STATE, DAY, ENTITY, FLOW, FROM_TO, PHASE, ZONE, of_type, per_period
 from zygos.tables.spec import Column, Table
 from zygos_models.afrr.settings import CYCLE_S, RENEWAL_S
 
@@ -25,7 +25,7 @@ REAL_TIME_TABLES = (
             market_schedule_mw="Market schedule",
             dispatch_mw="Base point",
             direct_mw="Direct activations, as a mean over the period",
-            uninstructed_mw="What an outage or a test programme changes of the schedule; it is imbalance",
+            uninstructed_mw="What an outage, a restart or a test programme changes of the schedule; it is imbalance",
             up_mw="Upward activation",
             down_mw="Downward activation",
             as_bid_eur="The activation at the entity's own offer prices",
@@ -35,7 +35,16 @@ REAL_TIME_TABLES = (
     per_period(
         "rtbm_step",
         "The offer steps between the market schedule and the base point.",
-        (ENTITY, _DIRECTION, Column("step", "integer", "Its number in the offer, in order of MW", required=True)),
+        (
+            ENTITY,
+            _DIRECTION,
+            Column(
+                "step",
+                "integer",
+                "Its number in the offer: upward from the lowest MW, downward from the highest",
+                required=True,
+            ),
+        ),
         *of_type("number", cleared_mw="How much of it is cleared", price="€/MWh"),
     ),
     per_period(
@@ -76,6 +85,12 @@ REAL_TIME_TABLES = (
             up_price="Its aFRR offer just above the base point",
             down_price="The same, just below",
         ),
+    ),
+    per_period(
+        "rtbm_reserve_loss",
+        "Each award that was not wholly available.",
+        (ENTITY, Column("product", "text", "The reserve and its direction", required=True)),
+        *of_type("number", award_mw="The binding ISP's award", available_mw="What there was of it, as a mean"),
     ),
     Table(
         "rtbm_offer_replacement",
@@ -136,5 +151,11 @@ REAL_TIME_TABLES = (
             Column("set_point_mw", "number", "Set-point"),
         ),
         step_s=RENEWAL_S,
+    ),
+    Table(
+        "real_time_closing_state",
+        "Where real time leaves each unit at midnight: the next day's `initial_conditions`.",
+        ("day", "entity"),
+        CLOSING_STATE,
     ),
 )

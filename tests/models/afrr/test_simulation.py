@@ -3,11 +3,13 @@ import pytest
 
 from tests.support.market import member, running
 from tests.support.rtbm import base, cleared, real_time
-from zygos_models.afrr.case import AfrrDay
+from zygos_models.afrr.case import AfrrDay, Battery
 from zygos_models.afrr.controller import Controller, area_control_error
 from zygos_models.afrr.settings import AfrrSettings
 from zygos_models.afrr.sharing import pro_rata
 from zygos_models.afrr.simulation import simulate
+from zygos_models.entities import Storage
+from zygos_models.initial import InitialState
 from zygos_models.outages import Outage, Span
 from zygos_models.rtbm.case import DirectActivation
 
@@ -128,3 +130,22 @@ def test_a_day_with_nobody_under_agc_leaves_the_ace_uncovered():
     market = cleared(real_time(MEMBERS, [300]))
     result = simulate(AfrrDay(market.dispatch, market.agc, np.full(PERIOD, 310.0)), AfrrSettings())
     assert (set(result.cycles["ace_mw"]), len(result.by_period())) == ({-10}, 0)
+
+
+@pytest.mark.parametrize(
+    ("extra_mw", "schedule_mw", "afrr_mwh", "closing_mwh"),
+    [(30, 0, 12, 0), (-30, 0, -(20 - 12) / 0.8, 20), (30, [0, 0, 0, 16], 12 - 16 / 4, 0)],
+)
+def test_a_battery_gives_only_what_its_base_points_leave_in_its_store(extra_mw, schedule_mw, afrr_mwh, closing_mwh):
+    storage, awards = Storage(20, 40, 0.8), {"afrr_up": 16}
+    battery = member(
+        "battery", 40, 500, -500, kind="battery", schedule=schedule_mw, initial=InitialState(stored_mwh=12),
+        capacity=dict.fromkeys(awards, (16, 1)), entity={"storage": storage},
+    )  # fmt: skip
+    demand_mw = 100 + np.broadcast_to(schedule_mw, 4)
+    market = cleared(real_time([battery, MEMBERS[2]], demand_mw, required=awards))
+    actual_mw, batteries = np.repeat(demand_mw + extra_mw, PERIOD), {"battery": Battery(storage, 12, {})}
+    agc = market.agc.assign(down_mw=16.0)
+    result = simulate(AfrrDay(market.dispatch, agc, actual_mw, batteries=batteries), AfrrSettings())
+    assert result.afrr_mw["battery"].sum() * 4 / 3600 == pytest.approx(afrr_mwh, abs=0.01)
+    assert result.closing_mwh["battery"] == pytest.approx(closing_mwh, abs=0.01)

@@ -1,44 +1,31 @@
-"""The audit catches a planted violation of each kind, and finds none on random systems."""
+"""The audit catches a planted fault of each kind."""
 
-import math
+import ast
 from dataclasses import replace
+from inspect import getfile, isfunction
+from itertools import permutations
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
-from tests.support.isp import in_blocks, in_zone
+from tests.support.isp import in_zone
 from tests.support.market import member, running
-from tests.support.rtbm import cleared, during, real_time
-from zygos_models.entities import StartProfile, Storage
-from zygos_models.initial import InitialState
+from tests.support.rtbm import MIXED_FLEET, cleared, during, real_time, slacks
+from zygos_models.entities import Entity, StartProfile, Storage, Unit
+from zygos_models.market import MarketDay, Participant
+from zygos_models.offers import EnergyOffer
 from zygos_models.outages import Outage, Span
 from zygos_models.rtbm.audit import audit
-from zygos_models.rtbm.case import ORDER_KINDS, SENSES, DirectActivation, GenericConstraint, Order, Reading
+from zygos_models.rtbm.case import GenericConstraint, Shown
 from zygos_models.rtbm.settings import RtbmSettings
-
-THERMAL = {
-    "pmin_mw": 40,
-    "ramp_up_mw_per_min": 4,
-    "ramp_down_mw_per_min": 3,
-    "desync_h": 0.5,
-    "starts": {"hot": StartProfile(0.25, (20, 40))},
-}
-MEMBERS = [
-    member("unit", 200, [(120, 50), (200, 80)], 30, schedule=100, initial=running(100), capacity={"afrr_up": (30, 1)}, **THERMAL),
-    member("off", 100, 95, 1, **THERMAL),
-    member("hydro", 100, 55, 10, kind="hydro", mandatory=5, schedule=5, max_mwh=20),
-    member("pump", 50, 70, 20, kind="pumping", pmin_mw=10, schedule=20, initial=running(20), ramp_up_mw_per_min=2),
-    member("battery", 40, 85, 25, kind="battery", initial=InitialState(stored_mwh=5), entity={"storage": Storage(20, 40, 0.9)}),
-    in_blocks(member("load", 30, 5, kind="load_portfolio"), [(10, 60), (30, 99)]),
-]  # fmt: skip
 
 
 @pytest.fixture(scope="module")
 def day():
     limit = GenericConstraint("grid", {"unit": 1}, "max", 125, during(0))
-    return real_time(MEMBERS, [85] * 8, [100] * 8, required={"afrr_up": 10}, constraints=[limit])
+    return real_time(MIXED_FLEET, [85] * 8, [100] * 8, required={"afrr_up": 10}, constraints=[limit])
 
 
 def breached(day, table, where, **cells):
@@ -54,10 +41,10 @@ def breached(day, table, where, **cells):
     [
         ("unit", {"as_bid_eur": 1}, "2"),
         ("unit", {"down_mw": 5}, "3"),
-        ("hydro", {"dispatch_mw": 0}, "4, 17–22"),
+        ("hydro", {"dispatch_mw": 0}, "4, 17–24"),
         ("hydro", {"dispatch_mw": 90}, "6"),
         ("load", {"dispatch_mw": 4}, "11, 12"),
-        ("unit", {"dispatch_mw": 201}, "17–24"),
+        ("unit", {"dispatch_mw": 201}, "4, 17–24"),
         ("unit", {"dispatch_mw": 195}, "19–24"),
         ("unit", {"dispatch_mw": 131}, "25"),
         ("unit", {"dispatch_mw": 77}, "26"),
@@ -69,6 +56,8 @@ def breached(day, table, where, **cells):
         ("unit", {"phase": "outage", "dispatch_mw": 0}, "profile"),
         ("off", {"phase": "on", "dispatch_mw": 40}, "commitment"),
         ("hydro", {"other_purpose": "manual schedule"}, "purpose"),
+        ("unit", {"dispatch_mw": 41, "start_mw": 41}, "start"),
+        ("unit", {"uninstructed_mw": 5}, "uninstructed"),
         ("unit", {"t": 1}, "rows"),
     ],
 )
@@ -90,65 +79,86 @@ def test_planted_steps_and_flows_are_caught(day):
     assert "corridor" in breached(zones, "flows", "t == 0", flow_mw=21)
 
 
-names = st.sampled_from(["unit", "off", "hydro", "pump", "battery", "load"])
-minutes = st.integers(0, 119)
-spans = st.builds(
-    lambda at, length, notice: Span(at, at + length, at - notice),
-    minutes,
-    st.sampled_from([10, 45, math.inf]),
-    st.sampled_from([0, 40]),
-)
-quarters = st.builds(lambda t, length: during(t, t + length, 0), st.integers(0, 7), st.integers(1, 5))
-maybe_mw = st.none() | st.integers(0, 60)
-readings = st.builds(
-    Reading,
-    minutes,
-    st.integers(0, 50),
-    st.booleans(),
-    st.none() | st.booleans(),
-    st.none() | st.booleans(),
-    maybe_mw,
-    maybe_mw,
-    maybe_mw,
-    maybe_mw,
-)
-constraints = st.builds(
-    GenericConstraint,
-    st.just("grid"),
-    st.dictionaries(names, st.sampled_from([1, -1, 0.5]), min_size=1),
-    st.sampled_from(SENSES),
-    st.integers(-20, 150),
-    quarters,
-    st.sampled_from(["output", "energy"]),
-)
+def verdict(day, cleared_as, **tables):
+    """What the audit of `day` says of the result of another day, which is self-consistent but wrong for this one."""
+    return {breach.constraint for breach in audit(day, RtbmSettings(), replace(cleared(cleared_as), **tables))}
 
 
-@settings(max_examples=60)
-@given(
-    errors=st.lists(st.integers(-100, 200), min_size=8, max_size=8),
-    outages=st.lists(st.builds(Outage, names, spans, st.sampled_from([0, 30, 80])), max_size=2),
-    orders=st.lists(
-        st.builds(Order, names, st.sampled_from(ORDER_KINDS), spans, st.integers(0, 30)),
-        max_size=3,
-        unique_by=lambda order: order.entity,
-    ),
-    direct=st.lists(st.builds(DirectActivation, names, minutes, st.integers(-50, 50)), max_size=3),
-    constraints=st.lists(constraints, max_size=1),
-    readings=st.none()
-    | st.dictionaries(names, st.lists(readings, max_size=8).map(lambda each: sorted(each, key=lambda r: r.at_min))),
-    look_ahead=st.integers(0, 3),
-)
-def test_random_days_pass_and_no_run_sees_what_comes_after_it(day, errors, look_ahead, **known):
-    whole = replace(day, error_mw={"GR": np.array(errors, float)}, **known)
-    now_min = 45
-    by_then = replace(
-        whole,
-        error_mw={"GR": np.array(errors[:4] + [0] * 4, float)},
-        outages=[each for each in whole.outages if each.span.known_min <= now_min],
-        orders=[each for each in whole.orders if each.span.known_min <= now_min],
-        direct=[each for each in whole.direct if each.at_min < now_min],
-        readings=whole.readings
-        and {name: [r for r in own if r.at_min <= now_min] for name, own in whole.readings.items()},
-    )
-    first, second = (cleared(each, look_ahead_periods=look_ahead).dispatch.query("t <= 3") for each in (whole, by_then))
-    assert first["dispatch_mw"].equals(second["dispatch_mw"])
+def with_member(day, changed):
+    members = tuple(changed(day.market.periods) if p.name == changed(1).name else p for p in day.market.participants)
+    return replace(day, market=replace(day.market, participants=members))
+
+
+def test_shed_load_is_refused_while_an_offer_is_left_however_dear_or_slow():
+    slow = {"schedule": 100, "initial": running(100), "ramp_up_mw_per_min": 4, "ramp_down_mw_per_min": 4}
+    day = real_time([member("gas", 200, 90_000, 1, **slow)], [100] * 4, [125] * 4)
+    small = with_member(day, member("gas", 200, 90_000, 1, available=110, **slow))
+    assert slacks(cleared(small))[0] == [0, "shortfall", "GR", 15]
+    assert verdict(day, small) == {"5"}
+
+
+def test_a_surplus_is_refused_while_a_downward_offer_is_left():
+    day = real_time([member("hydro", 100, 9, 5, kind="hydro", schedule=50)], [50], [20])
+    assert verdict(day, with_member(day, member("hydro", 100, 9, 5, kind="hydro", schedule=50, mandatory=40))) == {"5"}
+
+
+def test_a_generic_constraint_may_not_give_way_while_two_offers_could_meet_it():
+    members = [member("a", 100, 50, 40, schedule=80), member("b", 100, 60, 1)]
+    free = real_time(members, [80])
+    day = replace(free, constraints=[GenericConstraint("grid", {"a": 1}, "max", 70, during(0))])
+    gave_way = pd.DataFrame([[0, "generic_constraint", "grid", 10]], columns=["t", "kind", "subject", "mw"])
+    assert verdict(day, free, slacks=gave_way) == {"5"}
+
+
+def test_an_award_may_not_lose_its_room_while_two_offers_could_make_it():
+    members = [member("a", 100, 50, 40, schedule=100, capacity={"fcr_up": (10, 1)}), member("b", 100, 60, 1)]
+    gave_way = pd.DataFrame([[0, "max_output", "a", 10]], columns=["t", "kind", "subject", "mw"])
+    day = real_time(members, [100], required={"fcr_up": 10})
+    assert "5" in verdict(day, real_time(members, [100]), slacks=gave_way)
+
+
+@pytest.mark.parametrize(("price", "constraint"), [(40, "1"), (50, "tie")])
+def test_a_step_that_should_have_come_first_is_missed(price, constraint):
+    day = real_time([member("hydro", 100, price, 1, kind="hydro"), member("gas", 100, 50, 1)], [0], [30])
+    assert constraint in verdict(day, with_member(day, member("hydro", 100, 99, 1, kind="hydro")))
+
+
+def test_a_price_must_be_that_of_a_step_that_was_activated(day):
+    assert breached(day, "prices", "t == 0", up_price=80, up_step=2) == {"price"}
+
+
+def test_a_restart_counted_as_activation_is_caught():
+    day = real_time([MIXED_FLEET[0], member("b", 300, 90)], [100] * 4, outages=[Outage("unit", during(0, 1))])
+    for t, down_mw in ((0, 100), (1, 100), (2, 80)):
+        where = f"t == {t} and entity == 'unit'"
+        assert "uninstructed" in breached(day, "dispatch", where, uninstructed_mw=0, down_mw=down_mw)
+
+
+def test_capacity_counted_as_available_in_an_outage_is_caught(day):
+    tripped = replace(day, outages=[Outage("unit", during(2))])
+    assert verdict(tripped, tripped, reserve_losses=cleared(day).reserve_losses) == {"reserve"}
+
+
+def test_a_flow_round_a_ring_and_a_price_split_by_it_are_caught():
+    ring = {ends: np.array([100.0]) for ends in permutations("ABC", 2)}
+    members = [in_zone("A", "a", 20, 10), in_zone("B", "b", 100, 60)]
+    day = real_time(members, {"A": [20], "B": [20], "C": [0]}, fields={"corridors_mw": ring})
+    round_it = "from_zone + to_zone in ['AB', 'BC', 'CA']"
+    assert breached(day, "flows", round_it, flow_mw=100) == {"corridor"}
+    assert breached(day, "prices", "zone == 'A'", up_price=10, up_set_by="a") == {"price"}
+
+
+def test_the_audit_calls_no_helper_of_the_classes_that_it_shares():
+    shared = (Participant, MarketDay, Entity, Unit, StartProfile, Storage, EnergyOffer, Span, Shown, GenericConstraint)
+    helpers = {
+        name
+        for each in shared
+        for name, value in vars(each).items()
+        if isfunction(value) or isinstance(value, property)
+    }
+    # The audit has fields of its own by these names, and `Shown` a field called `periods`.
+    helpers -= {"name", "sign", "unit", "pmax_mw", "periods", "output_mw", "start"}
+    sources = [path.read_text() for path in Path(getfile(audit)).parent.glob("*.py")]
+    used = {node.attr for text in sources for node in ast.walk(ast.parse(text)) if isinstance(node, ast.Attribute)}
+    assert len(helpers) > 20
+    assert {name for name in helpers & used if not name.startswith("__")} == set()

@@ -118,8 +118,8 @@ def test_a_battery_neither_runs_empty_nor_overflows():
         entity={"storage": Storage(20, 40, 0.8)},
     )
     day = real_time([battery, member("gas", 300, 90, 1, schedule=100)], [100] * 6, [200, 200, 60, 60, 60, 60])
-    # It gives 10 + 5 MWh. Charging at 40 MW then stores 8 MWh a period, and counts the full 10 against the room left.
-    assert base(cleared(day, look_ahead_periods=0), "battery") == pytest.approx([40, 20, -40, -40, -16, -3.2])
+    # It gives 10 + 5 MWh. Charging at 40 MW then stores 8 MWh a period, and 20 MW the last 4.
+    assert base(cleared(day, look_ahead_periods=0), "battery") == pytest.approx([40, 20, -40, -40, -20, 0])
 
 
 LOAD = in_blocks(member("load", 30, 5, kind="load_portfolio"), [(10, 5), (30, 6)])

@@ -1,154 +1,185 @@
-"""The checks on one entity's instructions."""
+"""The checks on one entity's instruction: equations 2 to 4 and 6 to 26, and the profiles of section 3.2.9."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from itertools import pairwise
+import math
+from collections.abc import Iterator, Mapping
 
 from zygos_models.breach import TOLERANCE
-from zygos_models.rtbm.audit.rows import Row
-
-Finding = tuple[str, str]
-"""The equation, and the cause."""
-Slacks = Callable[[str], float]
-"""The entity's reported slack of a kind, in the row's period."""
+from zygos_models.rtbm.audit.known import DIRECTIONS, DOWN, UP, clipped, in_force
+from zygos_models.rtbm.audit.row import Finding, Row
 
 
-def start(row: Row, before: Row | None) -> Iterator[Finding]:
-    if row.reading is not None and row.reading.output_mw is not None:
-        expected_mw = row.sign * row.reading.output_mw
-    elif row.t == 0:
-        expected_mw = row.sign * sum(state.output_mw for state in row.member.initial.values())
+def start(row: Row, *, follows: bool) -> Iterator[Finding]:
+    """Section 3.2.1: a run starts from SCADA, or else from the last instruction, if that is the one it `follows`."""
+    known, before = row.known, row.before
+    if known.reading is not None and known.reading.output_mw is not None:
+        expected_mw = row.sign * known.reading.output_mw
+    elif before is None:
+        expected_mw = row.sign * sum(state.output_mw for state in known.member.initial.values())
+    elif follows:
+        since = (o for o in known.day.outages if o.entity == row.name and in_force(o.span, before.t, row.t))
+        left_mw = min((outage.available_mw for outage in since), default=math.inf)
+        tripped = left_mw < min(before.known.outage_mw, before.known.declared_minimum_mw - 1e-4)
+        left_mw = 0.0 if tripped and not (known.member.fixed or before.known.may_idle) else left_mw
+        expected_mw = before.path[-1].mw
+        if left_mw < before.known.outage_mw:
+            expected_mw = clipped(expected_mw, -left_mw, left_mw)
     else:
-        expected_mw = before.path[-1][0] if before else row.given.start_mw
+        return
     if abs(row.given.start_mw - expected_mw) > TOLERANCE:
-        yield "start", f"the run starts from {row.given.start_mw:g} MW, not from {expected_mw:g}"
+        yield Finding("start", f"the run starts from {row.given.start_mw:g} MW, not from {expected_mw:g}")
 
 
 def energy(row: Row, cleared: Mapping[tuple[str, int], tuple[float, float]]) -> Iterator[Finding]:
-    """`cleared` has the MW and the price of each stored step, by direction and number."""
-    given, (least_mw, most_mw) = row.given, row.own_range_mw
-    scheduled_mw = reference_mw = row.member.schedule_mw[row.t]
-    if given.phase in ("outage", "trial", "commissioning"):
-        reference_mw = row.sign * row.mw
-    elif row.outage_mw < float("inf"):
-        reference_mw = sorted((min(least_mw, 0), scheduled_mw, most_mw))[1] if most_mw >= least_mw else 0.0
-    mean_mw = sum(mw * share for mw, share in row.path)
-    errors = (
-        given.market_schedule_mw - row.sign * scheduled_mw,
-        row.reference_mw - row.sign * reference_mw,
+    """Equations 2, 3 and 7 to 16. `cleared` has the MW and the price of each stored step, by direction and number."""
+    given, mean_mw = row.given, sum(stay.mw * stay.share for stay in row.path)
+    errors_mw = (
+        given.market_schedule_mw - row.known.scheduled_mw,
         row.mw + given.direct_mw - mean_mw,
         given.up_mw - max(mean_mw - row.reference_mw, 0),
         given.down_mw - max(row.reference_mw - mean_mw, 0),
     )
-    if max(map(abs, errors)) > TOLERANCE:
-        yield "3", "the instruction is not the market schedule plus an activation one way"
-    expected = {(way, n): (mw, step.price) for way in ("up", "down") for n, step, mw in row.stretches(way, row.mw)}
-    for key in sorted({*expected, *cleared}):
-        (mw, price), (stored_mw, stored_price) = expected.get(key, (0.0, None)), cleared.get(key, (0.0, None))
+    if max(map(abs, errors_mw)) > TOLERANCE:
+        yield Finding("3", "the instruction is not the market schedule plus an activation one way")
+    expected = {(DIRECTIONS[way], rung.number): (mw, rung.price) for way, rung, mw in row.stretches(row.mw)}
+    for direction, number in sorted({*expected, *cleared}):
+        mw, price = expected.get((direction, number), (0.0, None))
+        stored_mw, stored_price = cleared.get((direction, number), (0.0, None))
         if abs(mw - stored_mw) > TOLERANCE or (mw > TOLERANCE and price != stored_price):
-            yield "7–16", f"{key[0]}ward step {key[1]} has {stored_mw:g} MW at {stored_price}, not {mw:g} at {price}"
-    cost_eur = sum(row.cost_eur_per_h(mw) * share for mw, share in row.path) / 4
-    if abs(cost_eur - given.as_bid_eur) > 0.01 + 1e-6 * abs(cost_eur):
-        yield "2", f"the cost is given as {given.as_bid_eur:.2f} €, and is {cost_eur:.2f}"
+            has = f"{stored_mw:g} MW at {stored_price}, not {mw:g} at {price}"
+            yield Finding("7–16", f"{direction}ward step {number} has {has}")
+    parts = [(way * mw * stay.share / 4, rung.price) for stay in row.path for way, rung, mw in row.stretches(stay.mw)]
+    cost_eur = sum(mwh * price for mwh, price in parts)
+    rounding_eur = 0.01 + 2e-6 * max((abs(price) for _, price in parts), default=0) + 1e-6 * abs(cost_eur)
+    if abs(cost_eur - given.as_bid_eur) > rounding_eur:
+        yield Finding("2", f"the cost is given as {given.as_bid_eur:.2f} €, and is {cost_eur:.2f}")
 
 
-def in_market(row: Row, before: Row | None, slack: Slacks) -> Iterator[Finding]:
-    (low_mw, high_mw), (floor_mw, ceiling_mw) = row.range_mw, row.limits_mw
-    if "schedule" in row.orders or "stop" in row.orders or row.member.fixed:
-        yield "commitment", "it is dispatched, though it is out of the market"
-    elif row.isp.phase in ("off", "desync") and "start" not in row.orders:
-        yield "commitment", "it is dispatched, though the ISP has stopped it"
-    if not low_mw - TOLERANCE <= row.mw <= high_mw + TOLERANCE:
-        yield "17–24", f"{row.mw:g} MW is outside its range of {low_mw:g} to {high_mw:g}"
-    rates = [
-        row.reported(
-            name, min(getattr(row.unit, name), row.unit.agc_ramp_mw_per_min if row.under_agc else float("inf"))
-        )
-        for name in ("ramp_up_mw_per_min", "ramp_down_mw_per_min")
-    ]
-    up_mw, down_mw = (7.5 * rate for rate in rates[:: row.sign])
-    start_mw = row.given.start_mw
-    if (
-        before.given.phase in ("off", "sync", "outage")
-        if before
-        else row.t or not any(s.output_mw for s in row.member.initial.values())
-    ):
-        up_mw, down_mw = max(up_mw, low_mw - start_mw), max(down_mw, start_mw - high_mw)
-    for number, kind, excess_mw in (
-        ("4, 17–22", "min_output", floor_mw - row.mw),
-        ("19–24", "max_output", row.mw - ceiling_mw),
-        ("25", "ramp_up", row.mw - start_mw - up_mw),
-        ("26", "ramp_down", start_mw - row.mw - down_mw),
-    ):
-        if abs(max(excess_mw, 0.0) - slack(kind)) > TOLERANCE:
-            yield number, f"{kind} is exceeded by {max(excess_mw, 0):g} MW, and the slack is {slack(kind):g}"
-    yield from _indivisible(row)
+def commitment(row: Row) -> Iterator[Finding]:
+    """Section 3.3.5: the run keeps the ISP's commitment, unless the operator has ordered otherwise."""
+    known = row.known
+    # Section 3.3.12: a load has no other state than being in the market.
+    always_on = known.entity.kind == "load_portfolio" and not known.entity.contracted
+    if "schedule" in known.orders or "stop" in known.orders or known.member.fixed:
+        yield Finding("commitment", "it is dispatched, though it is out of the market")
+    elif known.isp.phase in ("off", "desync") and "start" not in known.orders and not always_on:
+        yield Finding("commitment", "it is dispatched, though the ISP has stopped it")
 
 
-def _indivisible(row: Row) -> Iterator[Finding]:
-    for way, sign in (("up", 1), ("down", -1)):
-        for number, step, mw in row.stretches(way, row.mw):
-            if not row.settings.indivisible_steps or (number > 1 and not row.settings.indivisible_after_first_step):
-                continue
-            begins_mw = max(step.from_mw, row.reference_mw) if sign > 0 else min(step.to_mw, row.reference_mw)
-            least_mw = min(step.min_mw, abs((step.to_mw if sign > 0 else step.from_mw) - begins_mw))
-            ends_mw = begins_mw, begins_mw + sign * least_mw
-            avoidable = any(row.range_mw[0] <= end_mw <= row.range_mw[1] for end_mw in ends_mw)
-            if step.min_mw and avoidable and TOLERANCE < sign * (row.mw - begins_mw) < least_mw - TOLERANCE:
-                yield "11, 12", f"{mw:g} MW of {way}ward step {number} is below its indivisible {least_mw:g}"
+def limits(row: Row) -> Iterator[Finding]:
+    """Equations 4, 11, 12 and 17 to 26: each holds, or misses by just the slack that is reported."""
+    known, start_mw = row.known, row.given.start_mw
+    if not row.firm_mw[DOWN] - TOLERANCE <= row.mw <= row.firm_mw[UP] + TOLERANCE:
+        yield Finding("4, 17–24", f"{row.mw:g} MW is outside its range of {row.firm_mw[DOWN]:g} to {row.firm_mw[UP]:g}")
+    reach_mw = {way: start_mw + way * known.ramp_mw[way] for way in DIRECTIONS}
+    low_mw, high_mw = known.technical_mw[DOWN], known.technical_mw[UP]
+    if known.maximum_mw < known.unit.pmax_mw - 1e-4:  # What a derating takes is gone without a ramp.
+        left_mw = clipped(start_mw, min(low_mw, 0), max(high_mw, 0))
+        reach_mw[DOWN], reach_mw[UP] = min(left_mw, start_mw), max(left_mw, start_mw)
+        reach_mw = {way: mw + way * known.ramp_mw[way] for way, mw in reach_mw.items()}
+    excess_mw = {
+        ("17–22", "min_output"): known.limit_mw[DOWN] - row.mw,
+        ("19–24", "max_output"): row.mw - known.limit_mw[UP],
+        ("25", "ramp_up"): row.mw - reach_mw[UP],
+        ("26", "ramp_down"): reach_mw[DOWN] - row.mw,
+    }
+    # A unit that comes on steps to its minimum, which is part of its start and not a ramp.
+    comes_on = not (row.before and row.before.in_market and start_mw)
+    step_mw = abs(clipped(start_mw, low_mw, high_mw) - start_mw) * comes_on
+    for (number, kind), mw in excess_mw.items():
+        slack_mw, excused_mw = row.slacks.get(kind, 0.0), step_mw * kind.startswith("ramp")
+        if not mw - excused_mw - TOLERANCE <= slack_mw <= max(mw, 0.0) + TOLERANCE:
+            yield Finding(number, f"{kind} is exceeded by {max(mw, 0):g} MW, and the slack is {slack_mw:g}")
+    edges_mw = [edge for gap in row.gaps_mw for edge in gap if row.firm_mw[DOWN] <= edge <= row.firm_mw[UP]]
+    avoidable = any(not _in_a_gap(row, edge_mw) for edge_mw in edges_mw)
+    if avoidable and _in_a_gap(row, row.mw):
+        yield Finding("11, 12", f"{row.mw:g} MW clears less than an indivisible minimum")
 
 
-def out_of_market(row: Row, before: Row | None) -> Iterator[Finding]:
-    phase, unit, own_mw = row.given.phase, row.unit, row.sign * row.mw
-    allowed_mw = [row.sign * row.isp.schedule_mw] if phase == row.isp.phase else []
-    if "schedule" in row.orders and phase != "outage" and not row.member.fixed:
-        allowed_mw = [row.orders["schedule"].mw] * (phase == "manual")
-    elif phase in ("trial", "commissioning"):
-        allowed_mw = [max(-row.outage_mw, min(mw, row.outage_mw)) for mw in allowed_mw] + [0.0] * bool(row.day.readings)
-    elif phase == "stopping":
-        allowed_mw = [max(row.sign * row.given.start_mw - 15 * unit.ramp_down_mw_per_min, unit.pmin_mw)]
-    elif phase == "outage":
-        was_out = before is None or before.given.phase == "outage"
-        offline = row.reading.online is False if row.reading else bool(row.day.readings) and was_out
-        least_mw, most_mw = row.own_range_mw[0], min(row.own_range_mw[1], row.reported("max_mw", float("inf")))
-        wanted_mw = row.orders["schedule"].mw if "schedule" in row.orders else abs(row.isp.schedule_mw)
-        allowed_mw = [0.0] * bool(offline or most_mw < max(least_mw, unit.pmin_mw, wanted_mw))
-    elif row.isp.phase != "on" or row.orders or before is None or before.given.phase != "on":
-        soak_mw = [mw for start in unit.starts.values() for mw in start.soak_mw]
-        allowed_mw += {"off": [0.0], "sync": [0.0], "soak": soak_mw, "desync": list(unit.descent_mw(0.25))}.get(
-            phase, []
-        )
-    if not any(abs(mw - own_mw) <= TOLERANCE for mw in allowed_mw):
-        yield "profile", f"{own_mw:g} MW in phase {phase} follows from neither the ISP, an order nor its profiles"
+def _in_a_gap(row: Row, mw: float) -> bool:
+    return any(low_mw + TOLERANCE < mw < high_mw - TOLERANCE for low_mw, high_mw in row.gaps_mw)
 
 
-def delivered_mw(rows: Sequence[Row], now: int) -> list[float]:
-    """Each period before `now`: as SCADA showed it at its end, or else as instructed."""
-    pairs = pairwise(rows[: now + 1])
-    return [after.given.start_mw if after.reading else row.mw + row.given.direct_mw for row, after in pairs]
+def profile(row: Row) -> Iterator[Finding]:
+    """Section 3.2.9: out of the market, output follows from the ISP, an order or the unit's declared profiles."""
+    allowed_mw = [row.within_store(row.sign * mw) for mw in _profile_steps_mw(row)]
+    if not any(abs(mw - row.mw) <= TOLERANCE for mw in allowed_mw):
+        where = f"{row.sign * row.mw:g} MW in phase {row.given.phase}"
+        yield Finding("profile", f"{where} follows from neither the ISP, an order nor its profiles")
 
 
-def stocks(rows: Sequence[Row], slack: Callable[[int, str], float]) -> Iterator[tuple[int, Finding]]:
-    """Daily energy and a battery's charge, over the entity's rows from the day's start."""
-    member, storage = rows[0].member, rows[0].member.entity.storage
-    if storage is None and member.max_mwh == float("inf"):
-        return
-    on_other_fuel = {unit.name for unit in member.entity.units if unit.alternative_fuel}
-    past_mw, used_mwh, stored_mwh = delivered_mw(rows, len(rows)), 0.0, member.initial_stored_mwh if storage else 0.0
-    for row in rows:
-        if row.t:
-            mw = past_mw[row.t - 1]
-            used_mwh += row.sign * mw / 4 * (not rows[row.t - 1].unit.alternative_fuel)
-            stored_mwh -= mw / 4 * (storage.efficiency if storage and mw < 0 else 1)
-        if row.reading is not None:
-            used_mwh = used_mwh if row.reading.energy_mwh is None else row.reading.energy_mwh
-            stored_mwh = stored_mwh if row.reading.stored_mwh is None else row.reading.stored_mwh
-        if storage is not None:
-            after_mwh = stored_mwh - row.mw / 4 * (storage.efficiency if row.mw < 0 else 1)
-            if max(-after_mwh, after_mwh - storage.capacity_mwh) > slack(row.t, "stored_energy") / 4 + TOLERANCE:
-                yield row.t, ("storage", f"it would hold {after_mwh:g} MWh")
-            continue
-        later = row.plan[row.t + 1 + row.settings.look_ahead_periods :]
-        kept_mwh = sum(row.sign * isp.schedule_mw / 4 for isp in later if isp.configuration not in on_other_fuel)
-        total_mwh = used_mwh + row.sign * row.mw / 4 * (not row.unit.alternative_fuel) + kept_mwh
-        if total_mwh > member.max_mwh + slack(row.t, "daily_energy") / 4 + TOLERANCE:
-            yield row.t, ("6", f"with the ISP's later use it comes to {total_mwh:g} MWh, of {member.max_mwh:g}")
+def _profile_steps_mw(row: Row) -> list[float]:
+    """What the entity may be at in its phase, in its own direction."""
+    known, phase, before = row.known, row.given.phase, row.before
+    unit, planned_mw = known.unit, row.sign * known.isp.schedule_mw
+    if known.member.fixed:
+        left_mw = min(known.member.available_mw[unit.name][row.t], known.outage_mw)
+        return [clipped(planned_mw, -left_mw, left_mw)] * (phase == known.isp.phase) + [0.0] * bool(known.day.readings)
+    if phase == "outage":
+        return [0.0] * _is_out(row)
+    if "schedule" in known.orders:
+        ordered_mw = known.orders["schedule"].mw
+        return [ordered_mw, clipped(ordered_mw, min(known.minimum_mw, 0), known.maximum_mw)] * (phase == "manual")
+    if phase == "stopping":
+        lower_mw = row.sign * row.given.start_mw - 15 * unit.ramp_down_mw_per_min
+        return [clipped(lower_mw, max(min(known.minimum_mw, known.maximum_mw), 0), known.maximum_mw), lower_mw]
+    allowed_mw = [planned_mw] * (phase == known.isp.phase)
+    undisturbed = before is not None and before.in_market and row.given.start_mw
+    if known.isp.phase != "on" or known.orders or not undisturbed:
+        # The descent is declared, or else falls by Pmin / DesyncTime.
+        steps = max(math.ceil(4 * unit.desync_h - 1e-9), 0)
+        units = known.entity.units
+        allowed_mw += {
+            "off": [0.0],
+            "sync": [0.0],
+            "soak": [mw for each in units for s in each.starts.values() for mw in (*s.soak_mw, each.pmin_mw)],
+            "desync": [mw for each in units for mw in each.shut_down_mw]
+            + [each.pmin_mw * (k + 1) / steps for each in units for k in range(steps)],
+        }.get(phase, [])
+    return allowed_mw
+
+
+def _is_out(row: Row) -> bool:
+    """It is off-line, or what is left of it is less than it would have to give."""
+    known, last_seen = row.known, row
+    while last_seen.known.reading is None and last_seen.before is not None:
+        last_seen = last_seen.before
+    reading = last_seen.known.reading
+    if reading is not None and (reading.online is False or (reading.online is None and not reading.output_mw)):
+        return True
+    if known.reading is None and known.day.readings and row.before and row.before.given.phase == "outage":
+        return True
+    wanted_mw = known.orders["schedule"].mw if "schedule" in known.orders else abs(known.isp.schedule_mw)
+    return bool(known.maximum_mw < max(known.minimum_mw, known.unit.pmin_mw, wanted_mw))
+
+
+def stocks(row: Row) -> Iterator[Finding]:
+    """Equation 6, and a battery's charge: never beyond empty or full, and backing its awards unless a slack says no."""
+    known, storage = row.known, row.known.entity.storage
+    if storage is not None:
+        mean_mw = row.mw + row.given.direct_mw
+        if not -TOLERANCE <= (after_mwh := row.stored_after_mwh(mean_mw)) <= storage.capacity_mwh + TOLERANCE:
+            yield Finding("storage", f"it would hold {after_mwh:g} MWh, of {storage.capacity_mwh:g}")
+        after_mwh = row.stored_after_mwh(row.mw)
+        unbacked_mwh = max(known.backing_mwh[DOWN] - after_mwh, after_mwh - known.backing_mwh[UP])
+        if unbacked_mwh > row.slacks.get("stored_energy", 0.0) / 4 + TOLERANCE:
+            yield Finding("storage", f"at {after_mwh:g} MWh it cannot back its awards")
+    if math.isfinite(known.member.max_mwh) and storage is None and known.entity.kind != "load_portfolio":
+        over_mwh = row.sign * row.mw / 4 * (not known.unit.alternative_fuel) - row.allowance_mwh
+        if over_mwh > row.slacks.get("daily_energy", 0.0) / 4 + TOLERANCE:
+            yield Finding("6", f"with the ISP's later use, it is {over_mwh:g} MWh over its daily limit")
+
+
+def reserves(row: Row, available_mw: Mapping[str, float]) -> Iterator[Finding]:
+    """An award counts as available only as far as the entity has a range for it. `available_mw` has the lesser ones."""
+    known = row.known
+    holds_reserve = row.in_market or row.given.phase == known.isp.phase
+    range_mw = (
+        (known.technical_mw[UP] - known.technical_mw[DOWN] if row.in_market else math.inf) if holds_reserve else 0
+    )
+    for direction in DIRECTIONS.values():
+        products = [f"{reserve}_{direction}" for reserve in ("fcr", "afrr", "mfrr")]
+        counted_mw = sum(available_mw.get(product, getattr(known.isp, f"{product}_mw")) for product in products)
+        if counted_mw > range_mw + 3 * TOLERANCE + 1e-4:
+            yield Finding(
+                "reserve", f"{counted_mw:g} MW {direction}ward count as available, in a range of {range_mw:g}"
+            )

@@ -5,18 +5,20 @@ from collections.abc import Iterator
 import numpy as np
 
 from zygos_models.rtbm.constraints.family import Family, Market, Slack, slacks_of
+from zygos_models.rtbm.course import AT_REST
 from zygos_models.rtbm.model import SoftRows, Solution, Variable
+from zygos_models.rtbm.ranges import Range
 from zygos_models.rtbm.run import BINDING, Run
 from zygos_models.rtbm.settings import RAMP_MINUTES
 from zygos_models.solver import Expr
 
-_AT_REST = ("off", "sync", "outage")
-
 
 def technical_range(market: Market) -> Family:
-    """Sections 3.2.9 and 3.3.11: an entity stays within what is available of it. This never gives way.
+    """Sections 3.2.9 and 3.3.11, and equation 4, which has no slack: what never gives way.
 
     in the market:  available minimum <= output[h] <= available maximum
+                    mandatory output <= output[h], as far as it is available
+                    a battery ends the binding period between empty and full
     out of it:      output[h] = its profile
     """
 
@@ -28,13 +30,13 @@ def technical_range(market: Market) -> Family:
 
 
 def room_for_reserves(market: Market) -> Family:
-    """Equations 4 and 17 to 24: output leaves room for the ISP's FCR and aFRR, and delivers what is mandatory.
+    """Equations 17 to 24: output leaves room for the ISP's FCR and aFRR.
 
         minimum + FCR down + aFRR down <= output[h] <= maximum - FCR up - aFRR up     (17, 19; for a load 21, 23)
         AGC minimum + aFRR down        <= output[h] <= AGC maximum - aFRR up          (18, 20; 22, 24), under AGC
-        mandatory output               <= output[h]                                   (4)
 
-    `Terms` has the tightest of each side, as its floor and its ceiling.
+    `Terms` has the tightest of each side, as its floor and its ceiling. Mandatory output that is not available is
+    reported here too.
     """
     limits = SoftRows(market.model, lambda h, e: market.output[h, e], *market.each_entity)
 
@@ -61,7 +63,7 @@ def ramp_limits(market: Market) -> Family:
         -7.5 * down rate <= output[h] - output[h - 1] <= 7.5 * up rate
 
     Under AGC the rates are the AGC rates. A plant's previous output counts whatever its configuration or fuel was.
-    A unit that comes on from rest may always reach its minimum.
+    A unit that comes on from rest may always reach its minimum, and what a derating takes is lost at once.
     """
     start = Variable(market.model, len(market.members))
 
@@ -76,9 +78,14 @@ def ramp_limits(market: Market) -> Family:
         up_mw = RAMP_MINUTES * run.each(lambda terms: terms.up_mw_per_min)
         for e, outlook in enumerate(run.outlooks):
             for h, before in enumerate((outlook.state.course, *outlook.courses[:-1])):
-                if before.phase in _AT_REST and run.in_market[h, e]:
-                    down_mw[h, e] = min(down_mw[h, e], run.high_mw[h, e] - before.mw)
-                    up_mw[h, e] = max(up_mw[h, e], run.low_mw[h, e] - before.mw)
+                terms = outlook.terms[h]
+                if before.phase in AT_REST and run.in_market[h, e]:
+                    down_mw[h, e] = min(down_mw[h, e], terms.technical.high_mw - before.mw)
+                    up_mw[h, e] = max(up_mw[h, e], terms.technical.low_mw - before.mw)
+                if terms.derated:
+                    was = outlook.terms[h - 1].technical if h and before.phase == "on" else Range(before.mw, before.mw)
+                    down_mw[h, e] -= max(was.high_mw - max(terms.technical.high_mw, 0.0), 0.0)
+                    up_mw[h, e] += max(min(terms.technical.low_mw, 0.0) - was.low_mw, 0.0)
         ramp.between(down_mw, up_mw, run.in_market, market.settings.ramp_penalty)
 
     def slacks(run: Run, solution: Solution) -> Iterator[Slack]:

@@ -7,14 +7,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from zygos_models.isp.priority import priorities
 from zygos_models.market import Array, Participant
 from zygos_models.offers import Step
 from zygos_models.rtbm.case import RealTimeDay
 from zygos_models.rtbm.constraints.family import Family, Market
 from zygos_models.rtbm.model import Rows, Variable
 from zygos_models.rtbm.plan import Terms
+from zygos_models.rtbm.ranges import NOISE_MW
 from zygos_models.rtbm.run import BINDING, Run
+from zygos_models.rtbm.settings import RtbmSettings
 from zygos_models.solver import Expr, total
+
+_TIE_BREAK_EUR = 0.004
+"""Per MWh, for the last entity. An upward and a downward step together stay below the cent that prices differ by."""
 
 
 class Usable(NamedTuple):
@@ -73,6 +79,9 @@ def energy_from_steps(market: Market, steps: Steps) -> Family:
         cost = sum(up price * up) - sum(down price * down)
 
     Each further step costs the operator more, so they fill in order: equations 13 to 16 need no binaries.
+
+    The manual has no rule for ties, so they follow the ISP's (Rulebook, article 59 §2 and §3): each entity's steps cost
+    a fraction of a cent more, by its place. That also keeps equal prices from moving two entities against each other.
     """
 
     def unmoved(h: int, e: int) -> Expr:
@@ -80,11 +89,15 @@ def energy_from_steps(market: Market, steps: Steps) -> Family:
 
     schedule = Rows(market.model, unmoved, *market.each_entity)
 
+    places = priorities(market.day.market, market.day.tie_seed)
+
     def bound(run: Run) -> None:
         schedule.between(run.reference_mw, run.reference_mw, run.in_market)
+        place = [[places[o.plan.name] for o in run.outlooks] for t in run.horizon]
+        tie_break = _TIE_BREAK_EUR * np.array(place)[:, :, None] / max(len(places), 1)
         for cleared, usable in zip((steps.up, steps.down), steps.usable(run), strict=True):
             cleared.between(0.0, usable.mw, run.in_market)
-            cleared.costs(usable.cost, run.in_market)
+            cleared.costs(usable.cost + tie_break, run.in_market)
 
     return Family(bound)
 
@@ -119,17 +132,14 @@ def one_direction(market: Market, steps: Steps) -> Family:
 def indivisible_minimums(market: Market) -> Family:
     """Equations 11 and 12: a step clears at least its indivisible minimum, or not at all.
 
-    So each minimum leaves a gap in the output, which must end at or beyond one of its edges:
+    So each minimum leaves a gap in the output, as does an idle portfolio's technical minimum. The output must
+    end at or beyond one of the gap's edges:
 
         output[h] <= the gap's lower edge + span * beyond[h]
         output[h] >= the gap's upper edge - span * (1 - beyond[h])
     """
     settings = market.settings
-    # An entity has room for the most minimums that any of its offers has, in both directions.
-    counts = [
-        2 * max((sum(step.min_mw > 0 for step in side) for side in _sides(member, market.day)), default=0)
-        for member in market.members
-    ]
+    counts = [_most_gaps(member, market.day) for member in market.members]
     first_gap = list(accumulate(counts, initial=0))
     entity_of = [e for e, count in enumerate(counts) for _ in range(count)]
     span_mw = [_span_mw(market.members[e]) for e in entity_of]
@@ -138,12 +148,12 @@ def indivisible_minimums(market: Market) -> Family:
     outside = Rows(market.model, lambda h, g: market.output[h, entity_of[g]] - span_mw[g] * beyond[h, g], *each_gap)
 
     def bound(run: Run) -> None:
-        if not (entity_of and settings.indivisible_steps):
+        if not entity_of:
             return
         lower_mw, upper_mw = np.full((2, len(run.horizon), len(entity_of)), math.nan)
         for h, e in np.argwhere(run.in_market & np.array(counts, bool)).tolist():
             if h == BINDING or settings.indivisible_in_look_ahead:
-                gaps = _gaps(run.outlooks[e].terms[h], settings.indivisible_after_first_step)
+                gaps = _gaps(run.outlooks[e].terms[h], settings)
                 for g, edges_mw in enumerate(gaps, first_gap[e]):
                     lower_mw[h, g], upper_mw[h, g] = edges_mw
         exists = ~np.isnan(lower_mw)
@@ -153,12 +163,34 @@ def indivisible_minimums(market: Market) -> Family:
     return Family(bound)
 
 
-def _gaps(terms: Terms, after_first_step: bool) -> Iterator[tuple[float, float]]:
+def _gaps(terms: Terms, settings: RtbmSettings) -> Iterator[tuple[float, float]]:
     """Those that the entity can reach and keep out of. Where one covers its whole range, the commitment comes first."""
-    for lower_mw, upper_mw in terms.offer.gaps(terms.reference_mw, None if after_first_step else 1):
+    gaps = [(0.0, terms.least_active_mw)] if terms.least_active_mw else []
+    if settings.indivisible_steps:
+        gaps += terms.offer.gaps(terms.reference_mw, None if settings.indivisible_after_first_step else 1)
+    for lower_mw, upper_mw in _joined(gaps):
         reachable = lower_mw < terms.high_mw and upper_mw > terms.low_mw
         if reachable and (lower_mw >= terms.low_mw or upper_mw <= terms.high_mw):
             yield lower_mw, upper_mw
+
+
+def _joined(gaps: list[tuple[float, float]]) -> list[tuple[float, float]]:
+    """Gaps that overlap are one."""
+    joined: list[tuple[float, float]] = []
+    for lower_mw, upper_mw in sorted(gaps):
+        if joined and lower_mw < joined[-1][1] - NOISE_MW:
+            earlier_lower_mw, earlier_upper_mw = joined.pop()
+            joined.append((earlier_lower_mw, max(earlier_upper_mw, upper_mw)))
+        else:
+            joined.append((lower_mw, upper_mw))
+    return joined
+
+
+def _most_gaps(member: Participant, day: RealTimeDay) -> int:
+    """The most minimums that any of its offers has, in both directions, and a portfolio's technical minimum."""
+    of_steps = max((sum(step.min_mw > 0 for step in side) for side in _sides(member, day)), default=0)
+    has_minimum = any(mw.any() for mw in member.available_min_mw.values())
+    return 2 * of_steps + (member.entity.kind.endswith("portfolio") and has_minimum)
 
 
 def _sides(member: Participant, day: RealTimeDay) -> set[tuple[Step, ...]]:
@@ -170,5 +202,6 @@ def _sides(member: Participant, day: RealTimeDay) -> set[tuple[Step, ...]]:
 
 def _span_mw(member: Participant) -> float:
     """More than the entity can be moved by."""
-    charge_mw = member.entity.storage.charge_mw if member.entity.storage else 0.0
-    return max(member.entity.pmax_mw, float(np.abs(member.schedule_mw).max())) + charge_mw + 1
+    entity = member.entity
+    below_zero_mw = entity.storage.charge_mw if entity.storage else entity.pmax_mw * (entity.kind == "load_portfolio")
+    return max(entity.pmax_mw, float(np.abs(member.schedule_mw).max())) + below_zero_mw + 1

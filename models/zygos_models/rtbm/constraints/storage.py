@@ -13,41 +13,48 @@ from zygos_models.solver import Expr, total
 
 
 def stored_energy(market: Market) -> Family:
-    """A battery neither runs empty nor overflows. By the end of each period, with sums over the horizon so far:
+    """A battery keeps the energy, and the room, to back its FCR and aFRR awards at the end of each period.
 
         charging[h] >= -output[h], and >= 0
-        0.25 h * sum(output + (1 - efficiency) * charging) <= stored
-        0.25 h * sum(output) >= stored - capacity
+        stored[h] = stored now - 0.25 h * sum(output + (1 - efficiency) * charging) up to h
+        backing time * upward awards <= stored[h] <= capacity - backing time * efficiency * downward awards
 
-    Counting no loss against overflow keeps this linear.
+    An inflated `charging` would make room by burning energy. So the binding period's upper limit, like empty and
+    full, which never give way, is put on its output directly; only the look-ahead's is approximate.
     """
     model, output = market.model, market.output
     stores = {e: member.entity.storage for e, member in enumerate(market.members) if member.entity.storage}
     batteries, each_battery = list(stores), (market.periods, len(stores))
     loss = [1 - storage.efficiency for storage in stores.values()]
-    capacity_mwh = np.array([storage.capacity_mwh for storage in stores.values()])
     charging = Variable(model, *each_battery)
-
-    def drawn_without_loss(h: int, b: int) -> Expr:
-        return total(output[k, batteries[b]] for k in range(h + 1))
 
     def drawn(h: int, b: int) -> Expr:
         return total(output[k, batteries[b]] + loss[b] * charging[k, b] for k in range(h + 1))
 
     covers_intake = Rows(model, lambda h, b: charging[h, b] + output[h, batteries[b]], *each_battery)
-    not_overflowing = SoftRows(model, drawn_without_loss, *each_battery)
-    not_empty = SoftRows(model, drawn, *each_battery)
+    keeps_energy = SoftRows(model, drawn, *each_battery)
+    keeps_room = SoftRows(model, lambda h, b: drawn(h, b) if h else output[h, batteries[b]], *each_battery)
 
     def bound(run: Run) -> None:
+        if not batteries:
+            return
+        most_drawn_mw, least_drawn_mw = np.zeros((2, len(run.horizon), len(batteries)))
+        for b, (e, storage) in enumerate(stores.items()):
+            plan, stored_mwh = run.outlooks[e].plan, run.outlooks[e].state.stored_mwh
+            for h, t in enumerate(run.horizon):
+                least_mwh, most_mwh = plan.backing_mwh(t)
+                most_drawn_mw[h, b] = (stored_mwh - least_mwh) / PERIOD_H
+                least_drawn_mw[h, b] = (stored_mwh - most_mwh) / PERIOD_H
+                if h == BINDING:
+                    least_drawn_mw[h, b] = storage.output_mw(most_mwh - stored_mwh, PERIOD_H)
         always, penalty = run.every_period(len(batteries)), market.settings.energy_penalty
-        stored_mwh = np.array([run.outlooks[e].state.stored_mwh for e in batteries])
-        charging.between(0.0, math.inf, always)
+        charging.between(0.0, np.maximum(-np.minimum(run.low_mw, run.profile_mw)[:, batteries], 0.0), always)
         covers_intake.between(0.0, math.inf, always)
-        not_empty.between(-math.inf, stored_mwh / PERIOD_H, always, penalty)
-        not_overflowing.between((stored_mwh - capacity_mwh) / PERIOD_H, math.inf, always, penalty)
+        keeps_energy.between(-math.inf, most_drawn_mw, always, penalty)
+        keeps_room.between(least_drawn_mw, math.inf, always, penalty)
 
     def slacks(run: Run, solution: Solution) -> Iterator[Slack]:
-        outside_mw = not_empty.over(solution) + not_overflowing.short(solution)
-        return slacks_of([market.names[e] for e in batteries], stored_energy=outside_mw[BINDING])
+        unbacked_mw = keeps_energy.over(solution) + keeps_room.short(solution)
+        return slacks_of([market.names[e] for e in batteries], stored_energy=unbacked_mw[BINDING])
 
     return Family(bound, slacks)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from zygos_models.corridors import Flow
+from zygos_models.corridors import Flow, directed_flows
 from zygos_models.market import Array
 from zygos_models.rtbm.constraints.family import Family, Market, Slack, slacks_of
 from zygos_models.rtbm.model import SoftRows, Solution, Variable
@@ -32,12 +32,10 @@ class Grid:
                 limits_mw[:, c] = self._limits_mw[direction][horizon.start : horizon.stop]
         return limits_mw
 
-    def solved(self, t: int, solution: Solution) -> Iterator[Flow]:
+    def solved(self, t: int, solution: Solution) -> list[Flow]:
         """The binding period's flow in each declared direction."""
-        for (a, b), mw in zip(self.pairs, self.flow.solved(solution)[BINDING].tolist(), strict=True):
-            for source, to, net_mw in ((a, b, mw), (b, a, -mw)):
-                if (source, to) in self._limits_mw:
-                    yield Flow(t, source, to, max(0.0, net_mw), float(self._limits_mw[source, to][t]))
+        net_mw = dict(zip(self.pairs, self.flow.solved(solution)[BINDING].tolist(), strict=True))
+        return directed_flows(t, net_mw, self._limits_mw)
 
 
 def corridor_limits(grid: Grid) -> Family:
@@ -59,7 +57,8 @@ def zonal_balance(market: Market, grid: Grid) -> Family:
 
         sum(output[h]) + net inflow[h] + shortfall[h] - surplus[h] = day-ahead forecast[h] + expected error
 
-    Beyond the coming period a run has only the day-ahead forecast, and assumes that its error persists.
+    Beyond the coming period a run has only the day-ahead forecast, and assumes that its error persists. What a
+    portfolio was scheduled or told to do is no error, although the measurements show it.
     """
     day = market.day
     zones = list(day.market.net_demand_mw)
@@ -70,10 +69,13 @@ def zonal_balance(market: Market, grid: Grid) -> Family:
         within = (e for e, member in enumerate(market.members) if member.entity.zone == zones[z])
         return total(market.output[h, e] for e in within) + grid.inflow(h, zones[z])
 
-    balance = SoftRows(market.model, supply, market.periods, len(zones))
+    balance = SoftRows(market.model, supply, market.periods, len(zones), forecast_only=True)
 
     def bound(run: Run) -> None:
-        demand_mw = forecast_mw[run.horizon.start : run.horizon.stop] + error_mw[run.horizon.start]
+        t, delivered_mw = run.horizon.start, {o.plan.name: o.state.delivered_mw for o in run.outlooks}
+        shown = [day.shown[zone][t] if zone in day.shown else () for zone in zones]
+        own_moves_mw = [sum(each.moved_mw(delivered_mw) for each in of_zone) for of_zone in shown]
+        demand_mw = forecast_mw[t : run.horizon.stop] + error_mw[t] + own_moves_mw
         balance.between(demand_mw, demand_mw, run.every_period(len(zones)), market.settings.balance_penalty)
 
     def slacks(run: Run, solution: Solution) -> Iterator[Slack]:

@@ -12,13 +12,13 @@ import pandas as pd
 
 from zygos.market.entities import Row
 from zygos.market.happenings import direct_activations, in_minutes, outages, span_of
+from zygos.market.measurements import Measurements, Seen, measurements
 from zygos.market.participants import market_day
 from zygos.market.system import SystemSeries, zone_series
 from zygos.settings import Settings
 from zygos.steps.isp.runs import binding_rows
 from zygos.tables.frames import Tables, by_index
 from zygos_models.errors import InputError
-from zygos_models.market import Array
 from zygos_models.offer_rules import limits_on
 from zygos_models.offers import Step
 from zygos_models.rtbm.case import GenericConstraint, Order, Reading, RealTimeDay
@@ -36,6 +36,8 @@ def real_time_day(tables: Tables, day: date, settings: Settings) -> tuple[RealTi
         limits_on(day, settings.offer_limits),
         settings.enforced_on(day),
     )
+    measured = measurements(tables, day, market.participants)
+    expected = {zone: _expected(series, measured[zone]) for zone, series in zone_series(tables, day).items()}
     return RealTimeDay(
         market=market,
         # A run that covers part of the day counts as published just before its first period.
@@ -43,7 +45,8 @@ def real_time_day(tables: Tables, day: date, settings: Settings) -> tuple[RealTi
             int(first) - 1: by_index(binding_rows(tables["isp_run_schedule"], runs[runs["first_period"] <= first]))
             for first in sorted(set(runs["first_period"]))
         },
-        error_mw={zone: expected_error_mw(series) for zone, series in zone_series(tables, day).items()},
+        error_mw={zone: np.array([seen.error_mw for seen in by_run]) for zone, by_run in expected.items()},
+        shown={zone: [seen.shown for seen in by_run] for zone, by_run in expected.items()},
         flagged=set(by_index(tables["infeasibility"])[["entity", "t"]].itertuples(index=False, name=None)),
         offers=offers,
         outages=outages(tables, day),
@@ -54,25 +57,22 @@ def real_time_day(tables: Tables, day: date, settings: Settings) -> tuple[RealTi
         direct=direct_activations(tables, day),
         constraints=list(_constraints(tables["generic_constraints"], day)),
         readings=_readings(tables["scada_snapshots"], day, settings.rtbm.start_from),
+        backing_h=settings.isp.battery_backing_h,
+        tie_seed=settings.isp.seed,
     ), replacements
 
 
-def expected_error_mw(series: SystemSeries) -> Array:
+def _expected(series: SystemSeries, measured: Measurements) -> list[Seen]:
     """How far above the day-ahead forecast each run expects the net demand to be.
 
     A period's own measurement comes too late for its run. Without a short-term forecast, the last error persists.
     """
-
-    def last(error_mw: Array) -> Array:
-        return np.concatenate(([0.0], error_mw[:-1]))
-
     short_term_mw = series.given("residual_load_short_term") - series.fixed_mw
-    residual_mw = np.where(
-        np.isnan(short_term_mw),
-        last(series.residual_actual_mw - series.residual_forecast_mw),
-        short_term_mw - series.residual_forecast_mw,
-    )
-    return residual_mw - last(series.net_import_actual_mw - series.optional("net_import_schedule"))
+    expected = []
+    for t, error_mw in enumerate((short_term_mw - series.residual_forecast_mw).tolist()):
+        residual = measured.residual_before(t) if math.isnan(error_mw) else Seen(error_mw)
+        expected.append(Seen(residual.error_mw + measured.imports_before(t), residual.shown))
+    return expected
 
 
 def _grouped(rows: list[Row], *columns: str) -> list[list[Row]]:

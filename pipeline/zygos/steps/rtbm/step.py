@@ -25,6 +25,7 @@ _TABLE_OF = {
     "prices": "rtbm_price",
     "flows": "rtbm_flow",
     "slacks": "rtbm_slack",
+    "reserve_losses": "rtbm_reserve_loss",
 }
 """The table of each part of an `RtbmResult`."""
 
@@ -52,6 +53,8 @@ def rtbm(given: Given, period: int | None = None) -> Outcome:
     tables["rtbm_offer_replacement"] = pd.DataFrame(replacements, columns=Replacement._fields).assign(day=day)
     cost_eur = float(tables["rtbm_dispatch"]["as_bid_eur"].sum())
     notes = list(_notes(tables["rtbm_dispatch"], replacements))
+    for entity, periods in tables["rtbm_reserve_loss"].groupby("entity")["period"]:
+        notes.append(f"{entity}'s awards were not wholly available in {describe(periods)} (see rtbm_reserve_loss)")
     return Outcome(tables, notes, SolverReport("optimal", cost_eur, cost_eur, result.solver_s))
 
 

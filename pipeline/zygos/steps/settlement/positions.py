@@ -8,17 +8,22 @@ import pandas as pd
 
 from zygos.market.entities import build_entities, records
 from zygos.market.happenings import outages
-from zygos.market.periods import arrays
 from zygos.market.system import zone_series
+from zygos.steps.settlement.capacity import available_shares
 from zygos.tables.frames import Tables
 from zygos_models import calendar
 from zygos_models.entities import PRODUCTS, RES_UNIT_KINDS
 from zygos_models.outages import PERIOD_MIN
 from zygos_models.settlement.position import Position, ZonePrices
 
+_NOISE_MW = 1e-3
 
-def positions(tables: Tables, day: date) -> list[Position]:
-    """Each settled entity in each period. Renewable units are settled through their portfolio."""
+
+def positions(tables: Tables, day: date, backing_h: float) -> list[Position]:
+    """Each settled entity in each period. Renewable units are settled through their portfolio.
+
+    `backing_h` is how long a battery must be able to deliver its awards.
+    """
     settled = [e for e in build_entities(tables, day).values() if e.kind not in RES_UNIT_KINDS]
     entities = pd.DataFrame(
         [(e.name, e.kind, e.zone, e.provider) for e in settled], columns=["entity", "kind", "zone", "provider"]
@@ -41,31 +46,34 @@ def positions(tables: Tables, day: date) -> list[Position]:
         (tables["infeasibility"].rename(columns={"check": "flag"}), "period", ["flag", "effect"]),
         (agc, "period", ["afrr_up_offer", "afrr_down_offer", "under_agc"]),
         (awards, "period", ["award_mw", "award_eur_per_h"]),
+        (available_shares(tables, day, backing_h), "period", ["available_share", "paid_share"]),
         (declared.rename("afrr_baseline_mw").reset_index(), "start", ["afrr_baseline_mw"]),
     ):
         found = found.merge(frame[["entity", when, *columns]], on=["entity", when], how="left", validate="one_to_one")
-    found = _with_availability(found, tables, day)
+    # What an outage takes is imbalance, and not the controller's doing.
+    found["under_agc"] = found["under_agc"].notna() & ~_lost_output(found, tables, day)
     return [Position(**row) for row in records(found[[field.name for field in fields(Position)]])]
 
 
-def _with_availability(found: pd.DataFrame, tables: Tables, day: date) -> pd.DataFrame:
-    """Awards are not available out of the market, nor from a trip on. What a trip takes is not aFRR either."""
-    dispatch = tables["rtbm_dispatch"].set_index(["entity", "period"])
-    phase = dispatch["phase"].reindex(pd.MultiIndex.from_frame(found[["entity", "period"]]))
-    planned = tables["isp_schedule"].set_index(["entity", "period"])["phase"].reindex(phase.index)
-    share = np.where((phase == "on") | (phase == planned), 1.0, 0.0)
-    t, surprised = found["t"].to_numpy(), np.zeros(len(found), dtype=bool)
+def _lost_output(found: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
+    """Where an entity lost output after the period's run: by a reported outage, or as SCADA shows it."""
+    t, lost = found["t"].to_numpy(), pd.Series(False, index=found.index)
     for outage in outages(tables, day):
-        covered = outage.span.shares(t.max() + 1)[t] * (found["entity"] == outage.entity).to_numpy()
-        surprised |= (covered > 0) & (outage.span.known_min > PERIOD_MIN * t)
-        share -= covered * (outage.available_mw == 0)
-    share = share.clip(0)
-    for name, given in arrays(
-        tables["reserve_availability"], ["entity"], "available_share", found["period"].max()
-    ).items():
-        own = (found["entity"] == name).to_numpy()
-        share[own] = np.where(np.isnan(given), share[own], given) if own.any() else []
-    return found.assign(available_share=share, under_agc=found["under_agc"].notna() & ~surprised)
+        surprises = (outage.span.shares(t.max() + 1)[t] > 0) & (outage.span.known_min > PERIOD_MIN * t)
+        lost |= surprises & (found["entity"] == outage.entity)
+    dispatch, snapshots = tables["rtbm_dispatch"], tables["scada_snapshots"]
+    seen_out = dispatch.query("started_from == 'scada' and phase == 'outage' and start_mw == 0")
+    # A snapshot tells of the period that it ends, or lies in.
+    periods = np.ceil((snapshots["time"] - calendar.day_start(day)) / calendar.PERIOD)
+    seen = snapshots.assign(period=periods.astype(int)).merge(dispatch, on=["entity", "period"])
+    seen = seen[seen["quality"].fillna("good") == "good"]
+    off_line = seen["online"].eq(False).fillna(False) & (seen["dispatch_mw"] != 0)
+    cut = seen[off_line | (seen["max_mw"] < seen["dispatch_mw"].abs() - _NOISE_MW)]
+    keys = {
+        *zip(cut["entity"], cut["period"], strict=True),
+        *zip(seen_out["entity"], seen_out["period"] - 1, strict=True),
+    }
+    return lost | pd.MultiIndex.from_frame(found[["entity", "period"]]).isin(keys)
 
 
 def zone_prices(tables: Tables, day: date) -> dict[int, dict[str, ZonePrices]]:

@@ -12,9 +12,8 @@ from zygos_models.settlement.amounts import settle
 def settlement(given: Given) -> Outcome:
     """Settle energy, capacity, imbalance and uplift. A result that differs from the last one is a new version."""
     day, rules = given.day, given.settings.rules_on(given.day)
-    result = settle(
-        positions(given.tables, day), zone_prices(given.tables, day), rules, system_periods(given.tables, day, rules)
-    )
+    held = positions(given.tables, day, given.settings.isp.battery_backing_h)
+    result = settle(held, zone_prices(given.tables, day), rules, system_periods(given.tables, day, rules))
     amounts, uplift = on_periods(result.entities, day), on_periods(result.uplift, day)
     tables = {"imbalance_price": on_periods(result.prices, day), "uplift": uplift}
     notes = [

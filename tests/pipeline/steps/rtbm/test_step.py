@@ -11,7 +11,12 @@ from zygos_models import calendar
 from zygos_models.errors import InputError
 
 STARTS = calendar.period_starts(DAY)
-WITHOUT_SHORT_TERM = "".join(line for line in small_site()["system.csv"].splitlines(True) if "short_term" not in line)
+# Without the short-term forecast SHOP sheds its 10 MW a period late, in 42 to 45, which the measured load shows.
+WITHOUT_SHORT_TERM = (
+    "".join(line for line in small_site()["system.csv"].splitlines(True) if "short_term" not in line)
+    .replace(f"{stamp(STARTS[41])},350", f"{stamp(STARTS[41])},360")
+    .replace(f"{stamp(STARTS[45])},300", f"{stamp(STARTS[45])},290")
+)
 
 
 def at(period, minutes=0):
