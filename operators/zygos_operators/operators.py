@@ -78,7 +78,7 @@ class IngestOperator(_StepOperator):
 
     With `demo`, it generates the day instead. With `period`, it needs only what that period's real-time run does.
     With `isp_run`, it leaves out what IPTO published for later runs.
-    A day that starts from the day before's closing state waits for that day's ISP, if one is under way.
+    A day that starts from the day before's closing state waits for that day's real time, if it is under way.
     With `skips_finished_day`, a run with `skip_unchanged` skips all later tasks if their results stand.
     """
 
@@ -113,16 +113,17 @@ class IngestOperator(_StepOperator):
 
         job, task = self.job(context), context["ti"]
         before: list[datetime] = [logical_date(job.day - timedelta(days=1))]
+        closes = ["afrr" if "afrr" in self.dag.task_ids else "isp"]
         self._day_before_pending = (
             event is None
             and "isp" in self.dag.task_ids
             and task.get_dr_count(self.dag_id, logical_dates=before, states=["running"]) > 0
-            and not task.get_ti_count(self.dag_id, task_ids=["isp"], logical_dates=before, states=_ENDED)
+            and not task.get_ti_count(self.dag_id, task_ids=closes, logical_dates=before, states=_ENDED)
         )
         try:
             run_id = super().execute(context)
         except Waiting:
-            ended = WorkflowTrigger(self.dag_id, logical_dates=before, external_task_ids=["isp"], allowed_states=_ENDED)
+            ended = WorkflowTrigger(self.dag_id, logical_dates=before, external_task_ids=closes, allowed_states=_ENDED)
             self.defer(trigger=ended, method_name="execute")
         steps = {each.step for each in self.get_flat_relatives(upstream=False) if isinstance(each, _StepOperator)}
         steps &= set(DAILY_STEPS)
@@ -142,7 +143,7 @@ class IngestOperator(_StepOperator):
 
         def await_day_before() -> None:
             if self._day_before_pending:
-                raise Waiting("it starts from the closing state of the day before, whose ISP is under way")
+                raise Waiting("it starts from the closing state of the day before, which is under way")
             await_closing_state(job.database_url, job.day)
 
         folders = [] if self.demo else site.input_folders(self.inputs)

@@ -37,7 +37,7 @@ class DayRun:
         self.day, self._url, self._dag_id, self._conf, self._stop = day, url, dag_id, conf, stop
         self._label, self._after, self._told = f"  {day}" * labelled, 0, False
         self._ended: dict[int, Record] = {}
-        self._begun, self._until_isp = threading.Event(), ExitStack()
+        self._begun, self._until_closed = threading.Event(), ExitStack()
 
     @property
     def unchanged(self) -> bool:
@@ -51,7 +51,7 @@ class DayRun:
             held.callback(self._begun.set)
             connection = held.enter_context(connect(self._url))
             held.enter_context(turns.holding(connection, turns.DAY, self.day, self._wait))
-            held.enter_context(self._until_isp).enter_context(
+            held.enter_context(self._until_closed).enter_context(
                 turns.holding(connection, turns.CLOSING_STATE, self.day, self._wait)
             )
             self._begun.set()
@@ -92,8 +92,8 @@ class DayRun:
         for record in (record for record in records if record.id not in self._ended):
             self._ended[record.id] = record
             click.echo(self._label + step_line(record))
-            if record.step == "isp" and not record.error:
-                self._until_isp.close()
+            if record.step == "afrr" and not record.error:
+                self._until_closed.close()
 
 
 def _last_failure(log: Path) -> str | None:

@@ -10,6 +10,7 @@ from zygos.market.participants import gas_alert_level
 from zygos.market.periods import describe
 from zygos.market.system import SystemSeries, zone_series
 from zygos.tables.frames import Tables
+from zygos.tables.spec import CARRIED_OVER
 from zygos_models import calendar
 from zygos_models.entities import DISPATCHABLE_KINDS, RES_UNIT_KINDS
 
@@ -53,7 +54,13 @@ def missing_inputs(tables: Tables, day: date, *, allow_modelled: bool, period: i
         if names := entities_without(tables, day, table):
             others = f" and {len(names) - _NAMES_SHOWN} more" if len(names) > _NAMES_SHOWN else ""
             missing.append(f"{table} of {', '.join(names[:_NAMES_SHOWN])}{others}")
-    labelled = {name for name, frame in tables.items() if "origin" in frame and (frame["origin"] == "modelled").any()}
+    # A battery's charge after simulated aFRR is labelled modelled, but stands in for no input that the site lacks.
+    initial, batteries = tables["initial_conditions"], tables["entities"].query("kind == 'battery'")["entity"]
+    carried = initial["source"].str.startswith(CARRIED_OVER["real_time_closing_state"]) & initial["entity"].isin(
+        batteries
+    )
+    own = {**tables, "initial_conditions": initial[~carried]}
+    labelled = {name for name, frame in own.items() if "origin" in frame and (frame["origin"] == "modelled").any()}
     return missing + [f"{name} other than modelled rows" for name in sorted(labelled)]
 
 

@@ -165,7 +165,7 @@ def basis(tables: Tables, ingest: Record, day: date) -> Iterator[tuple[str, str]
     if not ingest.inputs:
         yield "Supplied", "nothing: this day is generated, and no figure above describes the real market"
     sources = tables["initial_conditions"]["source"]
-    for source in sources[sources.str.startswith(CARRIED_OVER)].unique():
+    for source in sources[sources.str.startswith(tuple(CARRIED_OVER.values()))].unique():
         yield "Carried over", f"initial conditions from {source}"
     modelled = [what for name in INPUT_TABLES for what in _modelled_parts(name, tables[name], day)]
     yield "Modelled", ", ".join(modelled) or "nothing"

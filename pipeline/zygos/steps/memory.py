@@ -114,6 +114,7 @@ class DayInMemory:
         """The `earlier` of `ingest.day_before`, for a later `day`."""
         just_before = day - self.day == timedelta(days=1)
         steps = [step for step in self._current if step == "ingest" or just_before]
+        steps = [step for step in steps if step != "afrr" or step in fresh(self._current)]
         return _joined(
             [
                 {

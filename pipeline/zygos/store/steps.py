@@ -6,6 +6,7 @@ from zygos.steps.day import STEPS, WEEKLY_STEPS
 from zygos.store.day_before import hand_on
 from zygos.store.runs import Job, step_run
 from zygos.store.weeks import stored_week
+from zygos.tables.spec import CARRIED_OVER
 from zygos_models.calendar import monday_of
 
 
@@ -19,6 +20,6 @@ def run_step(job: Job, name: str, **options: object) -> int:
     with step_run(job, name) as run:
         run.build_on_current()
         run.outcome = step.load()(run.given(), **options)
-        if "isp_closing_state" in run.outcome.tables:
-            hand_on(run.connection, job.day, run.outcome.tables["isp_closing_state"])
+        for table in CARRIED_OVER.keys() & run.outcome.tables.keys():
+            hand_on(run.connection, job.day, table, run.outcome.tables[table])
     return run.id

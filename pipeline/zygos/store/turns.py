@@ -12,7 +12,7 @@ from zygos.store.database import connect
 DAY = "zygos run"
 """Held while a command runs a day."""
 CLOSING_STATE = "zygos closing state"
-"""Held until that day's ISP has ended."""
+"""Held until that day's real time has ended."""
 
 
 def _call(connection: Connection, function: str, lock: str, day: date) -> bool:
@@ -34,6 +34,6 @@ def holding(connection: Connection, lock: str, day: date, meanwhile: Callable[[]
 
 
 def await_closing_state(database_url: str, day: date) -> None:
-    """Until no command is still working towards the ISP of the day before."""
+    """Until no command is still working towards the end of real time on the day before."""
     with connect(database_url) as connection:
         _call(connection, "pg_advisory_xact_lock_shared", CLOSING_STATE, day - timedelta(days=1))

@@ -7,8 +7,8 @@ Type = Literal["text", "integer", "number", "numbers", "decimal", "boolean", "da
 
 SUPPLIED = "supplied"
 MODELLED = "modelled"
-CARRIED_OVER = "the ISP of "
-"""How the source of an initial condition begins, if it is the day before's closing state."""
+CARRIED_OVER = {"real_time_closing_state": "real time on ", "isp_closing_state": "the ISP of "}
+"""The closing states, the better first, with how the source of an initial condition begins if it is from one."""
 
 
 @dataclass(frozen=True)

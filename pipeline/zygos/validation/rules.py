@@ -264,8 +264,8 @@ def initial_state_fits(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Seri
             carry_over(entity.units[0], state, calendar.PERIOD_H)
         except InputError as error:
             problems[index] = str(error)
-        if state.output_mw < 0 and entity.storage is None:
-            problems[index] = f"{name}: only a battery's output can be negative"
+        if state.output_mw < 0 and entity.kind not in ("battery", "load_portfolio"):
+            problems[index] = f"{name}: only a battery's or a load portfolio's output can be negative"
         if entity.storage and (state.stored_mwh or 0) > entity.storage.capacity_mwh:
             problems[index] = f"{name}: stored_mwh is above its storage_mwh of {entity.storage.capacity_mwh:g}"
     return sentences(problems)

@@ -23,7 +23,7 @@ def test_a_backfill_waits_for_the_day_before_resumes_skips_and_equals_the_day_ru
     ]
     assert zygos(*command, ZYGOS_DATABASE_URL=url).stdout.count("unchanged, so skipped") == 2
 
-    closing = stored(Job(url, DAY), "isp_closing_state").assign(day=DAYS[1])
+    closing = stored(Job(url, DAY), "real_time_closing_state").assign(day=DAYS[1])
     closing.drop(columns="basis").to_csv(site / "carried.csv", index=False)
     alone = run_day(new_database(), DAYS[1], site)
     for table in ("isp_schedule", "rtbm_dispatch", "dlmp", "settlement"):
