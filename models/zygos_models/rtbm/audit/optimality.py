@@ -79,7 +79,7 @@ def steps_are_in_order(period: Period) -> Iterator[Breach]:
 
 def _next_price(row: Row, way: int) -> float:
     """The price of a move. If it crosses from one step to another, the worse for the operator."""
-    return way * max(way * row.price_at(row.mw + way * mw) for mw in (1e-7, MOVE_MW))
+    return way * max(way * row.step_price(row.mw + way * mw) for mw in (1e-7, MOVE_MW))
 
 
 def _better_order(raised: Row, lowered: Row) -> bool:

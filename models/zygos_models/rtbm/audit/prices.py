@@ -55,7 +55,9 @@ def _best_price(period: Period, zone: str, way: int) -> float:
     """At what a zone would send one more MW, or take one."""
     if ("surplus" if way == UP else "shortfall", zone) in period.slack_mw:
         return -way * math.inf
-    offered = (row.price_at(row.mw + way * TOLERANCE) for row in period.rows if row.zone == zone and has_room(row, way))
+    offered = (
+        row.step_price(row.mw + way * TOLERANCE) for row in period.rows if row.zone == zone and has_room(row, way)
+    )
     return way * min((way * price for price in offered), default=math.inf)
 
 
@@ -92,7 +94,7 @@ def _avoided(stored: Any, way: int, surely: Sequence[Row], possibly: Sequence[Ro
 
 def _first_prices(rows: Sequence[Row], way: int) -> list[float]:
     return [
-        row.price_at(row.reference_mw + way * MOVE_MW)
+        row.step_price(row.reference_mw + way * MOVE_MW)
         for row in rows
         if all(way * (mw - row.reference_mw) > MOVE_MW for mw in (row.known.limit_mw[way], row.firm_mw[way]))
     ]

@@ -114,7 +114,7 @@ class Row:
             if top_mw - bottom_mw > 1e-6:
                 yield way, rung, top_mw - bottom_mw
 
-    def price_at(self, mw: float) -> float:
+    def step_price(self, mw: float) -> float:
         """The price of the step that holds an injection."""
         rungs = self.known.rungs[UP if mw > self.reference_mw else DOWN]
         return next((rung.price for rung in rungs if mw < rung.high_mw), rungs[-1].price)

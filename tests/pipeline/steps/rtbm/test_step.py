@@ -37,7 +37,9 @@ def memory(tmp_path_factory):
 """
     site = write_site(
         tmp_path_factory.mktemp("x") / "site",
-        system=WITHOUT_SHORT_TERM,
+        # The measured load does not show what SHOP sheds for the events below, so those runs get a forecast.
+        system=WITHOUT_SHORT_TERM
+        + f"residual_load_short_term,{at(1)},{at(41)},300\nresidual_load_short_term,{at(47)},{stamp(calendar.day_end(DAY))},300\n",
         real_time_offers=offers,
         outages=f"entity,start,end,available_mw\nCOAL,{at(60, 5)},{at(63)},0\n",
         operator_orders=f"entity,start,end,instruction,mw\nCOAL,{at(10)},{at(11)},schedule,180\n",
