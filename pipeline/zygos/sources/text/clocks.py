@@ -138,6 +138,9 @@ def _stamp(text: str) -> _Stamp:
     """Raises `ValueError` with the rest of a sentence about the cell."""
     if len(text) > 80:
         raise ValueError("which is no date")
+    day, _, clock = text.partition(" ")
+    if day[-1:].isdigit() and ":" not in day and (time_us := _bare_time_us(clock)) is not None:
+        return _Stamp(day.lower(), time_us)  # The usual form, whose times of day recur.
     text = _plain(text)
     if ":" not in text[:17]:
         if compact := _COMPACT.fullmatch(text):
@@ -154,6 +157,12 @@ def _stamp(text: str) -> _Stamp:
     if not day:
         raise ValueError('which has no date; a map joins two columns with, for example, start = ["Date", "Time"]')
     return _Stamp(day, _time_us(time), _offset_s(time), time["zone"] in ("cet", "eet") and not time["sign"])
+
+
+@lru_cache(maxsize=32_768)
+def _bare_time_us(text: str) -> int | None:
+    time = _TIME.fullmatch(text)
+    return _time_us(time) if time and not (time["zone"] or time["sign"]) else None
 
 
 def _counted(whole: str, fraction: str) -> _Stamp:

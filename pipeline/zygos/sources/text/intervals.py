@@ -40,8 +40,9 @@ def split_range(text: str) -> tuple[str, str] | None:
     """The two ends of `04/03/2026 11:00 - 04/03/2026 11:15` or `11:00-11:15`; None for anything else."""
     if len(text) > 160:
         return None
-    if len(edges := re.split(_BETWEEN, text)) == 2 and ":" in edges[0] and ":" in edges[1]:
-        return edges[0], edges[1]
+    edges = text.split(" - ") if " - " in text else re.split(_BETWEEN, text)
+    if len(edges) == 2 and ":" in edges[0] and ":" in edges[1]:
+        return edges[0].strip(), edges[1].strip()
     # In 06:00-05:00 the second part is an offset from UTC. An end comes within an hour of its start.
     if found := _HYPHENATED.fullmatch(text):
         start_s, end_s = seconds_of_day(found[2]), seconds_of_day(found[3])
@@ -55,7 +56,7 @@ def split_range(text: str) -> tuple[str, str] | None:
 def split_ranges(cells: pd.Series) -> tuple[pd.Series, pd.Series] | None:
     """The starts and the ends, as text; None unless every cell is a range or blank."""
     edges = {"": ("", "")}
-    for text in cells.unique():
+    for text in cells.unique().tolist():
         if text and (found := split_range(text)) is None:
             return None
         edges[text] = found if text and found else ("", "")
