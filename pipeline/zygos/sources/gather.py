@@ -15,6 +15,7 @@ from zygos.sources.text.document import Document
 from zygos.sources.users.layouts import SUGGEST
 from zygos.sources.users.offers import OFFER_TABLES
 from zygos.sources.users.repeats import merged
+from zygos.sources.users.seams import across_files
 from zygos.tables import INPUT_TABLES
 from zygos_models import calendar
 from zygos_models.baselines.history import HISTORY_DAYS
@@ -98,6 +99,10 @@ def for_dispatch_day(files: Sequence[SourceFile], day: date) -> Gathered:
         gathered.notes.append(
             f"not a known table or source, so not used: {', '.join(unrecognised[:5])}{more}; {SUGGEST}"
         )
+    joined = across_files([file.document for file in files], parts["meters"], seam_notes := list[str]())
+    if len(joined := rows_for("meters", joined, day)):
+        parts["meters"].append(joined)
+        gathered.notes += seam_notes
     gathered.tables = {name: merged(INPUT_TABLES[name], frames, gathered.notes) for name, frames in parts.items()}
     gathered.other_days = sorted(other_days)
     return gathered

@@ -15,6 +15,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 import pyarrow.parquet
@@ -78,6 +79,8 @@ class Document:
     """For a file from a feed: higher for a later one."""
     continues: bool = False
     """It is a part of a file, and more rows follow."""
+    loose_ends: list[pd.DataFrame] = field(default_factory=list, compare=False, repr=False)
+    """Readings at its edges, which the next file may complete."""
 
     def __post_init__(self) -> None:
         self.options = self.options.for_file(self.name)

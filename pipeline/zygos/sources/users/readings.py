@@ -6,15 +6,16 @@ import numpy as np
 import pandas as pd
 
 from zygos.settings.files import INTERVAL_TABLES
-from zygos.sources.text import limits
 from zygos.sources.text.document import Document
 from zygos.sources.text.lengths import DOUBTFUL, HOUR_S, QUARTER_S, USUAL_S, describe_lengths, row_lengths
 from zygos.sources.text.zones import Placing
 from zygos.sources.users.layouts import TAG_NAME, Layout, measured_columns
+from zygos.sources.users.quarters import in_quarter_hours, refuse_overlaps, with_means
 from zygos.sources.users.registers import looks_cumulative, register_energy
+from zygos.sources.users.seams import keep_register_ends, keep_short_rows
 from zygos.sources.users.stamps import series_keys
 
-_SECOND, _QUARTER = pd.Timedelta(seconds=1), pd.Timedelta(seconds=QUARTER_S)
+_SECOND = pd.Timedelta(seconds=1)
 
 
 def scaled(numbers: pd.Series, size: Fraction) -> pd.Series:
@@ -56,7 +57,9 @@ def interval_readings(document: Document, layout: Layout, rows: pd.DataFrame) ->
         rows[name] = rows[name].mask(rows["quality"] == "bad")
     rows = rows.assign(series_number=Placing(series=rows[keys]).series_numbers(len(rows)))
     timed = rows[edges].notna().all(axis=1)
-    untimed, rows = rows[~timed & rows[name].notna()], _once_each(document, rows[timed], name, edges)
+    # A day per row has its columns for the hour that March skips too, and they may be filled with zeros.
+    padding = (rows[name] == 0) & bool(layout.mapped and layout.mapped.day_per_row)
+    untimed, rows = rows[~timed & rows[name].notna() & ~padding], _once_each(document, rows[timed], name, edges)
     _note_gaps(document, rows.index[rows[name].isna()])
     if rows.empty:
         return untimed
@@ -70,10 +73,10 @@ def interval_readings(document: Document, layout: Layout, rows: pd.DataFrame) ->
     rows = rows[rows[name].notna()]
     size = layout.factors.get(name, Fraction(1))
     if layout.table.name == "meters":
-        rows = _in_quarter_hours(document, layout, rows, size)
+        rows = _as_mean_power(document, layout, rows, size)
     elif layout.table.name == "system":
         short = ((rows["end"] - rows["start"]) / _SECOND).isin([each for each in USUAL_S if each % QUARTER_S])
-        rows = _with_means(document, rows.assign(value=scaled(rows[name], size)), short, name)
+        rows = with_means(document, rows.assign(value=scaled(rows[name], size)), short, name)
     else:
         rows = rows.assign(**{name: scaled(rows[name], size)})
     return pd.concat([rows, untimed]).sort_index(kind="stable") if len(untimed) else rows
@@ -110,7 +113,7 @@ def _with_both_edges(document: Document, layout: Layout, rows: pd.DataFrame, edg
         if table != "meters":
             cause = "nothing shows how long the row lasts; give it an `end`, or set `interval_minutes`"
             raise document.error(cause, rows.index[unknown][0])
-        if layout.energy or ends:
+        if (layout.energy or ends) and rows.loc[unknown, name].notna().any():
             cause = "nothing shows how long the row lasts, so it is taken for 15 minutes; see `interval_minutes`"
             document.note(cause, rows.index[unknown][0])
         lengths_s[unknown] = QUARTER_S
@@ -139,7 +142,7 @@ def _from_registers(document: Document, layout: Layout, rows: pd.DataFrame) -> p
     assert layout.mapped is not None
     rows = rows.assign(read=rows["end" if layout.end_stamps or "start" not in rows else "start"])
     rows = rows.sort_values(["series_number", "read"], kind="stable")
-    _refuse_overlaps(document, rows, rows.duplicated(["series_number", "read"]))
+    refuse_overlaps(document, rows, rows.duplicated(["series_number", "read"]))
     lengths_s = row_lengths(document, rows["read"], rows["series_number"].to_numpy())
     rows = rows.assign(start=rows["read"], end=rows["read"] + pd.to_timedelta(lengths_s, unit="s"))
     parts = [rows[:0]]
@@ -148,6 +151,8 @@ def _from_registers(document: Document, layout: Layout, rows: pd.DataFrame) -> p
         energy = register_energy(document, own["mw"], hours, layout.mapped.rollover)
         adjoining = own["end"].array[:-1] == own["read"].array[1:]
         parts.append(own[:-1].assign(mw=energy)[adjoining])
+        mwh_each = float(layout.factors.get("mw", 1)) * QUARTER_S / HOUR_S
+        keep_register_ends(document, own, mwh_each, np.nan_to_num(energy / hours).max(initial=0))
     if (rows := pd.concat(parts)).empty:
         raise document.error("a register needs two readings at most an hour apart, and it has no such pair")
     lasting = describe_lengths(
@@ -157,8 +162,8 @@ def _from_registers(document: Document, layout: Layout, rows: pd.DataFrame) -> p
     return rows
 
 
-def _in_quarter_hours(document: Document, layout: Layout, rows: pd.DataFrame, size: Fraction) -> pd.DataFrame:
-    """A longer row gives each of its quarter-hours its mean power, and shorter ones give their mean."""
+def _as_mean_power(document: Document, layout: Layout, rows: pd.DataFrame, size: Fraction) -> pd.DataFrame:
+    """A meter's rows in MW, by the quarter-hour."""
     lengths_s = (rows["end"] - rows["start"]) / _SECOND
     whole = (lengths_s % QUARTER_S == 0) & (lengths_s > 0) & ((lengths_s <= HOUR_S) | (not layout.energy))
     if (odd := ~whole & ~lengths_s.isin(USUAL_S)).any():
@@ -167,50 +172,5 @@ def _in_quarter_hours(document: Document, layout: Layout, rows: pd.DataFrame, si
     if (lengths_s == QUARTER_S).all():
         return rows.assign(mw=scaled(rows["mw"], size))
     mw = rows["mw"] * float(size) * (QUARTER_S / lengths_s if layout.energy else 1)
-    rows = _with_means(document, rows.assign(mw=mw), ~whole, "mw")
-    quarters = ((rows["end"] - rows["start"]) // _QUARTER).to_numpy()
-    if (quarters > 1).any():
-        document.note("a row of several quarter-hours gives each the same mean power", rows.index[quarters > 1][0])
-    rows, nth = _repeated(document, rows, quarters)
-    return rows.assign(start=rows["start"] + nth * _QUARTER, mw=rows["mw"].round(9) + 0.0)
-
-
-def _repeated(document: Document, rows: pd.DataFrame, counts: np.ndarray) -> tuple[pd.DataFrame, np.ndarray]:
-    """Each row so many times, and which time of those each is, from 0."""
-    with document.unpacking("file"):
-        limits.at_most(counts.sum(), "quarter-hours", limits.MOST_ROWS)
-    nth = np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
-    return rows.iloc[np.repeat(np.arange(len(rows)), counts)], nth
-
-
-def _with_means(document: Document, rows: pd.DataFrame, short: pd.Series, name: str) -> pd.DataFrame:
-    """`rows` with the `short` ones as means over quarter-hours. One that they do not fill is a gap."""
-    if not short.any():
-        return rows
-    parts = rows[short].sort_values(["series_number", "start"], kind="stable")
-    same_series = parts["series_number"].diff() == 0
-    _refuse_overlaps(document, parts, same_series & (parts["start"] < parts["end"].shift()))
-    first = parts["start"].dt.floor("15min")
-    parts, nth = _repeated(document, parts, ((parts["end"].dt.ceil("15min") - first) // _QUARTER).to_numpy())
-    parts = parts.assign(row=parts.index).reset_index(drop=True)
-    quarter = parts["start"].dt.floor("15min") + nth * _QUARTER
-    share = (parts["end"].clip(upper=quarter + _QUARTER) - parts["start"].clip(lower=quarter)) / _QUARTER
-    by_quarter = parts.assign(start=quarter, share=share, part=share * parts[name]).groupby(["series_number", "start"])
-    means = by_quarter.first().assign(**{name: by_quarter["part"].sum().round(9), "share": by_quarter["share"].sum()})
-    means = means.reset_index().set_index("row").rename_axis(None)
-    if (partial := means["share"] < 1 - 1e-9).any():
-        more = f", as are {partial.sum() - 1:,} more" if partial.sum() > 1 else ""
-        when = f"the quarter-hour from {means.loc[partial, 'start'].iloc[0]:%Y-%m-%dT%H:%MZ}"
-        document.note(f"{when} lacks some of its readings, and is a gap{more}", means.index[partial][0])
-    means = means[~partial].assign(end=lambda whole: whole["start"] + _QUARTER)
-    return pd.concat([rows[~short], means[list(rows)]]).sort_index(kind="stable")
-
-
-def _refuse_overlaps(document: Document, rows: pd.DataFrame, overlapping: pd.Series) -> None:
-    """`rows` are in order, and each `overlapping` one conflicts with the row before it."""
-    if overlapping.any():
-        at = int(overlapping.to_numpy().argmax())
-        other = rows.index[at - 1] + document.skipped_rows
-        raise document.error(
-            f"it conflicts with row {other}, which has another reading for the same time", rows.index[at]
-        )
+    keep_short_rows(document, rows.assign(mw=mw)[~whole])
+    return in_quarter_hours(document, rows.assign(mw=mw))

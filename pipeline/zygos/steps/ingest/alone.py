@@ -9,6 +9,7 @@ import pandas as pd
 from zygos.sources.inputs import Inputs
 from zygos.sources.users.layouts import SUGGEST
 from zygos.sources.users.repeats import merged
+from zygos.sources.users.seams import across_files
 from zygos.steps.validate import Validated
 from zygos.tables import INPUT_TABLES
 from zygos.tables.frames import Tables
@@ -27,8 +28,8 @@ def read_tables(
 ) -> dict[str, pd.DataFrame]:
     """Every input table; those that the job has no use for are left empty."""
     parts: dict[str, list[pd.DataFrame]] = {name: [] for name in INPUT_TABLES}
-    unknown = []
-    for file in inputs.read(notes, skip):
+    unknown, files = [], inputs.read(notes, skip)
+    for file in files:
         used = [(table.name, rows) for table, rows in file.tables if table.name in (*needed, *optional)]
         for table_name, rows in used:
             parts[table_name].append(rows)
@@ -36,6 +37,8 @@ def read_tables(
         if not file.recognised and PurePath(file.document.name).stem != "expected":
             unknown.append(f"{file.document.name}: not a known table, so not used")
     notes += unknown
+    if parts["meters"]:
+        parts["meters"].append(across_files([file.document for file in files], parts["meters"], notes))
     tables = {name: merged(INPUT_TABLES[name], frames, notes) for name, frames in parts.items()}
     if missing := [name for name in needed if tables[name].empty]:
         columns = [
