@@ -96,7 +96,10 @@ def _opposed(readings: pd.DataFrame, expected_mw: pd.Series, what: str) -> pd.Se
     """The entities whose readings follow what is expected of them, but with the other sign."""
     product, square = (readings["mw"] * expected_mw).fillna(0), (expected_mw**2).fillna(0)
     agreement = product.groupby(readings["who"]).transform("sum") / square.groupby(readings["who"]).transform("sum")
-    wrong = readings.assign(expected=expected_mw)[(agreement < -0.5) & (product < 0)].drop_duplicates("who")
+    mostly = (product < 0).groupby(readings["who"]).transform("sum") > (product > 0).groupby(readings["who"]).transform(
+        "sum"
+    )
+    wrong = readings.assign(expected=expected_mw)[(agreement < -0.5) & mostly & (product < 0)].drop_duplicates("who")
     return where(
         wrong, f"{{who}} reads {{mw:g}} MW at {_AT}, against {{expected:g}} in {what}; one sign looks reversed"
     )

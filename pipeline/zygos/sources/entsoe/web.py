@@ -144,8 +144,10 @@ def _measure(export: _Export, name: str, series: str | pd.Series | None, technol
     cells, subject, unit = export.cells, _subject(export.headers[name]), split_unit(export.headers[name])[1]
     if series is None:
         series = column_name(subject)
-        for each in (each for each in ("production_type", "out_area", "in_area", *_UNIT_NAMES) if each in cells):
+        for each in (each for each in ("production_type", *_UNIT_NAMES) if each in cells):
             series = series + "/" + cells[each]
+        if {"in_area", "out_area"} <= set(cells):
+            series = series + "/" + area_code(cells["out_area"]) + ">" + area_code(cells["in_area"])
     elif isinstance(series, str):
         series = series.replace("{}", technology)
     if "sequence" in cells:

@@ -13,10 +13,12 @@ _STATES = (
     "|σφ[αά]λμα|κεν[οό]|[αά]κυρ|απουσ|ελλ[ιε]|βλ[αά]β"
 )
 _STATE = rf"(?:\[-?\d+\] *)?(?:\D*(?:{_STATES})\D*|\D*[^\d ] +[^\d ]\D*)|#\D+|#div/0!|-?1\.#\w+|[-–—?*]+|n[./][adv]\.?"
+_STATE += r"|[+-]?inf(?:inity)?|off|down|stop(?:ped)?"
 _GOOD, _BAD = r"good.*|ok|valid|καλ[ηή]", r"bad.*|uncertain.*|questionable|suspect|invalid|not.?good|κακ[ηή]"
 _CODE = re.compile(r"(-?\d{1,10})(?:[.,]0+)?|(0x[0-9a-f]{1,8})")
 _DA_GOOD, _UA_NOT_GOOD = 0xC0, 0xC0000000
 """Classic OPC sets two bits of the low byte for a good reading. OPC UA sets one of the top two for any other."""
+_DA_FAULTS = range(4, 33, 4)
 UNCLEAR_CODES = "could mean good or bad; set `quality_codes` to opc_da, opc_ua, one_is_good or zero_is_good"
 
 
@@ -30,7 +32,7 @@ def scheme_of(words: Iterable[str]) -> QualityCodes | None:
     codes = [code for word in words if (code := _code(word)) is not None]
     if any(code & _UA_NOT_GOOD and code & 0xFF == 0 for code in codes):
         return "opc_ua"
-    return "opc_da" if any(code & _DA_GOOD for code in codes) else None
+    return "opc_da" if any(code & _DA_GOOD or code in _DA_FAULTS for code in codes) else None
 
 
 def quality_of(word: str, scheme: QualityCodes | None) -> str | None:

@@ -91,7 +91,12 @@ def _placed(document: Document, name: str, cells: pd.Series, clock: Times, placi
     instants = np.where(twice, np.datetime64("NaT"), first)
     earliest, latest = readings_of(clock, zone, ends=True) if placing.ends else (first, second)
     instants = np.where(np.isnat(first), earliest, instants)
-    refuse(needed & np.isnat(earliest), f"which the clock change in {zone} skips; check `timezone`")
+    if (skipped := needed & np.isnat(earliest)).any():
+        as_ends = not np.isnat(readings_of(clock[skipped], zone, ends=True)[0]).any()
+        advice = (
+            'if its stamps are ends, set `stamps` to "end" in a map' if as_ends else "a fixed one is like Etc/GMT-2"
+        )
+        refuse(skipped, f"which the clock change in {zone} skips; check `timezone`" + f"; {advice}" * bool(name))
     choice = document.options.repeated_hour or placing.repeated_hour
     if choice in ("first", "second"):
         return np.where(twice, first if choice == "first" else second, instants)

@@ -140,14 +140,15 @@ def _closest(sheet: Sheet, named: Table | None, mapped: FileMap | None) -> Layou
 
 
 def _with_its_date(layout: Layout, first_row: Sequence[Any]) -> Layout:
-    """If a signal's `time` is only a time of day, a column `date` or `day` is its other half."""
-    names = list(layout.names)
+    """If a reading's `time` or `start` is only a time of day, a column `date` or `day` is its other half."""
+    names, stamp = list(layout.names), "time" if layout.table.name in SIGNAL_TABLES else "start"
     dates = [at for at, name in enumerate(names) if name in ("date", "day")]
-    if layout.table.name not in SIGNAL_TABLES or "time" not in names[: len(first_row)] or len(dates) != 1:
+    if not measured_columns(layout.table) or stamp not in names[: len(first_row)] or len(dates) != 1:
         return layout
-    if seconds_of_day(label(first_row[names.index("time")])) is None:
+    text = label(first_row[names.index(stamp)])
+    if seconds_of_day((split_range(text) or [text])[0]) is None:
         return layout
-    names[names.index("time")], names[dates[0]] = TIME_OF_DAY.format("time"), "time"
+    names[names.index(stamp)], names[dates[0]] = TIME_OF_DAY.format(stamp), stamp
     return replace(layout, names=names)
 
 
@@ -169,9 +170,16 @@ def _is_prose(document: Document, sheet: Sheet, layout: Layout) -> bool:
         return False
     below = [cells for number, cells in sheet.head() if number > layout.header_row]
     if _fits(layout):
-        return 2 * sum(len(cells) >= max(len(layout.table.required - {"end"}), 2) for cells in below) <= len(below)
-    tabular = [cells for cells in below if len(cells) == len(layout.names) > 1 and _has_number(cells)]
-    return 2 * len(tabular) <= len(below)
+        rows = [cells for cells in below if len(cells) >= max(len(layout.table.required - {"end"}), 2)]
+    elif all(len(text.split()) <= 3 for text in layout.header):
+        rows = [cells for cells in below if len(cells) == len(layout.names) > 1 and _has_number(cells)]
+    else:
+        return True
+    return 2 * sum(not _is_sentence(cells) for cells in rows) <= len(below)
+
+
+def _is_sentence(cells: Sequence[Any]) -> bool:
+    return not _has_number(cells) and len(" ".join(cells).split()) > 2 * len(cells)
 
 
 def _has_number(cells: Sequence[Any]) -> bool:
@@ -255,6 +263,8 @@ def _checked(document: Document, layout: Layout) -> Layout:
             document.note(f"{name} is read in {said}, as its header says")
         elif said and not unit and not factor(table, name, said):
             raise document.error(f"its header gives {name} in {said}, which cannot be; see `units`", layout.header_row)
-    if not layout.mapped and (unknown := [name for name in layout.names if name and name not in used | _CARRIED]):
+    if not layout.mapped and (
+        unknown := [name for name in layout.names if name and name not in {*used, *_CARRIED, "time"}]
+    ):
         document.note(f"the {table.name} table has no use for {', '.join(unknown)}")
     return layout

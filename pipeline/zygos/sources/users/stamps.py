@@ -1,5 +1,7 @@
 """The times of a table's rows: without jitter, as starts or ends, and placed by their neighbours where need be."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -8,7 +10,7 @@ from zygos.sources.text.clocks import read_clocks
 from zygos.sources.text.document import Document
 from zygos.sources.text.intervals import ends_after
 from zygos.sources.text.times import without_jitter
-from zygos.sources.text.zones import Placing, in_utc
+from zygos.sources.text.zones import Flags, Placing, in_utc, readings_of
 from zygos.sources.users.layouts import SIGNAL_TABLES, TAG_NAME, Layout
 from zygos.sources.users.shapes import BEYOND_THE_DAY
 
@@ -66,6 +68,7 @@ def _interval_edges(
     within_s = min(_LONGEST_JITTER_S, _JITTER_SHARE * _spacing_s(clocks["clock"], placing))
     clocks["clock"] = _on_the_minute(document, clocks["clock"], within_s)
     if "end" in cells:
+        placing = replace(placing, unneeded=gaps | _padding(document, layout, rows, clocks, ends=False))
         start = in_utc(document, "start", text, clocks, placing)
         end = ends_after(document, "end", cells["end"].mask(beyond, ""), clocks, start, placing, within_s)
         # An interval may end on its last minute, as in 11:00 to 11:14.
@@ -77,8 +80,16 @@ def _interval_edges(
         ends = layout.end_stamps or _look_like_ends(document, layout, text, clocks["clock"])
     if ends:
         clocks["clock"] = _with_days_closed(document, clocks["clock"], placing)
-    placing = Placing(series=series, unneeded=gaps, ends=ends)
+    placing = Placing(series=series, unneeded=gaps | _padding(document, layout, rows, clocks, ends=ends), ends=ends)
     return {"end" if ends else "start": in_utc(document, "start", text, clocks, placing)}
+
+
+def _padding(document: Document, layout: Layout, rows: pd.DataFrame, clocks: pd.DataFrame, *, ends: bool) -> Flags:
+    """The zeros that a day per row has in the hour that March skips."""
+    if not (layout.mapped and layout.mapped.day_per_row and document.options.timezone):
+        return np.zeros(len(rows), bool)
+    skipped = np.isnat(readings_of(clocks["clock"].to_numpy(), document.options.timezone, ends=ends)[0])
+    return np.asarray(skipped & (rows[INTERVAL_TABLES[layout.table.name]] == 0))
 
 
 def _spacing_s(clock: pd.Series, placing: Placing) -> float:
@@ -112,7 +123,7 @@ def _look_like_ends(document: Document, layout: Layout, text: pd.Series, clock: 
     closed = last_row == last.normalize() and opening == last_row + _DAY - last <= pd.Timedelta(hours=1)
     if not (whole_days or closed or text.str.contains(r"[ T]24:00").any()):
         return False
-    if "start" in layout.header[layout.names.index("start")].lower() if "start" in layout.names else True:
+    if "start" not in layout.names or "start" in layout.header[layout.names.index("start")].lower():
         document.note("its starts run up to a midnight, as ends would; if they are ends, name the column `end`")
         return False
     document.note("its stamps run up to a midnight, so they are taken for ends; `stamps` in the map overrides that")

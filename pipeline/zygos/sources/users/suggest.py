@@ -21,10 +21,11 @@ from zygos.tables import Table
 from zygos_models.errors import InputError
 
 _ENTITY = r"entity|meter|site|plant|unit.?name|station|portfolio|supply|serial|device|name|^id$|παροχ|μετρητ|μον[αά]δ"
-_TAG, _QUALITY = r"tag|point|signal|item|variable", r"qual|status|ποι[οό]τ"
+_TAG, _QUALITY = r"tag|point|signal|item|variable", r"qual|\bstatus|ποι[οό]τ"
 _BASELINE = r"base|declar|ref|sched|set.?p|plan|αναφορ"
 _READING = r"consum|usage|energ|power|activ|value|load|prod|import|καταν[αά]λ|εν[εέ]ργ|ισχ[υύ]|τιμ[ηή]"
 _NO_READING = r"var|reactive|volt|curr|freq|factor|temp|co2|^id$|^no\.?$|index|^$|α/α"
+_WINTER_TIME = "Etc/GMT-2"
 _IF_REFUSED = {
     "timezone": ("Europe/Athens", "its times have no UTC offset"),
     "date_order": ("day_first", "its dates could be read in another order"),
@@ -158,7 +159,7 @@ def _readings(suggestion: Suggestion, columns: list[FileColumn], rest: list[File
     numbers = [each for each in rest if each.kind == "number" and each not in (*qualities, *entities)]
     numbers.sort(key=lambda each: (each.says(_NO_READING), not _unit(each), not each.says(_READING)))
     if qualities:
-        mapped["quality"] = _reference(qualities[0], columns)
+        suggestion.guess("columns", {"quality": _reference(qualities[0], columns)}, "quality by its name")
     if settings.get("day_per_row"):
         suggestion.guess("units", {"mw": "kWh"}, "the file names no unit")
     elif not numbers:
@@ -180,7 +181,7 @@ def _readings(suggestion: Suggestion, columns: list[FileColumn], rest: list[File
         if len(numbers) > 1:
             others = ", ".join(repr(each.header or each.position) for each in numbers[1:4])
             suggestion.guess("columns", {}, f"the reading could also be {others}")
-        _units(suggestion, "mw", _unit(numbers[0]), "kWh")
+        _units(suggestion, "mw", _unit(numbers[0]), "kW" if numbers[0].says("power|ισχ[υύ]") else "kWh")
     if entities:
         suggestion.guess("columns", {"entity": _reference(entities[0], columns)}, "entity must be as in `entities`")
     else:
@@ -233,6 +234,12 @@ def _tried_and_changed(suggestion: Suggestion, document: Document) -> bool:
             "," if document.sheets[0].delimiter != "," else ".",
             "numbers such as 1.234 could be read two ways",
         )
+        if "set `stamps`" in str(error) and suggestion.guesses.get("stamps") == []:
+            suggestion.guess("stamps", "end", "one is the hour that March skips, which only an end can be")
+            return True
+        if " skips; " in str(error) and "timezone" in suggestion.guesses and settings["timezone"] != _WINTER_TIME:
+            suggestion.guess("timezone", _WINTER_TIME, "its clock does not change in March")
+            return True
         for key, (value, why) in (_IF_REFUSED | {"decimal_mark": likely_mark}).items():
             if f"set `{key}`" in str(error) and key not in settings:
                 suggestion.guess(key, value, why)

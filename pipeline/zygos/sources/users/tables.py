@@ -21,6 +21,7 @@ from zygos.sources.users.shapes import reshaped
 from zygos.sources.users.stamps import read_times
 from zygos.tables import Column, Table
 from zygos.tables.frames import conform
+from zygos.tables.inputs.columns import LARGEST_MW
 from zygos.tables.spec import MODELLED, SUPPLIED
 from zygos.tables.units import factor
 
@@ -85,6 +86,9 @@ def _values(document: Document, sheet: Sheet, layout: Layout, cells: pd.DataFram
     for name in (name for name in ("scada_mw", "output_mw") if name in in_a_state and in_a_state[name].any()):
         quality = rows.get("quality", pd.Series(None, rows.index, dtype="str"))
         rows["quality"] = quality.mask(in_a_state[name].to_numpy()[codes[name]], "bad")
+    if "quality" in rows:  # A reading that is marked bad may be anything, such as the largest float.
+        for name in measured:
+            rows[name] = rows[name].mask((rows["quality"] == "bad") & (rows[name].abs() > LARGEST_MW))
     return rows
 
 

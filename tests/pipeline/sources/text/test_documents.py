@@ -76,6 +76,8 @@ def test_a_workbook_s_date_and_time_cells_join_and_lose_their_drift():
     [
         ("meters.txt", "Sent by Maria on Monday, with the 2 corrections.\nCall her, if need be.\n"),
         ("README.txt", "The columns are\nentity,start,mw\nas agreed.\n"),
+        ("entities.txt", "entity, kind and size come from the register.\nAsk Nikos, 2\n"),
+        ("a.txt", "entity, kind\nare the only columns, as we agreed on Monday\n"),
         ("notes.txt", "MTU\nis a quarter-hour\n"),
     ],
 )

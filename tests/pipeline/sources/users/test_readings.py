@@ -139,6 +139,8 @@ def test_a_date_and_its_time_are_joined_also_where_the_map_names_only_the_date()
     text = "T;Ώρα;E\n19/05/2026;00:15;100\n19/05/2026;00:30;200"
     both = mapped(text, columns={"start": ["T", "Ώρα"], "mw": "E"})
     assert by_minute(both) == by_minute(mapped(text)) == {15: 0.4, 30: 0.8}
+    own_header = read("m.csv", "entity,date,start,end,kwh\nS,2026-05-19,00:15,00:30,100", timezone="UTC")
+    assert by_minute(own_header) == {15: 0.4}
     signals = read("s.csv", "entity,date,time,scada_mw\nP,2026-05-19,00:00:04,1", timezone="UTC").tables[0][1]
     assert signals["time"].tolist() == [MIDNIGHT + pd.Timedelta(seconds=4)]
 
@@ -216,3 +218,28 @@ def test_the_system_s_rows_get_their_ends_and_short_ones_become_quarter_hours():
 def test_a_map_that_contradicts_itself_is_refused(change, message):
     with pytest.raises(InputError, match=message):
         Settings.parse({"files": {"map": [MAP | change]}})
+
+
+def test_files_that_follow_one_another_complete_the_quarter_hour_between_them():
+    def together(*files):
+        rows = for_dispatch_day(files, MIDNIGHT.date()).tables["meters"].sort_values("start")
+        return dict(zip((rows["start"] - MIDNIGHT) // pd.Timedelta(minutes=1), rows["mw"], strict=True))
+
+    def register(readings):
+        return mapped(meter(readings, "x,T,E"), cumulative=True)
+
+    first, second = {0: 50, 5: 50, 10: 50, 15: 100}, {20: 100, 25: 50, 30: 50}
+    assert together(read("a.csv", meter(first)), read("b.csv", meter(second))) == {0: 0.6, 15: 1.0}
+    assert together(register({0: 500, 15: 600}), register({30: 800, 45: 900})) == {0: 0.4, 15: 0.8, 30: 0.4}
+    assert together(register({0: 500, 15: 600}), register({30: 70800, 45: 70900})) == {0: 0.4, 30: 0.4}
+
+
+def test_a_day_per_row_may_pad_the_hour_that_march_skips():
+    own = MAP | {"columns": {"start": "T"}, "day_per_row": True}
+    source = read("m.csv", "T;02:00;03:00;04:00;05:00\n29/03/2026;400;0;800;0", timezone="Europe/Athens", map=[own])
+    assert source.tables[0][1]["mw"].tolist() == [0.4] * 4 + [0.8] * 4 + [0] * 4
+
+
+def test_a_reading_that_is_marked_bad_may_be_out_of_range():
+    rows = read("s.csv", "entity,time,scada_mw,quality\nP,2026-05-19T00:00Z,-3.4028235E38,24").tables[0][1]
+    assert (rows["scada_mw"].isna().all(), rows["quality"].tolist()) == (True, ["bad"])
