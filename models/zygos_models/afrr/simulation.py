@@ -38,17 +38,19 @@ class AfrrResult:
     """What an outage took of each base point."""
     final_base_mw: pd.DataFrame
     """Periods by all entities: the base point at the period's end, with any direct activation."""
+    under_agc: pd.MultiIndex
+    """Each period and entity under AGC."""
     closing_mwh: dict[str, float]
     """Each battery's charge at midnight."""
 
     def by_period(self) -> pd.DataFrame:
-        """Each entity's means, for the periods in which it gave aFRR or lost output."""
+        """Each entity's means, for the periods in which it was under AGC, gave aFRR or lost output."""
         parts = {"tracking_mw": self.tracking_mw, "regulation_mw": self.regulation_mw, "lost_mw": self.lost_mw}
         parts |= {"up_mw": self.afrr_mw.clip(lower=0), "down_mw": -self.afrr_mw.clip(upper=0)}
         t = pd.Index(np.arange(len(self.cycles)) // CYCLES_PER_PERIOD, name="t")
         means = {name: mw.groupby(t).mean().rename_axis(columns="entity").stack() for name, mw in parts.items()}
         table = pd.DataFrame(means).astype(float).fillna(0.0).round(6) + 0.0
-        return table[table.any(axis=1)].reset_index()
+        return table[table.any(axis=1) | table.index.isin(self.under_agc)].reset_index()
 
 
 class _SetPoints:
@@ -150,6 +152,7 @@ def simulate(day: AfrrDay, settings: AfrrSettings) -> AfrrResult:
         afrr_mw=afrr,
         lost_mw=fleet.lost_mw,
         final_base_mw=fleet.base_mw[CYCLES_PER_PERIOD - 1 :: CYCLES_PER_PERIOD].round(6) + 0.0,
+        under_agc=pd.MultiIndex.from_frame(day.agc[["t", "entity"]]),
         closing_mwh={name: round(store.closing_mwh, 6) + 0.0 for name, store in stores.by_name.items()},
     )
 

@@ -128,7 +128,7 @@ REAL_TIME_TABLES = (
     ),
     per_period(
         "afrr_dispatch",
-        "Each entity's simulated means, where any is not zero.",
+        "Each entity's simulated means, where it is under AGC or any is not zero.",
         (ENTITY,),
         *of_type(
             "number",

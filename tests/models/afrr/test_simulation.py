@@ -148,4 +148,5 @@ def test_a_battery_gives_only_what_its_base_points_leave_in_its_store(extra_mw, 
     agc = market.agc.assign(down_mw=16.0)
     result = simulate(AfrrDay(market.dispatch, agc, actual_mw, batteries=batteries), AfrrSettings())
     assert result.afrr_mw["battery"].sum() * 4 / 3600 == pytest.approx(afrr_mwh, abs=0.01)
+    assert result.by_period()["t"].tolist() == [0, 1, 2, 3]
     assert result.closing_mwh["battery"] == pytest.approx(closing_mwh, abs=0.01)
