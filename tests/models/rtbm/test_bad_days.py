@@ -212,3 +212,7 @@ def test_a_load_s_downward_offer_is_to_consume_more(pmin_mw):
     load = member("load", 30, 170, [(20, 5), (30, 75)], kind="load_portfolio", pmin_mw=pmin_mw)
     result = rtbm([load, member("gas", 200, 100, 10, schedule=100)], [100] * 2, [94, 85])
     assert (base(result, "load"), result.prices["down_price"].tolist()) == ([-6, -10], [75, 10])
+
+
+def test_limited_energy_that_saves_as_much_later_is_kept_until_then():
+    assert base(rtbm([battery(15), BACKUP], [0] * 4, [70] * 4), "battery") == [0, 0, 20, 40]

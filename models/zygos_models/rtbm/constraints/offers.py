@@ -82,6 +82,7 @@ def energy_from_steps(market: Market, steps: Steps) -> Family:
 
     The manual has no rule for ties, so they follow the ISP's (Rulebook, article 59 §2 and §3): each entity's steps cost
     a fraction of a cent more, by its place. That also keeps equal prices from moving two entities against each other.
+    Where a battery or a daily limit would save as much later in the horizon as now, its energy is kept in hand.
     """
 
     def unmoved(h: int, e: int) -> Expr:
@@ -90,11 +91,14 @@ def energy_from_steps(market: Market, steps: Steps) -> Family:
     schedule = Rows(market.model, unmoved, *market.each_entity)
 
     places = priorities(market.day.market, market.day.tie_seed)
+    has_limited_energy = [bool(member.entity.storage) or math.isfinite(member.max_mwh) for member in market.members]
 
     def bound(run: Run) -> None:
         schedule.between(run.reference_mw, run.reference_mw, run.in_market)
         place = [[places[o.plan.name] for o in run.outlooks] for t in run.horizon]
-        tie_break = _TIE_BREAK_EUR * np.array(place)[:, :, None] / max(len(places), 1)
+        # Less than one place, so that it decides only when an entity is used, and never which.
+        deferral = np.outer(np.arange(len(run.horizon)) / (2 * market.periods), has_limited_energy)
+        tie_break = _TIE_BREAK_EUR * (np.array(place) - deferral)[:, :, None] / max(len(places), 1)
         for cleared, usable in zip((steps.up, steps.down), steps.usable(run), strict=True):
             cleared.between(0.0, usable.mw, run.in_market)
             cleared.costs(usable.cost + tie_break, run.in_market)
