@@ -30,7 +30,7 @@ def accept(day, folder):
         ("system", ("Z,300", "Z,-300"), "row 2: load_forecast is -300 MW"),
         ("system", ("Z,300", "Z,300000"), "row 2: value is 300000, but must be from"),
         ("system", ("29T22:00:00Z,300", "29T21:00:00Z,300"), "row 2: load_forecast has no value for periods 93–96"),
-        ("schedules", ("2,COAL", "1,COAL"), "row 3: another row has the same day, period, entity"),
+        ("schedules", ("2,COAL,200", "1,COAL,190"), "row 3: another row has the same day, period, entity"),
         ("schedules", (f"{DAY},7,COAL,200\n", ""), "row 2: COAL has no row for period 7"),
         ("schedules", ("96,COAL", "97,COAL"), "row 97: period is 97, but 2026-04-29 has only 96"),
         ("schedules", ("1,GAS", "1,GAZ"), "row 98: entity is 'GAZ', which is not in the entities table"),
