@@ -44,10 +44,11 @@ class Gathered:
 
 
 def distinct(files: Iterable[SourceFile]) -> list[SourceFile]:
-    """The first of those with the same content."""
-    found: dict[str, SourceFile] = {}
+    """The first of those with the same content. A published file's day counts too, as it may come from its name."""
+    found: dict[tuple[str, str], SourceFile] = {}
     for file in files:
-        found.setdefault(file.document.name if file.is_frame else file.document.sha256, file)
+        begins = str(file.published.series["start"].min()) if file.published else ""
+        found.setdefault((file.document.name if file.is_frame else file.document.sha256, begins), file)
     return list(found.values())
 
 
