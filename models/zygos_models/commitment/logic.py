@@ -34,6 +34,8 @@ class Commitment:
         """The moves that make a period the unit's first committed one."""
         self.exits: _ByUnitAndPeriod = defaultdict(list)
         """The moves that make a period the first in which the unit is no longer committed."""
+        self.leaving: _ByUnitAndPeriod = defaultdict(list)
+        """The transitions away from the unit that hold it in a period."""
         self.pins: list[list[tuple[Pin, Expr]]] = [[] for _ in range(plant.periods)]
         """Per period, each output that a move would fix, with the binary of that move."""
         self._index_moves()
@@ -43,6 +45,7 @@ class Commitment:
         state_changes(self)
         one_configuration(self)
         minimum_up_time(self)
+        up_time_before_transitions(self)
         time_off_before_starts(self)
         time_off_before_transitions(self)
         maximum_up_time(self)
@@ -60,6 +63,12 @@ class Commitment:
         """The moves that would fix a committed unit's output."""
         return [(pin, made) for pin, made in self.pins[t] if pin.committed and pin.mode == name]
 
+    def in_up_time(self, name: str, t: int) -> Expr:
+        """1 if a period after the unit's entry is its up time: a descent is, the hold of a transition away is not."""
+        pins = [(pin, made) for pin, made in self.pins[t] if pin.mode == name]
+        descending = total(made for pin, made in pins if pin.phase == "desync" and not pin.committed)
+        return self.on[name, t] + descending - self.count(self.leaving[name, t])
+
     def _index_moves(self) -> None:
         for move, made in self.made.items():
             if move.forced:
@@ -70,6 +79,8 @@ class Commitment:
                 self.exits[move.source, move.t].append(move)
             for pin in move.pins:
                 self.pins[pin.t].append((pin, made))
+                if pin.phase == "transition" and pin.mode == move.source:
+                    self.leaving[pin.mode, pin.t].append(move)
         for pin in carried_descent(self.plant):
             self.pins[pin.t].append((pin, 1))
 
@@ -100,7 +111,7 @@ def one_configuration(commitment: Commitment) -> None:
 
 
 def minimum_up_time(commitment: Commitment) -> None:
-    """Article 59 §4c(x): up time runs from the first sync period to the last one above zero.
+    """Article 59 §4c(x): up time runs from the first period of the start or transition, to the last one above zero.
 
         (entries so recent that no stop could be due by t) <= on[u, t]
         entry + (exits at t that would end its run too soon) <= 1
@@ -116,7 +127,7 @@ def minimum_up_time(commitment: Commitment) -> None:
             continue
         mode = plant.modes[entry.target]
         machine = plant.same_machine(mode)
-        served = (entry.t if entry.source else entry.begins) + mode.min_up
+        served = entry.begins + mode.min_up
         stoppable = max(served - max(same.tail for same in machine), entry.t + 1)
         end = trip if entry.forced else plant.periods
         for t in range(entry.t, min(stoppable, end)):
@@ -124,12 +135,27 @@ def minimum_up_time(commitment: Commitment) -> None:
         # Only a stop with the longest descent can come that early. A transition has no descent at all.
         for t in range(stoppable, min(served, end)):
             exits = [leave for same in machine for leave in commitment.exits[same.name, t] if not leave.fuel_switch]
-            if early := [leave for leave in exits if leave.target or leave.first_zero < served]:
+            if early := [leave for leave in exits if leave.source_off_from < served]:
                 rows.add(commitment.made[entry] + commitment.count(early) <= 1)
     for (name, t), entries in keeps_on.items():
         on = total(commitment.on[same.name, t] for same in plant.same_machine(plant.modes[name]))
         rows.add(commitment.count(entries) <= on)
     _leave_only_what_runs(commitment, keeps_on)
+
+
+def up_time_before_transitions(commitment: Commitment) -> None:
+    """Annex 1, definition 13(3): a configuration has served its minimum up time when a transition from it begins.
+
+    (entries whose minimum up time still runs in t) <= in_up_time[u, t]
+    """
+    owed: _ByUnitAndPeriod = defaultdict(list)
+    for entry in commitment.moves:
+        if entry.target is not None:
+            for t in range(entry.t, entry.begins + commitment.plant.modes[entry.target].min_up):
+                if commitment.leaving.get((entry.target, t)):
+                    owed[entry.target, t].append(entry)
+    for (name, t), entries in owed.items():
+        commitment.block.min_up_time.add(commitment.count(entries) <= commitment.in_up_time(name, t))
 
 
 def _leave_only_what_runs(commitment: Commitment, keeps_on: _ByUnitAndPeriod) -> None:
@@ -153,16 +179,16 @@ def time_off_before_starts(commitment: Commitment) -> None:
             keeps_off[t].append(start)
         cannot_have_cooled = commitment.plant.initially_on is not None and start.begins < start.off_periods.below
         if not (start.forced or start.follows_initial or cannot_have_cooled):
-            _thermal_state(commitment, start, [(stop, stop.first_zero) for stop in commitment.stops])
+            _thermal_state(commitment, start, commitment.stops)
     for t, starts in keeps_off.items():
         descending = total(made for pin, made in commitment.pins[t] if pin.phase == "desync" and not pin.committed)
         rows.add(commitment.committed(t) + descending + commitment.count(starts) <= 1)
 
 
 def time_off_before_transitions(commitment: Commitment) -> None:
-    """Article 59 §4c(xv): the same for a transition's target, whose off time counts from its last committed period.
+    """Article 59 §4c(xv): the same for a transition's target, whose off time is its own (annex 1, definition 12).
 
-    on[target, t] + (transitions that need the target off in t) <= 1
+    in_up_time[target, t] + (transitions that need the target off in t) <= 1
     transition <= (exits from the target that leave it the off time of its thermal state)
     """
     keeps_off: _ByUnitAndPeriod = defaultdict(list)
@@ -172,17 +198,15 @@ def time_off_before_transitions(commitment: Commitment) -> None:
         for t in range(max(move.begins - move.off_periods.at_least, 0), move.t):
             keeps_off[move.target, t].append(move)
         if not move.follows_initial:
-            _thermal_state(
-                commitment, move, [(left, left.t) for left in commitment.moves if left.source == move.target]
-            )
+            _thermal_state(commitment, move, [left for left in commitment.moves if left.source == move.target])
     for (name, t), moves in keeps_off.items():
-        commitment.block.min_down_time.add(commitment.on[name, t] + commitment.count(moves) <= 1)
+        commitment.block.min_down_time.add(commitment.in_up_time(name, t) + commitment.count(moves) <= 1)
 
 
-def _thermal_state(commitment: Commitment, move: Move, exits: list[tuple[Move, int]]) -> None:
-    """`move` needs one of the `exits`, each given with its first period off, to lie the right time before it."""
+def _thermal_state(commitment: Commitment, move: Move, exits: list[Move]) -> None:
+    """`move` needs one of the `exits` to lie the right time before it."""
     needed = move.off_periods
-    fitting = [left for left, off_since in exits if needed.at_least <= move.begins - off_since < needed.below]
+    fitting = [left for left in exits if needed.at_least <= move.begins - left.source_off_from < needed.below]
     commitment.block.thermal_state.add(commitment.made[move] <= commitment.count(fitting))
 
 

@@ -78,6 +78,14 @@ class Move:
     fuel_switch: bool = False
     """The run goes on, on the other fuel."""
 
+    @property
+    def source_off_from(self) -> int:
+        """Where the source's up time ends and its off time begins (annex 1, definitions 12 and 13).
+
+        A shut-down is up time. A transition is up time of its target, and off time of its source, from its first period.
+        """
+        return self.first_zero if self.target is None else self.begins
+
 
 def list_moves(plant: Plant) -> list[Move]:
     """Every move that the plant's declarations, initial state and availability allow."""
@@ -148,7 +156,7 @@ def _starts(plant: Plant, mode: Mode) -> Iterator[Move]:
     period_h, unit = plant.rules.period_h, mode.unit
     for start, from_h, until_h in _bands(unit, unit.start):
         profile = start.output_mw(period_h)
-        lead = len(profile) - bool(start.soak_mw)
+        lead = len(profile) - unit.soaks_to_pmin(start)
         # Without sync time, one period at zero still has to part two runs.
         rest = 0 if start.sync_h else 1
         off_periods = _off_periods(from_h, until_h, max(mode.min_down, rest), period_h)
@@ -160,19 +168,26 @@ def _starts(plant: Plant, mode: Mode) -> Iterator[Move]:
             )
             if not follows_initial and begins < off_periods.at_least:
                 continue
-            low = mode.low_mw[t]
-            high = max(low, mode.ramp_up_mw) if unit.start_limit_mw is None else unit.start_limit_mw
             yield Move(
                 t=t,
                 source=None,
                 target=mode.name,
                 begins=begins,
                 pins=_start_pins(mode, begins, profile, t),
-                enter_mw=Between.exactly(unit.pmin_mw) if start.soak_mw else Between(low, high),
+                enter_mw=first_output_mw(mode, t, start.soak_mw[-1] if start.soak_mw else 0.0),
                 off_periods=off_periods,
                 follows_initial=follows_initial,
                 cost_eur=unit.start_cost_eur + start.cost_eur,
             )
+
+
+def first_output_mw(mode: Mode, t: int, last_step_mw: float) -> Between:
+    """The first committed period of a start: the last soak step if that is Pmin, or else within a ramp of that step."""
+    unit, low_mw = mode.unit, mode.low_mw[t]
+    if last_step_mw and last_step_mw >= unit.pmin_mw - _TOLERANCE:
+        return Between.exactly(unit.pmin_mw)
+    high_mw = max(low_mw, last_step_mw + mode.ramp_up_mw) if unit.start_limit_mw is None else unit.start_limit_mw
+    return Between(low_mw, high_mw)
 
 
 def _stops(plant: Plant, mode: Mode) -> Iterator[Move]:
@@ -221,6 +236,7 @@ def _transitions(plant: Plant, transition: Transition) -> Iterator[Move]:
     period_h = plant.rules.period_h
     old, new = plant.modes[transition.source], plant.modes[transition.target]
     up = new.unit.pmax_mw > old.unit.pmax_mw
+    off_h = plant.initial_off_h if new is plant.running else new.initial_hours
     held_mw, arrival_mw = (old.high_mw, new.low_mw) if up else (old.low_mw, new.high_mw)
     for hours, from_h, until_h in _bands(new.unit, transition.hours.__getitem__):
         length = max(periods_in(hours, period_h), 1)
@@ -228,7 +244,7 @@ def _transitions(plant: Plant, transition: Transition) -> Iterator[Move]:
         for t in range(1, plant.periods):
             apart = arrival_mw[t] > held_mw[t - 1] if up else arrival_mw[t] < held_mw[t - 1]
             begins = t - length + int(apart)
-            if begins < 0 or not _has_run_long_enough(plant, old, t):
+            if begins < 0 or not _has_run_long_enough(plant, old, begins):
                 continue
             if not new.usable(t) or not all(old.usable(at) for at in range(begins, t)):
                 continue
@@ -246,8 +262,8 @@ def _transitions(plant: Plant, transition: Transition) -> Iterator[Move]:
                 leave_mw=Between.exactly(level) if begins < t else Between(0.0, old.unit.pmax_mw),
                 enter_mw=Between.exactly(arrival_mw[t]) if apart else within_ramp,
                 off_periods=off_periods,
-                follows_initial=new is not plant.running
-                and _within(new.initial_hours + begins * period_h, max(from_h, new.unit.min_down_h), until_h),
+                follows_initial=off_h is not None
+                and _within(off_h + begins * period_h, max(from_h, new.unit.min_down_h), until_h),
             )
 
 
