@@ -16,7 +16,7 @@ class Stint(NamedTuple):
 
     unit: Unit
     up_since: float
-    """Where its up time counts from: its first sync period, or its arrival by transition."""
+    """Where its up time counts from: the first period of its start-up, or of the transition to it (definition 13)."""
     committed_from: int
     """0 if it is committed when the day begins."""
 
@@ -69,9 +69,12 @@ def first_zero(case: ScheduleCase, earlier: Reading) -> float:
 
 
 def left_at(case: ScheduleCase, cycles: Reading, unit: Unit) -> float:
-    """The period from which a configuration's own off time counts: the first in which it was no longer committed."""
+    """The period from which a configuration's own off time counts (definition 12).
+
+    That is the first period of the transition that left it, or the first at zero after its shut-down.
+    """
     for cycle in reversed(cycles):
-        ends = [stint.committed_from for stint in cycle.stints[1:]] + [cycle.committed_until + 1]
+        ends = [stint.up_since for stint in cycle.stints[1:]] + [cycle.last + 1]
         for stint, end in zip(reversed(cycle.stints), reversed(ends), strict=True):
             if stint.unit is unit:
                 return end

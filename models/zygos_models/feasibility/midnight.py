@@ -2,7 +2,7 @@
 
 from zygos_models.entities import THERMAL_STATES, Unit
 from zygos_models.feasibility.case import ScheduleCase
-from zygos_models.feasibility.cycles import Cycle, Reading, Stint, first_zero, left_at
+from zygos_models.feasibility.cycles import Cycle, Reading, Stint, left_at
 from zygos_models.feasibility.starts import start_window
 from zygos_models.feasibility.violations import Violation
 from zygos_models.initial import InitialState
@@ -73,8 +73,6 @@ def closing_states(case: ScheduleCase, reading: Reading) -> dict[str, InitialSta
             up_h = (midnight - running.stints[-1].up_since) * case.period_h
             phase = "start_up" if running.unfinished_start else "shut_down" if running.shut_down else "on"
             return InitialState(case.mw[-1], up_h, phase, running.unfinished_start)
-        stopped_last = bool(reading) and unit is reading[-1].unit
-        off_since = first_zero(case, reading) if stopped_last else left_at(case, reading, unit)
-        return InitialState(0.0, (midnight - off_since) * case.period_h)
+        return InitialState(0.0, (midnight - left_at(case, reading, unit)) * case.period_h)
 
     return {unit.name: state(unit) for unit in case.units}

@@ -85,7 +85,7 @@ def _transitions(case: ScheduleCase, earlier: Reading, cycle: Cycle, move: Trans
         includes_arrival = attempt.arrival_mw is not None or bool(broken)
         yield replace(
             cycle,
-            stints=(*cycle.stints, Stint(target, arrives, arrives)),
+            stints=(*cycle.stints, Stint(target, up_since=begins, committed_from=arrives)),
             transitions=(*cycle.transitions, range(begins, arrives + 1 if includes_arrival else arrives)),
             violations=cycle.violations + broken,
         )
@@ -126,12 +126,15 @@ def _off_level(case: ScheduleCase, attempt: _Attempt) -> str | None:
 def _too_soon(case: ScheduleCase, left: Stint, attempt: _Attempt) -> str | None:
     """Section 2.1.4: the transition breaks neither configuration's minimum time.
 
-    the source's up time ≥ its minimum up time,  the target's off time ≥ its minimum down time
+        the source's up time ≥ its minimum up time,  the target's off time ≥ its minimum down time
+
+    Both end where the transition begins: it is off time of the source and up time of the target (annex 1,
+    definitions 12(3) and 13(3)).
     """
     begins = attempt.hold.start
     if begins < (left.committed_from if left.committed_from > 0 else left.up_since):
         return f"{attempt.name} would begin in period {begins}, before {left.unit.name} is committed"
-    up_h = (attempt.hold.stop - left.up_since) * case.period_h
+    up_h = (begins - left.up_since) * case.period_h
     if up_h < left.unit.min_up_h - 1e-9:
         return f"{attempt.name} ends a run of {too_short(up_h, left.unit.min_up_h)}"
     if attempt.off_h < attempt.target.min_down_h - 1e-9:

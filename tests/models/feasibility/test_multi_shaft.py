@@ -2,8 +2,10 @@
 
 from dataclasses import replace
 
-from tests.support.schedules import flags
+from tests.support.schedules import case_of, flags
 from zygos_models.entities import StartProfile, Transition, Unit
+from zygos_models.feasibility.check import check_schedule
+from zygos_models.initial import InitialState
 
 SMALL = Unit("small", 250, 100, 20, 20, hot_to_warm_h=9, hot_to_cold_h=60, starts={"hot": StartProfile(0.25, (100,))})
 LARGE = Unit(
@@ -70,8 +72,34 @@ def test_a_level_that_only_an_unreachable_configuration_fits():
 def test_a_transition_may_not_break_a_configuration_s_minimum_times():
     there_and_back = "180*10 250*3 300*2 200*2 150"
     assert plant(there_and_back) == []
-    assert plant(there_and_back, units=(SMALL, replace(LARGE, min_up_h=1.25))) == [("transition", 15, 19)]
-    assert plant(there_and_back, units=(replace(SMALL, min_down_h=0.75), LARGE)) == [("transition", 15, 19)]
+    # From period 11, where the way up begins, to 16, where the way down does, the large one is up and the small one off.
+    assert plant(there_and_back, units=(replace(SMALL, min_down_h=1.25), replace(LARGE, min_up_h=1.25))) == []
+    assert plant(there_and_back, units=(SMALL, replace(LARGE, min_up_h=1.5))) == [("transition", 15, 19)]
+    assert plant(there_and_back, units=(replace(SMALL, min_down_h=1.5), LARGE)) == [("transition", 15, 19)]
+
+
+def test_a_transition_is_no_up_time_of_the_configuration_that_it_leaves():
+    # 1 h before midnight and 4 periods of the day make 2 h, where the 3 periods of transition begin.
+    young = IN_SMALL | {"small": (180, 1)}
+    assert plant("180*4 250*3 300", young, (replace(SMALL, min_up_h=2), LARGE)) == []
+    assert plant("180*4 250*3 300", young, (replace(SMALL, min_up_h=2.25), LARGE)) == [("transition", 2, 11)]
+
+
+def test_a_transition_is_up_time_of_its_target_at_a_stop():
+    # 3 periods of transition, 5 available and 4 of shut-down are 3 h.
+    assert plant("180*10 250*3 300*5 200 150 100 50 0", units=(SMALL, replace(LARGE, min_up_h=3))) == []
+
+
+def test_a_shut_down_is_no_off_time_of_the_configuration_that_stops():
+    # The large one is at zero from period 5, and the transition back to it begins in period 9.
+    back = "200 150 100 50 0*2 100 180 250*2 300"
+    assert plant(back, IN_LARGE, (SMALL, replace(LARGE, min_down_h=1))) == []
+    assert plant(back, IN_LARGE, (SMALL, replace(LARGE, min_down_h=1.25))) == [("transition", 6, 14)]
+
+
+def test_both_clocks_reach_midnight_from_the_transition_s_first_period():
+    case = case_of("180*88 250*3 300", (SMALL, LARGE), IN_SMALL, transitions=(UP,))
+    assert check_schedule(case).closing_states == {"small": InitialState(0, 2), "large": InitialState(300, 2, "on")}
 
 
 def test_any_pair_that_fits_clears_the_check():
