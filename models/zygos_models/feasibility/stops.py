@@ -54,13 +54,14 @@ def _min_up_time(case: ScheduleCase, cycle: Cycle) -> Iterator[Violation]:
 
         first zero period − first period of its up time ≥ minimum up time
 
-    If it is k periods short, section 3.2.2 flags the run and its first zero, and k − 1 periods on each side.
+    If it is k periods short, section 3.2.2 flags the whole cycle, from its start-up in whichever configuration, with
+    its first zero and k − 1 periods on each side.
     """
     stint, stopped = cycle.stints[-1], cycle.last + 1
     up_h, minimum_h = (stopped - stint.up_since) * case.period_h, stint.unit.min_up_h
     if up_h < minimum_h and (short := periods_in(minimum_h - up_h, case.period_h)):
         cause = f"the run that reaches zero in period {stopped} lasts {too_short(up_h, minimum_h)}"
-        yield Violation("min_up_time", _first_period(stint.up_since) - (short - 1), stopped + (short - 1), cause)
+        yield Violation("min_up_time", _first_period(cycle.begins) - (short - 1), stopped + (short - 1), cause)
 
 
 def _max_up_time(case: ScheduleCase, cycle: Cycle) -> Iterator[Violation]:

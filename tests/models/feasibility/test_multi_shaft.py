@@ -118,3 +118,10 @@ def test_ramps_starts_and_stops_are_the_active_configuration_s():
 
 def test_an_unavailable_configuration_cannot_be_entered():
     assert plant("180*10 250*3 300", available=dict.fromkeys(range(14, 97), 250)) == [("max_output", 14, 96)]
+
+
+def test_the_window_of_a_short_run_begins_with_the_cycle_and_not_with_its_last_configuration():
+    # The large one has 12 of its 14 periods. The plant synchronised in period 11, and is at zero from 33.
+    off, units = {"small": (0, 5), "large": (0, 20)}, (SMALL, replace(LARGE, min_up_h=3.5))
+    assert plant("0*11 100 180*8 250*3 300*5 200 150 100 50 0", off, units) == [("min_up_time", 10, 34)]
+    assert plant("180*20 250*3 300*5 200 150 100 50 0", units=units) == [("min_up_time", 1, 34)]
