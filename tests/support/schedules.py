@@ -85,14 +85,20 @@ def units(draw, name="unit", pmin_mw=None, pmax_mw=100, limited=True):
     pmin_mw = draw(st.sampled_from([0, 40, 60])) if pmin_mw is None else pmin_mw
     starts = {}
     if pmin_mw and draw(st.booleans()):
-        soaks = st.integers(0, 3).map(lambda n: tuple(pmin_mw * (i + 1) / n for i in range(n)))
+        top_mw = draw(st.sampled_from([pmin_mw, pmin_mw, 0.6 * pmin_mw]))
+        soaks = st.integers(0, 3).map(lambda n: tuple(top_mw * (i + 1) / n for i in range(n)))
         starts = {state: StartProfile(draw(hours(2)), draw(soaks)) for state in THERMAL_STATES}
+    stop = (
+        draw(st.sampled_from([{"desync_h": draw(hours(3))}, {"shut_down_mw": (pmin_mw, pmin_mw - 5, 7)}]))
+        if pmin_mw
+        else {}
+    )
     min_up_h, warm_h = draw(hours(6)), draw(hours(5))
     return Unit(
         name, pmax_mw, pmin_mw, *(draw(st.sampled_from([1, 2, 20])) for _ in "ud"), min_up_h, draw(hours(5)),
         max_up_h=draw(st.sampled_from([np.inf, np.inf, min_up_h + 1.5])) if limited else np.inf,
         max_activations=draw(st.sampled_from([None, None, 1, 2])) if limited else None,
-        hot_to_warm_h=warm_h, hot_to_cold_h=warm_h + draw(hours(5)), desync_h=draw(hours(3)) if pmin_mw else 0, starts=starts,
+        hot_to_warm_h=warm_h, hot_to_cold_h=warm_h + draw(hours(5)), starts=starts, **stop,
     )  # fmt: skip
 
 
