@@ -1,6 +1,7 @@
 """A model to minimise, once or for several objectives in turn. Solving writes the values back into its variables."""
 
 from collections.abc import Iterable, Sequence
+from itertools import product
 from typing import Any
 
 import highspy
@@ -16,6 +17,7 @@ from zygos_models.solver.search import Search
 Weights = Sequence[tuple[Any, float]]
 """Objectives of the model, each with its weight."""
 _DUAL_TOLERANCE = 1e-7
+_ROW_TOLERANCES = (1e-7, 1e-5)
 _MARGINS = (0.0, 1e-6, 1e-5, 1e-4, 1e-3)
 
 
@@ -100,11 +102,14 @@ class Problem:
         self._matrix.objective = objective
         held = self._matrix.held
         # What a MILP reached within its integrality tolerance can be a hair out of reach with the decisions rounded.
-        for margin in _MARGINS if held else (0.0,):
+        # And a MILP meets its rows to a wider tolerance than an LP does by default.
+        for margin, tolerance in product(_MARGINS if held else (0.0,), _ROW_TOLERANCES):
             self._matrix.held = {
                 key: most + margin * (bool(most) or margin == _MARGINS[-1]) for key, most in held.items()
             }
-            solver = self._matrix.highs(relaxed=True, fixed=self._decisions, at=self._solution)
+            solver = self._matrix.highs(
+                relaxed=True, fixed=self._decisions, at=self._solution, primal_feasibility_tolerance=tolerance
+            )
             solver.run()
             if solver.getModelStatus() == highspy.HighsModelStatus.kOptimal:
                 break
