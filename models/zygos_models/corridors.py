@@ -43,6 +43,18 @@ class Corridors:
         """The net flow into a zone."""
         return total(mw if b == zone else -mw for (a, b, at), mw in self._flows.items() if at == t and zone in (a, b))
 
+    def traffic_mw(self, model: pyo.ConcreteModel) -> Expr:
+        """The sum of the flows, whichever way they go. Minimising it leaves none that only circulates.
+
+        -traffic <= flow <= traffic
+        """
+        model.traffic_mw, model.traffic_limit = pyo.VarList(), pyo.ConstraintList()
+        for flow in self._flows.values():
+            traffic_mw = new_variable(model.traffic_mw)
+            model.traffic_limit.add(flow <= traffic_mw)
+            model.traffic_limit.add(-flow <= traffic_mw)
+        return total(model.traffic_mw.values())
+
     def solved(self) -> Iterator[Flow]:
         """The solved flow in each declared direction."""
         net_mw: dict[int, dict[tuple[str, str], float]] = {}

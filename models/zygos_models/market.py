@@ -40,10 +40,10 @@ class Participant:
     capacity_offers: Mapping[tuple[str, str], Sequence[CapacityOffer]] = field(default_factory=dict)
     """By unit and product."""
     fixed: FixedSchedule | None = None
-    final_stored_mwh: float | None = None
-    """The least charge with which a battery may end. By default what it starts with."""
     earlier_activations: int | None = None
     """For a horizon that begins within the day: the activations so far, including any under way."""
+    allowance: Mapping[str, float] = field(default_factory=dict)
+    """Where its declarations contradict each other: how far each kind may give way. See `commitment.reconcile`."""
 
     @property
     def name(self) -> str:
@@ -171,6 +171,11 @@ class MarketDay:
         """Whether an entity in `zone` can help to meet a requirement."""
         keys = ((area, product) for area in (SYSTEM, zone))
         return any(self.requirements_mw[key][t] > 0 for key in keys if key in self.requirements_mw)
+
+    def widest_energy_price(self) -> float:
+        """How far from zero any energy step is priced, in €/MWh."""
+        offers = {offer for p in self.participants for own in p.energy_offers.values() for offer in own}
+        return max((abs(step.price) for offer in offers for step in offer.up + offer.down), default=0.0)
 
     def resampled(self, first: int = 0, factor: int = 1) -> "MarketDay":
         """From period `first` on, in periods `factor` times as long: the mean demand, and the tighter limit."""

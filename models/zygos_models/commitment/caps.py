@@ -20,7 +20,7 @@ def move_caps(commitment: Commitment, mode: Mode, t: int, stop_limit_mw: float |
 
     With `stop_limit_mw`, that holds in its last period, and no cap in those before.
     """
-    if commitment.held(mode.name, t) or len(commitment.plant.modes) > 1:
+    if commitment.held(mode.name, t) or len(commitment.plant.modes) > 1 or mode.two_way:
         return []
     # Within its minimum up time of a start or a stop, the unit is on, and has no other start or stop.
     reach = max(mode.min_up, 1) if commitment.plain else 1

@@ -13,7 +13,6 @@ from zygos_models.solver import Problem, SolverOptions
 _DECLARATIONS = {
     "max_activations": "its maximum number of activations",
     "max_up_time": "its maximum up time",
-    "final_charge": "its need to end the day as charged as it began",
     "min_down_time": "its minimum down time",
     "thermal_state": "the start-up of its thermal state",
     "min_up_time": "its minimum up time",

@@ -6,14 +6,15 @@ from dataclasses import dataclass
 import pyomo.environ as pyo
 
 from zygos_models.commitment.caps import move_caps
+from zygos_models.commitment.leeway import Leeway
 from zygos_models.commitment.logic import Commitment
 from zygos_models.commitment.moves import Pin
-from zygos_models.commitment.plant import Mode, Plant, Rules
+from zygos_models.commitment.plant import Between, Mode, Plant, Rules
 from zygos_models.commitment.pricing import Steps
 from zygos_models.commitment.ramps import Ramps
-from zygos_models.commitment.storage import add_storage
+from zygos_models.commitment.storage import add_storage, charge_along
 from zygos_models.market import Participant
-from zygos_models.solver import Expr, require, total, value
+from zygos_models.solver import Expr, new_variable, require, total, value
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,8 @@ class Dispatch:
         self.block = block
         self.participant = participant
         self.plant = Plant(participant, rules)
-        self.commitment = Commitment(block, self.plant) if self.plant.has_commitment else None
+        self.leeway = Leeway(block, participant.allowance)
+        self.commitment = Commitment(block, self.plant, self.leeway) if self.plant.has_commitment else None
         self.ranges: list[dict[str, Range]] = []
         """Per period, the units that can be free in it."""
         self.output_mw: list[Expr] = []
@@ -55,21 +57,27 @@ class Dispatch:
         """For a battery, its charge at the end of each period."""
         self.energy_cost_eur: Expr = 0.0
         """As bid, relative to the market schedule."""
+        self.mandatory_mw: list[Expr] = participant.mandatory_mw.tolist()
+        """Per period, less what has to give way."""
+        self.spare_mwh: Expr | None = None
+        """What the schedule leaves of a daily energy limit."""
         if participant.fixed:
             # Article 59 §4c(vii, viii). What it differs from its market schedule by is imbalance, and has no offer.
             self.output_mw, self.ranges = participant.fixed.mw.tolist(), [{}] * participant.periods
+            self.stored_mwh = charge_along(participant, self.output_mw, rules.period_h)
             return
         block.output_limit = pyo.ConstraintList()
         for t in range(participant.periods):
             self._add_period(t)
         self.energy_cost_eur = rules.period_h * total(self._energy_costs)
-        self.stored_mwh = add_storage(block, participant, self.output_mw, rules.period_h)
+        self.stored_mwh = add_storage(block, participant, self.output_mw, rules)
         committed_mw = {
             name: [self._committed_mw(name, t) for t in range(participant.periods)] for name in self.plant.modes
         }
-        self.ramps = Ramps(block, self.plant, self.commitment, committed_mw)
+        self.ramps = Ramps(block, self.plant, self.commitment, committed_mw, self.leeway)
         self._mandatory_output()
         self._daily_energy()
+        self.leeway.bound()
 
     def injection_mw(self, t: int) -> Expr:
         """Net injection: negative for a pump."""
@@ -99,13 +107,26 @@ class Dispatch:
         """`off`, `sync`, `soak`, `on`, `transition` or `desync`, and the unit that is in it."""
         if self.participant.fixed:
             return self.participant.fixed.operation, None
-        for pin, made in self._pins(t):
+        for pin, made in self.pins(t):
             if value(made) > 0.5:
                 return pin.phase, pin.mode
         return next((("on", name) for name, span in self.ranges[t].items() if value(span.free) > 0.5), ("off", None))
 
-    def _pins(self, t: int) -> list[tuple[Pin, Expr]]:
+    def pins(self, t: int) -> list[tuple[Pin, Expr]]:
+        """Each output that a move would fix in period `t`, with the binary of that move."""
         return self.commitment.pins[t] if self.commitment else []
+
+    def runs_as(self, name: str, t: int) -> Expr:
+        """For a plant of several units: 1 if this one has output, whether it is committed or in a profile."""
+        assert self.commitment is not None
+        below_minimum = (made for pin, made in self.pins(t) if pin.mode == name and pin.mw and not pin.committed)
+        return self.commitment.on[name, t] + total(below_minimum)
+
+    def unit_mw(self, name: str, t: int) -> Expr:
+        """The output of one configuration or fuel, in any phase."""
+        span = self.ranges[t].get(name)
+        fixed_mw = total(pin.mw * made for pin, made in self.pins(t) if pin.mode == name and pin.mw)
+        return (span.output_mw if span else 0) + fixed_mw
 
     def _committed_mw(self, name: str, t: int) -> Expr:
         """One unit's output while it is committed, whether it is free or held by a profile."""
@@ -122,7 +143,7 @@ class Dispatch:
         """
         participant, sign = self.participant, self.participant.entity.sign
         scheduled_mw = participant.schedule_mw[t]
-        offers = {name: participant.energy_offers[name][t] for name in self.plant.modes}
+        offers = {name: participant.energy_offer(name, t) for name in self.plant.modes}
         idle_cost = offers[participant.scheduled_unit(t)].cost_eur_per_h(sign * scheduled_mw, 0.0)
 
         def running_cost(name: str, mw: float) -> float:
@@ -140,13 +161,16 @@ class Dispatch:
             above_low_mw, cost = self._steps.add(segments, free, caps)
             ranges[name] = Range(free, low_mw, high_mw, above_low_mw)
             self._energy_costs += [running_cost(name, low_mw) * free, cost]
-        fixed = [(pin, made) for pin, made in self._pins(t) if pin.mw]
+            if participant.entity.kind == "load_portfolio":
+                # A load's steps can be all-or-nothing, and an activation either way is at least its minimum.
+                gaps = offers[name].gaps(scheduled_mw)
+                if self.commitment and low_mw < 0:
+                    gaps.append((-mode.low_mw[t], mode.low_mw[t]))
+                self._steps.keep_out_of(gaps, ranges[name].output_mw, Between(low_mw, high_mw), free)
+        fixed = [(pin, made) for pin, made in self.pins(t) if pin.mw]
         self._energy_costs += [running_cost(pin.mode, pin.mw) * made for pin, made in fixed]
         self.ranges.append(ranges)
         self.output_mw.append(total([*(r.output_mw for r in ranges.values()), *(p.mw * made for p, made in fixed)]))
-        if participant.entity.kind == "load_portfolio" and ranges:
-            gaps = offers[participant.scheduled_unit(t)].gaps(scheduled_mw)
-            self._steps.keep_out_of(gaps, self.output_mw[t], 0.0, participant.entity.pmax_mw)
 
     def _free(self, mode: Mode, t: int) -> tuple[Expr | None, float]:
         """The expression that is 1 when the unit is free to move, if it can be, and its lowest output then.
@@ -156,7 +180,7 @@ class Dispatch:
         if self.commitment is None:
             if mode.high_mw[t] <= 0:
                 return None, 0.0
-            return 1, -self.participant.charge_limit_mw(t)
+            return 1, float(mode.floor_mw[t])
         held = self.commitment.held(mode.name, t)
         free = self.commitment.on[mode.name, t] - total(made for _, made in held)
         if not mode.usable(t):
@@ -164,7 +188,7 @@ class Dispatch:
             return None, 0.0
         if held:
             self.block.output_limit.add(free >= 0)
-        return free, float(mode.low_mw[t])
+        return free, float(mode.floor_mw[t])
 
     def _mandatory_output(self) -> None:
         """Article 59 §4c(ix): mandatory water. The feasibility checks exempt periods that a profile fixes.
@@ -174,21 +198,27 @@ class Dispatch:
         self.block.mandatory_output = pyo.ConstraintList()
         for t, mandatory_mw in enumerate(self.participant.mandatory_mw.tolist()):
             if mandatory_mw > 0:
-                exempt = 0 if self.plant.rules.physical else total(made for _, made in self._pins(t))
-                require(self.block.mandatory_output, self.output_mw[t] >= mandatory_mw * (1 - exempt))
+                exempt = 0 if self.plant.rules.physical else total(made for _, made in self.pins(t))
+                self.mandatory_mw[t] = mandatory_mw - self.leeway.slack("mandatory", t)
+                require(self.block.mandatory_output, self.output_mw[t] >= self.mandatory_mw[t] - mandatory_mw * exempt)
 
     def _daily_energy(self) -> None:
-        """Article 59 §4c(xi) and (xii), §7 and §8: the daily energy limit.
+        """Article 59 §4c(xi) and (xii), §7 and §8: the daily energy limit. A dual-fuel unit's is on gas.
 
-        period_h * (sum of output[t]) <= max_mwh
+        period_h * (sum of max(output[t], 0)) <= max_mwh
         """
-        self.block.daily_energy = pyo.ConstraintList()
-        if math.isfinite(self.participant.max_mwh):
-            # A dual-fuel unit's limit is on gas.
-            second = {name for name, mode in self.plant.modes.items() if mode.unit.alternative_fuel}
-            unlimited = [span.output_mw for ranges in self.ranges for name, span in ranges.items() if name in second]
-            unlimited += [
-                pin.mw * made for t in range(self.plant.periods) for pin, made in self._pins(t) if pin.mode in second
-            ]
-            energy_mwh = self.plant.rules.period_h * (total(self.output_mw) - total(unlimited))
-            require(self.block.daily_energy, energy_mwh <= self.participant.max_mwh)
+        rows = self.block.daily_energy = pyo.ConstraintList()
+        if math.isinf(self.participant.max_mwh):
+            return
+        self.block.injected_mw = pyo.VarList()
+        counted_mw = []
+        for name, mode in self.plant.modes.items():
+            for t in range(0 if mode.unit.alternative_fuel else self.plant.periods):
+                counted_mw.append(self.unit_mw(name, t))
+                if mode.two_way:
+                    injected_mw = new_variable(self.block.injected_mw)
+                    rows.add(injected_mw >= counted_mw[-1])
+                    counted_mw[-1] = injected_mw
+        limit_mwh = self.participant.max_mwh + self.leeway.slack("daily_energy", self.plant.periods - 1)
+        self.spare_mwh = limit_mwh - self.plant.rules.period_h * total(counted_mw)
+        require(rows, self.spare_mwh >= 0)

@@ -49,10 +49,17 @@ class Fleet:
             if turbine is None:
                 continue
             for t in range(pump.participant.periods):
-                if not (pump.ranges[t] and turbine.ranges[t]):
+                if not (_most_mw(pump, t) and _most_mw(turbine, t)):
                     continue
                 pumping = model.pumping.add()
                 for side, enabled in ((pump, pumping), (turbine, 1 - pumping)):
-                    high_mw = max(span.high_mw for span in side.ranges[t].values())
-                    model.generate_or_pump.add(side.output_mw[t] <= high_mw * enabled)
+                    model.generate_or_pump.add(side.output_mw[t] <= _most_mw(side, t) * enabled)
                     self._enabled[side.participant.name, t] = enabled
+
+
+def _most_mw(dispatch: Dispatch, t: int) -> float:
+    """The highest output that an entity could have: free, held by a profile, or under test."""
+    if dispatch.participant.fixed:
+        return max(dispatch.output_mw[t], 0.0)
+    free_mw = [span.high_mw for span in dispatch.ranges[t].values()]
+    return max([*free_mw, *(pin.mw for pin, _ in dispatch.pins(t))], default=0.0)

@@ -11,7 +11,9 @@ from collections.abc import Iterable
 
 import pyomo.environ as pyo
 
-from zygos_models.commitment.moves import Move, Pin, carried_descent, list_moves
+from zygos_models.commitment.carried import carried_moves, carried_pins, trips
+from zygos_models.commitment.leeway import Leeway
+from zygos_models.commitment.moves import Move, Pin, list_moves
 from zygos_models.commitment.plant import Plant
 from zygos_models.solver import Expr, require, total
 
@@ -21,10 +23,12 @@ _ByUnitAndPeriod = dict[tuple[str, int], list[Move]]
 class Commitment:
     """The binary decisions of one plant, on its Pyomo block: `on[unit, t]`, and `made[move]` for each possible move."""
 
-    def __init__(self, block: pyo.Block, plant: Plant) -> None:
+    def __init__(self, block: pyo.Block, plant: Plant, leeway: Leeway) -> None:
         self.block = block
         self.plant = plant
-        self.moves = list_moves(plant)
+        self.leeway = leeway
+        self.trips = trips(plant)
+        self.moves = [*carried_moves(plant), *list_moves(plant), *self.trips]
         self.starts = [move for move in self.moves if move.source is None]
         self.stops = [move for move in self.moves if move.target is None]
         self.on = block.on = pyo.Var(list(plant.modes), range(plant.periods), domain=pyo.Binary, initialize=0)
@@ -39,8 +43,10 @@ class Commitment:
         self.pins: list[list[tuple[Pin, Expr]]] = [[] for _ in range(plant.periods)]
         """Per period, each output that a move would fix, with the binary of that move."""
         self._index_moves()
-        self.plain = not any(self.pins) and not any(move.forced for move in self.moves)
-        """Whether no move has a profile or is forced."""
+        self.plain = (
+            not any(self.pins) and not plant.participant.allowance and not any(move.forced for move in self.moves)
+        )
+        """Whether no move has a profile or is forced, and nothing gives way."""
 
         state_changes(self)
         one_configuration(self)
@@ -69,10 +75,16 @@ class Commitment:
         descending = total(made for pin, made in pins if pin.phase == "desync" and not pin.committed)
         return self.on[name, t] + descending - self.count(self.leaving[name, t])
 
+    def trips_since(self, entry: Move, t: int) -> tuple[Move, ...]:
+        """The trips up to period `t` that would release an entry from its minimum up time."""
+        return tuple(trip for trip in self.trips if entry.t < trip.t <= t)
+
     def _index_moves(self) -> None:
         for move, made in self.made.items():
             if move.forced:
                 made.setlb(1)
+            if move.trip:
+                self.leeway.slacks[move.trip].append((move.t, made))
             if move.target is not None:
                 self.entries[move.target, move.t].append(move)
             if move.source is not None:
@@ -81,7 +93,7 @@ class Commitment:
                 self.pins[pin.t].append((pin, made))
                 if pin.phase == "transition" and pin.mode == move.source:
                     self.leaving[pin.mode, pin.t].append(move)
-        for pin in carried_descent(self.plant):
+        for pin in carried_pins(self.plant):
             self.pins[pin.t].append((pin, 1))
 
 
@@ -120,7 +132,6 @@ def minimum_up_time(commitment: Commitment) -> None:
     """
     rows = commitment.block.min_up_time = pyo.ConstraintList()
     plant = commitment.plant
-    trip = min((stop.t for stop in commitment.stops if stop.forced), default=plant.periods)
     keeps_on: _ByUnitAndPeriod = defaultdict(list)
     for entry in commitment.moves:
         if entry.target is None or entry.fuel_switch:
@@ -129,17 +140,17 @@ def minimum_up_time(commitment: Commitment) -> None:
         machine = plant.same_machine(mode)
         served = entry.begins + mode.min_up
         stoppable = max(served - max(same.tail for same in machine), entry.t + 1)
-        end = trip if entry.forced else plant.periods
-        for t in range(entry.t, min(stoppable, end)):
+        for t in range(entry.t, min(stoppable, plant.periods)):
             keeps_on[machine[0].name, t].append(entry)
         # Only a stop with the longest descent can come that early. A transition has no descent at all.
-        for t in range(stoppable, min(served, end)):
+        for t in range(stoppable, min(served, plant.periods)):
             exits = [leave for same in machine for leave in commitment.exits[same.name, t] if not leave.fuel_switch]
             if early := [leave for leave in exits if leave.source_off_from < served]:
-                rows.add(commitment.made[entry] + commitment.count(early) <= 1)
+                tripped = commitment.count(commitment.trips_since(entry, t))
+                rows.add(commitment.made[entry] + commitment.count(early) <= 1 + tripped)
     for (name, t), entries in keeps_on.items():
         on = total(commitment.on[same.name, t] for same in plant.same_machine(plant.modes[name]))
-        rows.add(commitment.count(entries) <= on)
+        _serve(commitment, entries, t, on)
     _leave_only_what_runs(commitment, keeps_on)
 
 
@@ -155,7 +166,16 @@ def up_time_before_transitions(commitment: Commitment) -> None:
                 if commitment.leaving.get((entry.target, t)):
                     owed[entry.target, t].append(entry)
     for (name, t), entries in owed.items():
-        commitment.block.min_up_time.add(commitment.count(entries) <= commitment.in_up_time(name, t))
+        _serve(commitment, entries, t, commitment.in_up_time(name, t))
+
+
+def _serve(commitment: Commitment, entries: list[Move], t: int, running: Expr) -> None:
+    """entries <= running + (trips since). Entries on either side of a possible trip get rows of their own."""
+    by_trips: dict[tuple[Move, ...], list[Move]] = defaultdict(list)
+    for entry in entries:
+        by_trips[commitment.trips_since(entry, t)].append(entry)
+    for releasing, released in by_trips.items():
+        commitment.block.min_up_time.add(commitment.count(released) <= running + commitment.count(releasing))
 
 
 def _leave_only_what_runs(commitment: Commitment, keeps_on: _ByUnitAndPeriod) -> None:
@@ -175,7 +195,7 @@ def time_off_before_starts(commitment: Commitment) -> None:
     commitment.block.thermal_state = pyo.ConstraintList()
     keeps_off: dict[int, list[Move]] = defaultdict(list)
     for start in commitment.starts:
-        for t in range(max(start.begins - start.off_periods.at_least, 0), start.t):
+        for t in range(max(start.begins - start.off_periods.at_least, 0), min(start.t, commitment.plant.periods)):
             keeps_off[t].append(start)
         cannot_have_cooled = commitment.plant.initially_on is not None and start.begins < start.off_periods.below
         if not (start.forced or start.follows_initial or cannot_have_cooled):
@@ -221,20 +241,32 @@ def maximum_up_time(commitment: Commitment) -> None:
     if math.isinf(longest):
         return
     for start in commitment.starts:
-        if (deadline := start.begins + longest + 1e-6) < plant.periods:
+        if not start.forced and (deadline := start.begins + longest + 1e-6) < plant.periods:
             in_time = [stop for stop in commitment.stops if stop.t > start.t and stop.first_zero <= deadline]
             require(rows, commitment.made[start] <= commitment.count(in_time))
-    if plant.initially_on is not None:
-        deadline = longest - plant.initially_on.initial_hours / plant.rules.period_h + 1e-6
-        if deadline < plant.periods:
-            # A run that enters the horizon overdue stops as soon as it can.
-            deadline = max(deadline, min((stop.first_zero for stop in commitment.stops), default=0))
-            require(rows, commitment.count(stop for stop in commitment.stops if stop.first_zero <= deadline) >= 1)
+    if plant.running is not None and plant.carry.phase != "shut_down":
+        _end_the_carried_run(commitment, longest - plant.running.initial_hours / plant.rules.period_h + 1e-6)
+    if commitment.leeway.allows("max_up_time"):
+        return
     # Implied for whole decisions, but far tighter for fractions: to be on, it must have started lately.
     carried_until = 0 if plant.initially_on is None else math.ceil(longest) + 1
     for t in range(carried_until, plant.periods):
         recent = [start for start in commitment.starts if start.t <= t < start.begins + longest]
         rows.add(commitment.committed(t) <= commitment.count(recent))
+
+
+def _end_the_carried_run(commitment: Commitment, deadline: float) -> None:
+    """The run from before the horizon is at zero by its deadline, or else each period beyond it is a concession.
+
+    (stops that reach zero by t) + overrun[t] >= 1
+    """
+    plant, leeway = commitment.plant, commitment.leeway
+    if not plant.rules.physical:  # The repair stops an overdue run as soon as it can.
+        deadline = max(deadline, min((stop.first_zero for stop in commitment.stops), default=0))
+    overdue = range(math.floor(max(deadline, 0)), plant.periods)
+    for t in overdue if leeway.allows("max_up_time") else overdue[:1]:
+        ended = commitment.count(stop for stop in commitment.stops if stop.first_zero <= t)
+        require(commitment.block.max_up_time, ended + leeway.slack("max_up_time", t) >= 1)
 
 
 def maximum_activations(commitment: Commitment) -> None:
@@ -247,11 +279,14 @@ def maximum_activations(commitment: Commitment) -> None:
     limits = [mode.unit.max_activations for mode in plant.modes.values() if mode.unit.max_activations is not None]
     if not limits:
         return
-    if (earlier := plant.participant.earlier_activations) is not None:
+    earlier = plant.participant.earlier_activations
+    if earlier is None and plant.rules.physical and min(limits) == 0:
+        earlier = 0  # A run that is carried into the day is no decision of that day's.
+    if earlier is not None:
         further = commitment.count(start for start in commitment.starts if not start.forced)
         require(rows, further <= max(min(limits) - earlier, 0))
         return
-    carried: Expr = int(bool(carried_descent(plant)))
+    carried: Expr = int(bool(carried_pins(plant)))
     if plant.initially_on is not None:
         carried = 1 - commitment.count(stop for stop in commitment.stops if stop.first_zero == 0)
     require(rows, carried + commitment.count(commitment.starts) <= min(limits))

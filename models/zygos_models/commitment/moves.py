@@ -6,28 +6,16 @@ or the availability rules out is never listed, so it costs the solver nothing.
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby, permutations
 from typing import NamedTuple, TypeVar
 
-from zygos_models.commitment.plant import Mode, Plant
+from zygos_models.commitment.plant import Between, Mode, Plant
 from zygos_models.entities import THERMAL_STATES, Transition, Unit, periods_in
 
 _TOLERANCE = 1e-6
 _AT_PMIN_MW = 0.05
 T = TypeVar("T")
-
-
-class Between(NamedTuple):
-    """A range of output in MW."""
-
-    low: float = 0.0
-    high: float = 0.0
-
-    @classmethod
-    def exactly(cls, mw: float) -> "Between":
-        """The range that holds one output only."""
-        return cls(mw, mw)
 
 
 class OffPeriods(NamedTuple):
@@ -74,7 +62,9 @@ class Move:
     """For a stop, the first period at 0 MW."""
     cost_eur: float = 0.0
     forced: bool = False
-    """The initial state or an outage leaves no choice."""
+    """It is under way when the horizon starts."""
+    trip: str | None = None
+    """For a stop that no declaration holds back, the kind of concession that it is."""
     fuel_switch: bool = False
     """The run goes on, on the other fuel."""
 
@@ -82,52 +72,27 @@ class Move:
     def source_off_from(self) -> int:
         """Where the source's up time ends and its off time begins (annex 1, definitions 12 and 13).
 
-        A shut-down is up time. A transition is up time of its target, and off time of its source, from its first period.
+        A shut-down is up time. A transition is up time of its target, and off time of its source, throughout.
         """
         return self.first_zero if self.target is None else self.begins
 
 
 def list_moves(plant: Plant) -> list[Move]:
     """Every move that the plant's declarations, initial state and availability allow."""
-    moves = _carried_moves(plant)
+    moves = []
     for mode in plant.modes.values():
         moves += [move for move in (*_starts(plant, mode), *_stops(plant, mode)) if _fits(plant, move)]
     for transition in plant.participant.entity.transitions:
         moves += [move for move in _transitions(plant, transition) if _fits(plant, move)]
     if plant.participant.entity.dual_fuel:
         moves += [move for move in _fuel_switches(plant) if _fits(plant, move)]
-    return moves + _trip(plant, moves)
+    return moves
 
 
-def carried_descent(plant: Plant) -> tuple[Pin, ...]:
-    """The rest of a shut-down that began before the horizon."""
-    if plant.running is None or plant.carry.phase != "shut_down":
-        return ()
-    profile = plant.carry.profile_mw[: plant.periods]
-    return tuple(Pin(t, plant.running.name, "desync", mw, False) for t, mw in enumerate(profile))
-
-
-def _carried_moves(plant: Plant) -> list[Move]:
-    """The rest of a start-up that began before the horizon."""
-    if plant.running is None or plant.carry.phase != "start_up":
-        return []
-    mode, profile = plant.running, plant.carry.profile_mw
-    last = len(profile) - 1
-    return [
-        Move(
-            t=last,
-            source=None,
-            target=mode.name,
-            begins=-round(mode.initial_hours / plant.rules.period_h),
-            pins=_start_pins(mode, 0, profile, last),
-            enter_mw=Between.exactly(mode.unit.pmin_mw),
-            forced=True,
-        )
-    ]
-
-
-def _start_pins(mode: Mode, begins: int, profile: tuple[float, ...], t: int) -> tuple[Pin, ...]:
-    return tuple(Pin(at, mode.name, "soak" if mw else "sync", mw, at == t) for at, mw in enumerate(profile, begins))
+def start_pins(mode: Mode, begins: int, profile: tuple[float, ...], committed_in: int) -> tuple[Pin, ...]:
+    """A start-up's output, period by period."""
+    steps = enumerate(profile, begins)
+    return tuple(Pin(t, mode.name, "soak" if mw else "sync", mw, committed=t == committed_in) for t, mw in steps)
 
 
 def _bands(unit: Unit, variant: Callable[[str], T]) -> Iterator[tuple[T, float, float]]:
@@ -161,7 +126,9 @@ def _starts(plant: Plant, mode: Mode) -> Iterator[Move]:
         rest = 0 if start.sync_h else 1
         off_periods = _off_periods(from_h, until_h, max(mode.min_down, rest), period_h)
         earliest = len(plant.carry.profile_mw) + (rest if plant.running else 0)
-        for t in range(lead + earliest, plant.periods):
+        # A start that ends tomorrow shows at least one soak step today.
+        steps_beyond = lead - periods_in(start.sync_h, period_h) if _starts_at_midnight(plant, mode) else 0
+        for t in range(lead + earliest, plant.periods + steps_beyond):
             begins = t - lead
             follows_initial = plant.initial_off_h is not None and _within(
                 plant.initial_off_h + begins * period_h, max(from_h, unit.min_down_h), until_h
@@ -173,7 +140,7 @@ def _starts(plant: Plant, mode: Mode) -> Iterator[Move]:
                 source=None,
                 target=mode.name,
                 begins=begins,
-                pins=_start_pins(mode, begins, profile, t),
+                pins=start_pins(mode, begins, profile[: plant.periods - begins], committed_in=t),
                 enter_mw=first_output_mw(mode, t, start.soak_mw[-1] if start.soak_mw else 0.0),
                 off_periods=off_periods,
                 follows_initial=follows_initial,
@@ -181,28 +148,38 @@ def _starts(plant: Plant, mode: Mode) -> Iterator[Move]:
             )
 
 
+def _starts_at_midnight(plant: Plant, mode: Mode) -> bool:
+    """Whether the market schedule ends the day part of the way up. Otherwise a start is complete within the day."""
+    return plant.rules.balancing and 0 < plant.participant.schedule_mw[-1] < mode.unit.pmin_mw
+
+
 def first_output_mw(mode: Mode, t: int, last_step_mw: float) -> Between:
     """The first committed period of a start: the last soak step if that is Pmin, or else within a ramp of that step."""
-    unit, low_mw = mode.unit, mode.low_mw[t]
+    unit, t = mode.unit, min(t, len(mode.low_mw) - 1)
     if last_step_mw and last_step_mw >= unit.pmin_mw - _TOLERANCE:
         return Between.exactly(unit.pmin_mw)
-    high_mw = max(low_mw, last_step_mw + mode.ramp_up_mw) if unit.start_limit_mw is None else unit.start_limit_mw
-    return Between(low_mw, high_mw)
+    if unit.start_limit_mw is not None:
+        return mode.within(t, unit.start_limit_mw)
+    highest_mw = max(mode.low_mw[t], last_step_mw + mode.ramp_up_mw)
+    return Between(mode.within(t, max(mode.low_mw[t], mode.ramp_down_mw)).low, highest_mw)
 
 
 def _stops(plant: Plant, mode: Mode) -> Iterator[Move]:
     """Section 2.1.5: the descent from Pmin, or for a unit without one a last step that is within its ramp."""
-    pmin_mw, anywhere = mode.unit.pmin_mw, Between(0.0, max(mode.unit.pmax_mw, plant.initial_output_mw(mode)))
+    pmin_mw, anywhere = mode.unit.pmin_mw, plant.any_output_mw(mode)
     for t in range(plant.periods):
         low = mode.low_mw[max(t - 1, 0)]
         if mode.descent_mw:
             leave = Between.exactly(pmin_mw)
         else:
             high = max(low, mode.ramp_down_mw) if mode.unit.stop_limit_mw is None else mode.unit.stop_limit_mw
-            leave = Between(low, high) if plant.rules.physical else anywhere
+            lowest = mode.within(max(t - 1, 0), max(low, mode.ramp_up_mw)).low
+            leave = Between(lowest, high) if plant.rules.physical else anywhere
         if t == 0:
             tolerance_mw = _AT_PMIN_MW if mode.descent_mw else _TOLERANCE
-            if mode is not plant.initially_on or plant.initial_output_mw(mode) > leave.high + tolerance_mw:
+            initial_mw = plant.initial_output_mw(mode)
+            near_zero = min(leave.low, 0.0) - tolerance_mw <= initial_mw <= leave.high + tolerance_mw
+            if mode is not plant.initially_on or not near_zero:
                 continue
             leave = anywhere
         if _has_run_long_enough(plant, mode, t + mode.tail):
@@ -222,76 +199,56 @@ def _has_run_long_enough(plant: Plant, mode: Mode, until: int) -> bool:
 def _fuel_switches(plant: Plant) -> Iterator[Move]:
     """Article 59 §6: between any two periods. `ramps` ties the output after the switch to that before."""
     for old, new in permutations(plant.modes.values()):
-        leave = Between(0.0, max(old.unit.pmax_mw, plant.initial_output_mw(old)))
+        leave = plant.any_output_mw(old)
         for t in range(int(old is not plant.initially_on), plant.periods):
             enter = Between(0.0, new.unit.pmax_mw)
             yield Move(t, old.name, new.name, begins=t, leave_mw=leave, enter_mw=enter, fuel_switch=True)
 
 
 def _transitions(plant: Plant, transition: Transition) -> Iterator[Move]:
-    """Section 2.1.4: the plant holds the old configuration's maximum on its way up, and its minimum on its way down.
-
-    Where the two ranges lie apart, the transition's last period is at the nearer limit of the new configuration.
-    """
+    """The transition of each of the target's thermal states, ending in each period."""
     period_h = plant.rules.period_h
     old, new = plant.modes[transition.source], plant.modes[transition.target]
-    up = new.unit.pmax_mw > old.unit.pmax_mw
     off_h = plant.initial_off_h if new is plant.running else new.initial_hours
-    held_mw, arrival_mw = (old.high_mw, new.low_mw) if up else (old.low_mw, new.high_mw)
     for hours, from_h, until_h in _bands(new.unit, transition.hours.__getitem__):
         length = max(periods_in(hours, period_h), 1)
         off_periods = _off_periods(from_h, until_h, new.min_down, period_h)
+        rested_h = max(from_h, new.unit.min_down_h)
         for t in range(1, plant.periods):
-            apart = arrival_mw[t] > held_mw[t - 1] if up else arrival_mw[t] < held_mw[t - 1]
-            begins = t - length + int(apart)
-            if begins < 0 or not _has_run_long_enough(plant, old, begins):
-                continue
-            if not new.usable(t) or not all(old.usable(at) for at in range(begins, t)):
-                continue
-            pins = [Pin(at, old.name, "transition", held_mw[at], True) for at in range(begins, t)]
-            level = held_mw[t - 1]
-            within_ramp = Between(level - new.ramp_down_mw, level + new.ramp_up_mw)
-            if apart:
-                pins.append(Pin(t, new.name, "transition", arrival_mw[t], True))
-            yield Move(
-                t=t,
-                source=old.name,
-                target=new.name,
-                begins=begins,
-                pins=tuple(pins),
-                leave_mw=Between.exactly(level) if begins < t else Between(0.0, old.unit.pmax_mw),
-                enter_mw=Between.exactly(arrival_mw[t]) if apart else within_ramp,
-                off_periods=off_periods,
-                follows_initial=off_h is not None
-                and _within(off_h + begins * period_h, max(from_h, new.unit.min_down_h), until_h),
-            )
+            move = transition_at(plant, transition, t, length)
+            if move is not None and move.begins >= 0 and _has_run_long_enough(plant, old, move.begins):
+                follows_initial = off_h is not None and _within(off_h + move.begins * period_h, rested_h, until_h)
+                yield replace(move, off_periods=off_periods, follows_initial=follows_initial)
+
+
+def transition_at(plant: Plant, transition: Transition, t: int, length: int) -> Move | None:
+    """Section 2.1.4: the plant holds the old configuration's maximum on its way up, and its minimum on its way down.
+
+    It is in the new one from `t`. Where the two ranges lie apart, that is the last of the `length` periods, at the new
+    configuration's nearer limit. None if either configuration is not available for it.
+    """
+    old, new = plant.modes[transition.source], plant.modes[transition.target]
+    up = new.unit.pmax_mw > old.unit.pmax_mw
+    held_mw, arrival_mw = (old.high_mw, new.low_mw[t]) if up else (old.low_mw, new.high_mw[t])
+    level_mw = held_mw[t - 1] if t else plant.initial_output_mw(old)
+    apart = arrival_mw > level_mw if up else arrival_mw < level_mw
+    begins = t - length + int(apart)
+    holding = range(max(begins, 0), t)
+    if not new.usable(t) or not all(old.usable(at) for at in holding):
+        return None
+    pins = [Pin(at, old.name, "transition", held_mw[at], committed=True) for at in holding]
+    enter_mw = Between(level_mw - new.ramp_down_mw, level_mw + new.ramp_up_mw)
+    if apart:
+        pins.append(Pin(t, new.name, "transition", arrival_mw, committed=True))
+        enter_mw = Between.exactly(arrival_mw)
+    leave_mw = Between.exactly(level_mw) if begins < t else Between(0.0, old.unit.pmax_mw)
+    return Move(t, old.name, new.name, begins, tuple(pins), leave_mw=leave_mw, enter_mw=enter_mw)
 
 
 def _fits(plant: Plant, move: Move) -> bool:
     """Whether the move's target is available, and every output that it fixes."""
     if not plant.rules.physical:
         return True
-    if move.target is not None and not plant.modes[move.target].usable(move.t):
+    if move.target is not None and move.t < plant.periods and not plant.modes[move.target].usable(move.t):
         return False
     return all(pin.mw <= plant.modes[pin.mode].high_mw[pin.t] + _TOLERANCE for pin in move.pins)
-
-
-def _trip(plant: Plant, moves: list[Move]) -> list[Move]:
-    """A drop straight to zero, for a unit whose outage begins before any orderly shut-down could end."""
-    mode = plant.running
-    if mode is None or not plant.rules.physical or plant.carry.phase not in ("on", "start_up"):
-        return []
-    outage = next((t for t in range(len(plant.carry.profile_mw), plant.periods) if not mode.usable(t)), None)
-    if outage is None or any(move.fuel_switch and move.source == mode.name and move.t == outage for move in moves):
-        return []
-    output_mw = plant.initial_output_mw(mode)
-
-    def orderly(stop: Move) -> bool:
-        ran_h = mode.initial_hours + stop.first_zero * plant.rules.period_h
-        ramped = output_mw - stop.t * mode.ramp_down_mw <= stop.leave_mw.high + _TOLERANCE
-        return len(plant.carry.profile_mw) <= stop.begins + (stop.t == 0) and ramped and ran_h >= mode.unit.min_up_h
-
-    if any(orderly(move) for move in moves if move.source == mode.name and not move.target and move.t <= outage):
-        return []
-    leave = Between(0.0, max(mode.unit.pmax_mw, output_mw))
-    return [Move(outage, mode.name, None, begins=outage, leave_mw=leave, first_zero=outage, forced=True)]

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,6 +24,24 @@ class Rules:
     """
     smallest_output_mw: float = 0.1
     """A committed unit whose Pmin is 0 must still produce this, or it could sit out its minimum up time at 0 MW."""
+    balancing: bool = False
+    """Whether entities have market schedules, from which they are moved, as in the ISP.
+
+    A load portfolio can then consume more, and a start that the market schedule leaves unfinished at midnight can be
+    followed. A study without schedules sees no value in tomorrow's energy, and makes a battery end as it began.
+    """
+
+
+class Between(NamedTuple):
+    """A range of output in MW."""
+
+    low: float = 0.0
+    high: float = 0.0
+
+    @classmethod
+    def exactly(cls, mw: float) -> "Between":
+        """The range that holds one output only."""
+        return cls(mw, mw)
 
 
 @dataclass(frozen=True)
@@ -31,6 +50,9 @@ class Mode:
 
     unit: Unit
     low_mw: Array
+    """The least output while it is committed."""
+    floor_mw: Array
+    """The lowest output while it is free: that minimum, or less for a battery or a load that can consume more."""
     high_mw: Array
     ramp_up_mw: float
     ramp_down_mw: float
@@ -55,6 +77,15 @@ class Mode:
         """Whether any of its start-ups has soak steps."""
         return any(start.soak_mw for start in self.unit.starts.values())
 
+    @cached_property
+    def two_way(self) -> bool:
+        """Whether its output can be negative."""
+        return bool(self.floor_mw.min() < 0)
+
+    def within(self, t: int, most_mw: float) -> Between:
+        """The outputs of a free unit that lie no further than `most_mw` from zero."""
+        return Between(-most_mw if self.two_way else self.low_mw[t], most_mw)
+
     def usable(self, t: int) -> bool:
         """Whether it is available for at least its minimum."""
         return bool(self.high_mw[t] >= self.low_mw[t])
@@ -68,7 +99,12 @@ class Plant:
         self.rules = rules
         self.periods = participant.periods
         self.modes = {unit.name: self._mode(unit) for unit in participant.entity.units}
-        self.running, self.carry = (None, CarryOver("off")) if participant.fixed else self._carried_over()
+        self.running: Mode | None = None
+        self.carry = CarryOver("off")
+        self.cut_short: str | None = None
+        """The initial phase, if an outage ends it. `carry` is then a shut-down, along the steps that come before."""
+        if not participant.fixed:
+            self._carry_over()
 
     @cached_property
     def has_commitment(self) -> bool:
@@ -80,7 +116,7 @@ class Plant:
         return (
             not self.rules.physical
             or any(mw.any() for mw in self.participant.available_min_mw.values())
-            or max(unit.min_up_h, unit.min_down_h) > min(period_h, self.modes[unit.name].initial_hours)
+            or max(unit.min_up_h, unit.min_down_h) > min(period_h, self.participant.initial[unit.name].hours_in_state)
             or math.isfinite(unit.max_up_h)
             or unit.max_activations is not None
             or any(start.sync_h or start.cost_eur for start in unit.starts.values())
@@ -103,32 +139,45 @@ class Plant:
         if self.carry.phase == "shut_down":
             return -len(self.carry.profile_mw) * self.rules.period_h
         if self.carry.phase == "off":
-            return 0.0 if self.running else min(mode.initial_hours for mode in self.modes.values())
+            return min(mode.initial_hours for mode in self.modes.values())
         return None
 
     def initial_output_mw(self, mode: Mode) -> float:
         """The output that the first ramp starts from."""
-        output = self.participant.initial[mode.name].output_mw
-        if self.has_commitment and mode is not self.initially_on:
+        state = self.participant.initial[mode.name]
+        if state.phase == "off" or (self.has_commitment and mode is not self.initially_on):
             return 0.0
-        if not self.rules.physical:
-            return output
-        # A derating that comes sooner than the unit can ramp is a fault, not a dispatch decision.
-        for t in range(self.periods):
-            if self.has_commitment and not mode.usable(t):
-                break
-            output = min(output, mode.high_mw[t] + mode.ramp_down_mw * (t + 1))
-        return max(output, mode.low_mw[0] - mode.ramp_up_mw) if self.has_commitment else output
+        return state.output_mw if self._goes_below_zero else max(state.output_mw, 0.0)
+
+    def any_output_mw(self, mode: Mode) -> Between:
+        """A range that holds every output that the unit can have, the initial one included."""
+        initial_mw = self.initial_output_mw(mode)
+        return Between(min(float(mode.floor_mw.min()), initial_mw, 0.0), max(mode.unit.pmax_mw, initial_mw))
+
+    @property
+    def _goes_below_zero(self) -> bool:
+        kind = self.participant.entity.kind
+        return kind == "battery" or (kind == "load_portfolio" and self.rules.balancing)
+
+    def _floor_mw(self, low_mw: Array) -> Array:
+        """A committed load that consumes more must do so by at least its minimum, too."""
+        lowest_mw = np.zeros(self.periods)
+        if self._goes_below_zero:
+            lowest_mw = np.array([self.participant.lowest_mw(t) for t in range(self.periods)])
+        return np.where(lowest_mw <= -low_mw, lowest_mw, low_mw) if self.has_commitment else lowest_mw
 
     def _mode(self, unit: Unit) -> Mode:
         period_h = self.rules.period_h
         storage = self.participant.entity.storage
         # No step can exceed the whole range, which keeps an undeclared ramp rate finite.
         widest_mw = max(self.participant.entity.pmax_mw, self.participant.initial[unit.name].output_mw)
-        widest_mw += storage.charge_mw if storage else 0.0
+        low_mw = np.maximum(self.participant.available_min_mw[unit.name], self.rules.smallest_output_mw)
+        floor_mw = self._floor_mw(low_mw)
+        widest_mw += storage.charge_mw if storage else self.participant.entity.pmax_mw * (floor_mw.min() < 0)
         return Mode(
             unit=unit,
-            low_mw=np.maximum(self.participant.available_min_mw[unit.name], self.rules.smallest_output_mw),
+            low_mw=low_mw,
+            floor_mw=floor_mw,
             high_mw=self.participant.available_mw[unit.name],
             ramp_up_mw=min(unit.ramp_up_mw_per_min * 60 * period_h, widest_mw),
             ramp_down_mw=min(unit.ramp_down_mw_per_min * 60 * period_h, widest_mw),
@@ -138,11 +187,14 @@ class Plant:
             initial_hours=self.participant.initial[unit.name].hours_in_state,
         )
 
-    def _carried_over(self) -> tuple[Mode | None, CarryOver]:
-        unit, carry = running_unit(self.participant.entity, self.participant.initial, self.rules.period_h)
+    def _carry_over(self) -> None:
+        unit, self.carry = running_unit(self.participant.entity, self.participant.initial, self.rules.period_h)
         if unit is None:
-            return None, carry
-        mode = self.modes[unit.name]
-        if self.rules.physical and any(mw > high for mw, high in zip(carry.profile_mw, mode.high_mw, strict=False)):
-            return mode, CarryOver("off")  # An outage cuts the start-up or shut-down short.
-        return mode, carry
+            return
+        self.running = mode = self.modes[unit.name]
+        profile_mw = self.carry.profile_mw
+        for t, mw in enumerate(profile_mw[: self.periods] if self.rules.physical else ()):
+            comes_on = self.carry.phase == "start_up" and t == len(profile_mw) - 1
+            if mw > mode.high_mw[t] or (comes_on and not mode.usable(t)):
+                self.cut_short, self.carry = self.carry.phase, CarryOver("shut_down", profile_mw[:t])
+                return

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import pyomo.environ as pyo
 
+from zygos_models.commitment.plant import Between
 from zygos_models.offers import Segment
 from zygos_models.solver import Expr, new_variable, total
 
@@ -69,14 +70,15 @@ class Steps:
                 gates[i:] = [beyond] * (len(segments) - i)
         return gates
 
-    def keep_out_of(self, gaps: Sequence[tuple[float, float]], mw: Expr, low_mw: float, high_mw: float) -> None:
-        """`mw`, which lies between `low_mw` and `high_mw`, stays at or beyond one end of each gap.
+    def keep_out_of(self, gaps: Sequence[tuple[float, float]], mw: Expr, limits: Between, free: Expr) -> None:
+        """While `free` is 1, `mw` lies within `limits`, and stays at or beyond one end of each gap. Otherwise it is 0.
 
         mw <= below  or  mw >= above
         """
+        low_mw, high_mw = limits
         for below_mw, above_mw in gaps:
-            # A gap that covers the whole range cannot be kept out of: the commitment comes first.
+            # A gap that covers the whole range cannot be kept out of.
             if below_mw < high_mw and above_mw > low_mw and (below_mw >= low_mw or above_mw <= high_mw):
                 beyond = self._beyond.add()
-                self._limits.add(mw >= low_mw + (above_mw - low_mw) * beyond)
-                self._limits.add(mw <= below_mw + (high_mw - below_mw) * beyond)
+                self._limits.add(mw >= low_mw * free + (above_mw - low_mw) * beyond)
+                self._limits.add(mw <= below_mw * free + (high_mw - below_mw) * beyond)

@@ -9,7 +9,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from zygos_models.calendar import PERIOD_H
-from zygos_models.commitment import Dispatch, Fleet, Rules
+from zygos_models.commitment import Dispatch, Fleet, Rules, reconcile
 from zygos_models.dlmp.branch_flow import radial_feeders
 from zygos_models.dlmp.case import DlmpCase
 from zygos_models.dlmp.settings import ENERGY, REACTIVE, DlmpSettings
@@ -46,7 +46,8 @@ class NodalModel:
         unscheduled = [replace(p, schedule_mw=np.zeros(p.periods)) for p in without_contracted(case.participants)]
         if lost := [p.entity for p in unscheduled if p.entity.bus not in network.index]:
             raise InputError(f"{lost[0].name} needs a bus of the grid, not {lost[0].bus or 'none'}")
-        self.fleet = Fleet(model, unscheduled, Rules(PERIOD_H))
+        rules = Rules(PERIOD_H)
+        self.fleet = Fleet(model, reconcile(unscheduled, rules), rules)
         self.ac_feeders, self.notes = radial_feeders(network) if settings.feeders == "ac" else ([], [])
         self.is_ac_bus = np.zeros(len(network.buses), bool)
         for feeder in self.ac_feeders:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from zygos_models.entities import PRODUCTS
+from zygos_models.entities import PRODUCTS, Entity, Unit
 from zygos_models.market import MarketDay, Participant
 from zygos_models.offers import Step
 
@@ -23,76 +23,86 @@ _CLASSES = {
 }
 _DUST_MW = 1e-4
 
+Offerer = tuple[str, str]
+"""An entity, and the configuration or fuel whose offer it is."""
+
 
 class Tie(NamedTuple):
     """Steps of several entities at one price. `market` is `up`, `down` or a reserve product."""
 
     market: str
     t: int
-    steps: dict[str, list[Step]]
-    """By entity: the usable part of its steps at that price."""
+    steps: dict[Offerer, list[Step]]
+    """The usable part of each one's steps at that price."""
 
 
-def priorities(day: MarketDay, seed: int) -> dict[str, int]:
-    """Each entity's place, from 1: by class, then the higher ramp-up rate, then a draw.
+def priorities(day: MarketDay, seed: int) -> dict[Offerer, int]:
+    """Each unit's place, from 1: by class, then the higher ramp-up rate, then a draw.
 
-    The draw hashes the seed with the name, so it repeats on any machine and ignores who else takes part.
+    The rate is that of the configuration or fuel that makes the offer, not of another that the plant might run in.
+    The draw hashes the seed with the entity's name, so it repeats on any machine and ignores who else takes part.
     """
 
-    def order(participant: Participant) -> tuple[int, float, bytes]:
-        entity = participant.entity
+    def order(entity: Entity, unit: Unit) -> tuple[int, float, bytes]:
         draw = hashlib.sha256(f"{seed}|{entity.name}".encode()).digest()
-        return _CLASSES[entity.kind], -max(unit.ramp_up_mw_per_min for unit in entity.units), draw
+        return _CLASSES[entity.kind], -unit.ramp_up_mw_per_min, draw
 
-    return {p.name: place for place, p in enumerate(sorted(day.participants, key=order), 1)}
+    keys = {(p.name, unit.name): order(p.entity, unit) for p in day.participants for unit in p.entity.units}
+    return {offerer: place for place, offerer in enumerate(sorted(keys, key=keys.__getitem__), 1)}
 
 
 def find_ties(day: MarketDay) -> list[Tie]:
     """Every period and price at which more than one entity offers."""
     ties = []
     for t in range(day.periods):
-        at_price: dict[tuple[str, float], dict[str, list[Step]]] = defaultdict(lambda: defaultdict(list))
+        at_price: dict[tuple[str, float], dict[Offerer, list[Step]]] = defaultdict(lambda: defaultdict(list))
         for participant in day.participants:
-            for market, step in _usable_steps(participant, t):
-                at_price[market, step.price][participant.name].append(step)
-        ties += [Tie(market, t, steps) for (market, _), steps in at_price.items() if len(steps) > 1]
+            for unit in participant.entity.units:
+                for market, step in _usable_steps(participant, unit.name, t):
+                    at_price[market, step.price][participant.name, unit.name].append(step)
+        ties += [Tie(market, t, steps) for (market, _), steps in at_price.items() if len({e for e, _ in steps}) > 1]
     return ties
 
 
-def _usable_steps(participant: Participant, t: int) -> Iterator[tuple[str, Step]]:
-    """Its steps by market: upward ones above the market schedule, downward ones below it, and capacity."""
-    if participant.fixed:
+def _usable_steps(participant: Participant, unit: str, t: int) -> Iterator[tuple[str, Step]]:
+    """What is available of its steps: upward ones above the market schedule, downward ones below it, and capacity."""
+    available_mw = participant.available_mw[unit][t]
+    if participant.fixed or available_mw <= 0:
         return
-    scheduled_mw = participant.entity.sign * participant.schedule_mw[t]
-    for unit in participant.entity.units:
-        offer = participant.energy_offers[unit.name][t]
-        yield from (
-            ("up", s._replace(from_mw=max(s.from_mw, scheduled_mw))) for s in offer.up if s.to_mw > scheduled_mw
-        )
-        yield from (
-            ("down", s._replace(to_mw=min(s.to_mw, scheduled_mw))) for s in offer.down if s.from_mw < scheduled_mw
-        )
-        for product in PRODUCTS:
-            if offers := participant.capacity_offers.get((unit.name, product)):
-                yield from ((product, step) for step in offers[t])
+    sign, offer = participant.entity.sign, participant.energy_offer(unit, t)
+    scheduled_mw = sign * participant.schedule_mw[t]
+    lowest_mw, highest_mw = sorted((sign * participant.lowest_mw(t), sign * available_mw))
+    for market, steps, low_mw, high_mw in (
+        ("up", offer.up, max(scheduled_mw, lowest_mw), highest_mw),
+        ("down", offer.down, lowest_mw, min(scheduled_mw, highest_mw)),
+    ):
+        for step in steps:
+            if (from_mw := max(step.from_mw, low_mw)) < (to_mw := min(step.to_mw, high_mw)):
+                yield market, step._replace(from_mw=from_mw, to_mw=to_mw)
+    for product in PRODUCTS:
+        if offers := participant.capacity_offers.get((unit, product)):
+            yield from ((product, step) for step in offers[t])
 
 
-def out_of_order(ties: list[Tie], places: dict[str, int], schedule: pd.DataFrame) -> set[str]:
+def out_of_order(ties: list[Tie], places: dict[Offerer, int], schedule: pd.DataFrame) -> set[str]:
     """The entities in ties where a step cleared while one ahead of it did not. A constraint may be the reason."""
     rows = {(row["entity"], row["t"]): row for row in schedule.to_dict("records")}
     found: set[str] = set()
     for market, t, steps in ties:
         cleared, left = [], []
-        for name, own in steps.items():
-            mw = rows[name, t]["schedule_mw" if market in ("up", "down") else f"{market}_mw"]
+        for (name, unit), own in steps.items():
+            row = rows[name, t]
+            if row["phase"] != "off" and row["configuration"] != unit:
+                continue
+            mw = row["schedule_mw" if market in ("up", "down") else f"{market}_mw"]
             below = any(mw > step.from_mw + _DUST_MW for step in own)
             above = any(mw < step.to_mw - _DUST_MW for step in own)
             some_cleared, some_left = (above, below) if market == "down" else (below, above)
             if some_cleared:
-                cleared.append(name)
+                cleared.append((name, unit))
             if some_left:
-                left.append(name)
-        for first in left:
-            if behind := {name for name in cleared if places[name] > places[first]}:
-                found |= {first, *behind}
+                left.append((name, unit))
+        for name, unit in left:
+            if behind := {other for other, its in cleared if other != name and places[other, its] > places[name, unit]}:
+                found |= {name, *behind}
     return found

@@ -28,6 +28,7 @@ class Holder:
     unit: Unit
     t: int
     span: Range
+    """The range within which it holds reserve."""
     awards: dict[str, Award] = field(default_factory=dict)
 
     @property
@@ -77,12 +78,15 @@ class Reserves:
             block.reserve_room = pyo.ConstraintList()
             block.reserve_ramp = pyo.ConstraintList()
             block.reserve_backing = pyo.ConstraintList()
+            block.spare_mwh = pyo.Var(bounds=(0, None), initialize=0)
             for t, ranges in enumerate(dispatch.ranges):
-                for unit, span in ranges.items():
-                    holder = Holder(dispatch, dispatch.participant.entity.unit(unit), t, span)
+                for unit in ranges:
+                    holder = Holder(dispatch, dispatch.participant.entity.unit(unit), t, _ready(dispatch, unit, t))
                     self.holders[name, unit, t] = holder
                     self._add_direction(holder, "up")
                     self._add_direction(holder, "down")
+            if dispatch.spare_mwh is not None and len(block.reserve_backing):
+                block.reserve_backing.add(block.spare_mwh <= dispatch.spare_mwh)
         self.cost_eur = day.period_h * total(self._costs)
 
     def award_mw(self, entity: str, product: str, t: int) -> Expr:
@@ -99,6 +103,7 @@ class Reserves:
             side_in_use(holder, way, self.fleet.enabled(holder.entity.name, holder.t))
             above_mandatory_output(holder, way)
             backed_by_charge(holder, way, self._settings.battery_backing_h)
+            backed_by_daily_energy(holder, way, max(self._settings.battery_backing_h, self._day.period_h))
 
     def _capability_mw(self, holder: Holder, product: str, way: str) -> float:
         """What the unit is registered for. aFRR and mFRR must also be within its reach, aFRR at its AGC rate."""
@@ -136,12 +141,31 @@ class Reserves:
             holder.awards[product] = Award(total(steps_mw), most_mw)
 
 
+def _ready(dispatch: Dispatch, unit: str, t: int) -> Range:
+    """A unit holds reserve while it is free. A portfolio that needs no start-up also holds it while it is idle.
+
+    Its time limits bind activations, and an award is none.
+    """
+    span, entity = dispatch.ranges[t][unit], dispatch.participant.entity
+    starts_at_once = not any(start.sync_h or start.soak_mw for start in entity.unit(unit).starts.values())
+    if (
+        dispatch.commitment is None
+        or len(entity.units) > 1
+        or not (entity.kind.endswith("_portfolio") and starts_at_once)
+    ):
+        return span
+    ready, low_mw = 1 - total(made for _, made in dispatch.pins(t)), min(span.low_mw, 0.0)
+    return Range(ready, low_mw, span.high_mw, above_low_mw=span.output_mw - low_mw * ready)
+
+
 def room(holder: Holder, way: str) -> None:
     """Article 59 §4c(x): all the awards of one direction fit between the output and its limit.
 
     minimum + (awards that lower output) <= output <= maximum - (awards that raise output)
     """
-    room_mw = holder.span.below_high_mw if holder.raises_output(way) else holder.span.above_low_mw
+    running = holder.dispatch.ranges[holder.t][holder.unit.name]
+    lowers_from = running if running.low_mw > 0 else holder.span  # Reserve never takes a unit below its minimum.
+    room_mw = holder.span.below_high_mw if holder.raises_output(way) else lowers_from.above_low_mw
     holder.block.reserve_room.add(holder.awarded_mw(*_PRODUCTS[way]) <= room_mw)
 
 
@@ -170,9 +194,11 @@ def above_mandatory_output(holder: Holder, way: str) -> None:
 
     (awards that lower output) <= output - mandatory
     """
-    span, mandatory_mw = holder.span, holder.dispatch.participant.mandatory_mw[holder.t]
-    if not holder.raises_output(way) and mandatory_mw > span.low_mw:
-        holder.block.reserve_room.add(holder.awarded_mw(*_PRODUCTS[way]) <= span.output_mw - mandatory_mw * span.free)
+    span, declared_mw = holder.span, holder.dispatch.participant.mandatory_mw[holder.t]
+    if not holder.raises_output(way) and declared_mw > max(span.low_mw, 0.0):
+        conceded_mw = declared_mw - holder.dispatch.mandatory_mw[holder.t]
+        above_mw = span.output_mw - declared_mw * span.free + conceded_mw
+        holder.block.reserve_room.add(holder.awarded_mw(*_PRODUCTS[way]) <= above_mw)
 
 
 def backed_by_charge(holder: Holder, way: str, backing_h: float) -> None:
@@ -188,3 +214,12 @@ def backed_by_charge(holder: Holder, way: str, backing_h: float) -> None:
     for stored_mwh in (opening_mwh, dispatch.stored_mwh[t]):
         spare_mwh = stored_mwh if way == "up" else (storage.capacity_mwh - stored_mwh) / storage.efficiency
         holder.block.reserve_backing.add(backing_h * holder.awarded_mw(*_PRODUCTS[way]) <= spare_mwh)
+
+
+def backed_by_daily_energy(holder: Holder, way: str, backing_h: float) -> None:
+    """Article 59 §7 and §8: what the day's schedule leaves of a daily limit could deliver the awards for `backing_h`.
+
+    backing_h * (awards that raise output) <= spare <= max_mwh - (the day's energy)
+    """
+    if holder.dispatch.spare_mwh is not None and holder.raises_output(way) and not holder.unit.alternative_fuel:
+        holder.block.reserve_backing.add(backing_h * holder.awarded_mw(*_PRODUCTS[way]) <= holder.block.spare_mwh)

@@ -29,9 +29,14 @@ class IspResult:
     """Per entity and period: phase, net injection and awards."""
     flows: pd.DataFrame
     relaxations: pd.DataFrame
-    """Each surplus, shortfall and requirement cut. `relaxed_mw` is the part beyond what §4d and §4e allow."""
+    """Each surplus, shortfall and requirement cut. `relaxed_mw` is the part beyond what §4d and §4e allow.
+
+    A row whose `area` is an entity is one of that entity's own declarations that gave way.
+    """
     cost_eur: float
     """Energy and capacity as bid, and any expected activation."""
     contracted: bool
     """Whether the contracted units' offers had to be added."""
     solver: SolverReport
+    least_is_proved: bool = True
+    """Whether it is proved that no less could give way. The search for that has a limit on its nodes and its time."""

@@ -4,33 +4,29 @@ import time
 from collections.abc import Sequence
 from dataclasses import replace
 
-import pyomo.environ as pyo
-
-from zygos_models.commitment import Dispatch, Rules
-from zygos_models.commitment.conflicts import find_conflict
-from zygos_models.errors import InfeasibleError, InputError
-from zygos_models.isp.model import LEVELS, RELAXED, IspModel
+from zygos_models.commitment import reconcile
+from zygos_models.isp.contracted import stand_down
+from zygos_models.isp.model import CALLS_CONTRACTED, LEVELS, IspModel, isp_rules
 from zygos_models.isp.priority import out_of_order
 from zygos_models.isp.results import IspResult
 from zygos_models.isp.settings import IspSettings
 from zygos_models.isp.solution import read_flows, read_relaxations, read_schedule
-from zygos_models.market import MarketDay, Participant, on_permitted_fuels, without_contracted
-from zygos_models.solver import Problem, SolverOptions, SolverReport, Weights
+from zygos_models.market import MarketDay, on_permitted_fuels
+from zygos_models.solver import SolverOptions, SolverReport, Weights
 
 _DUST_MWH = 1e-6
+_TIE_ROUNDS = 5
 _NODES = 200
 """For the solves that only settle what gives way, or a tie. Nodes and not seconds, so that the result repeats."""
 
 
 def solve_isp(day: MarketDay, settings: IspSettings) -> IspResult:
-    """Minimise the cost of balancing energy and capacity (article 59 §4b). A short day still gets a schedule."""
-    day = replace(day, participants=on_permitted_fuels(day.participants, day.gas_alert_level))
-    try:
-        return _Run(settings).solve(day)
-    except InfeasibleError:
-        # Every constraint between entities can give way, so the contradiction lies within one.
-        conflicts = [text for participant in day.participants if (text := _conflict(participant, day.period_h))]
-        raise InputError("; ".join(conflicts) or _pumping_conflict(day)) from None
+    """Minimise the cost of balancing energy and capacity (article 59 §4b).
+
+    A short day still gets a schedule, and so does an entity whose declarations contradict each other. The result's
+    `relaxations` say what gave way.
+    """
+    return _Run(settings).solve(replace(day, participants=on_permitted_fuels(day.participants, day.gas_alert_level)))
 
 
 class _Run:
@@ -40,20 +36,23 @@ class _Run:
         self._settings = settings
         self._began = time.perf_counter()
         self._timed_out = False
+        self._least_is_proved = True
 
     def solve(self, day: MarketDay) -> IspResult:
         """Without the contracted units if that is enough (§5). Then the least relaxation, the least cost, and ties."""
-        isp = IspModel(replace(day, participants=without_contracted(day.participants)), self._settings)
+        isp = self._model(day, contracted=False)
         report = self._first_schedule(isp)
         short = any(self._gave_way(isp, level) for level in LEVELS)
-        contracted = any(p.entity.contracted for p in day.participants) and self._needs_relaxing(isp)
+        has_contracted = any(p.entity.contracted for p in day.participants)
+        contracted = not self._give_way_in_order(isp, unless=CALLS_CONTRACTED if has_contracted else ())
         if contracted:
-            isp = IspModel(day, self._settings)
+            isp = self._model(day, contracted=True)
             self._first_schedule(isp)
-        self._give_way_in_order(isp)
+            self._give_way_in_order(isp)
         if short:
             report = self._minimise(isp, [(isp.model.cost, 1.0)])
         self._break_ties(isp)
+        self._straighten_flows(isp)
         cost_eur = round(isp.problem.value(isp.model.cost), 6) + 0.0
         report = SolverReport(
             status="time_limit" if self._timed_out else "optimal",
@@ -61,19 +60,33 @@ class _Run:
             bound=min(report.bound, cost_eur),
             seconds=time.perf_counter() - self._began,
         )
-        return IspResult(read_schedule(isp), read_flows(isp), read_relaxations(isp), cost_eur, contracted, report)
+        tables = read_schedule(isp), read_flows(isp), read_relaxations(isp, day)
+        return IspResult(*tables, cost_eur, contracted, report, self._least_is_proved)
+
+    def _model(self, day: MarketDay, *, contracted: bool) -> IspModel:
+        """With or without the contracted units' offers."""
+        rules, members, winding_down_mw = isp_rules(day), [], {}
+        for member in day.participants:
+            if member.entity.contracted and not contracted:
+                member, least_mw = stand_down(member, rules)
+                if least_mw is not None:
+                    winding_down_mw[member.name] = least_mw
+            members.append(member)
+        return IspModel(replace(day, participants=reconcile(members, rules)), self._settings, winding_down_mw)
 
     def _first_schedule(self, isp: IspModel) -> SolverReport:
         """Final if nothing gives way. Otherwise only a start, and not worth proving."""
         return self._minimise(isp, isp.elastic(), unless_positive=list(isp.model.gave_way.values()))
 
+    def _left_s(self) -> float:
+        return max(self._settings.time_limit_s - (time.perf_counter() - self._began), 0.0)
+
     def _minimise(
         self, isp: IspModel, weights: Weights, max_nodes: int | None = None, unless_positive: Sequence[object] = ()
     ) -> SolverReport:
-        left_s = max(self._settings.time_limit_s - (time.perf_counter() - self._began), 0.0)
         # What gives way is minimised exactly, where the node limit allows.
         gap = self._settings.gap if max_nodes is None else min(self._settings.gap, 1e-4)
-        options = SolverOptions(gap, left_s, max_nodes=max_nodes, must_finish=True)
+        options = SolverOptions(gap, self._left_s(), max_nodes=max_nodes, must_finish=True)
         report = isp.problem.solve(options, weights, unless_positive)
         self._timed_out |= report.status == "time_limit"
         return report
@@ -81,23 +94,30 @@ class _Run:
     def _gave_way(self, isp: IspModel, level: str) -> bool:
         return isp.problem.value(isp.model.gave_way[level]) > _DUST_MWH
 
-    def _needs_relaxing(self, isp: IspModel) -> bool:
-        """Whether surplus and the allowed cuts are not enough (§5)."""
-        if any(self._gave_way(isp, level) for level in RELAXED):
-            self._minimise(isp, [(isp.model.gave_way[level], 1.0) for level in RELAXED], _NODES)
-        return any(self._gave_way(isp, level) for level in RELAXED)
+    def _give_way_in_order(self, isp: IspModel, unless: Sequence[str] = ()) -> bool:
+        """Hold each level to the least that the levels before it leave possible. False if one of `unless` is needed.
 
-    def _give_way_in_order(self, isp: IspModel) -> None:
-        """Hold each level to the least that the levels before it leave possible.
-
-        The penalties alone could trade a little of a last resort for a lot of an earlier one.
+        Cost has no part in this, so no offer is too dear to be taken before a slack.
         """
+        self._least_is_proved = True
         for level in LEVELS:
-            objective = isp.model.gave_way[level]
             if self._gave_way(isp, level):
-                self._minimise(isp, [(objective, 1.0)], max_nodes=_NODES)
-                isp.problem.refine(objective)
-            isp.problem.hold(objective)
+                self._give_way_least(isp, level)
+            if level in unless and self._gave_way(isp, level):
+                return False
+            isp.problem.hold(isp.model.gave_way[level])
+        return True
+
+    def _give_way_least(self, isp: IspModel, level: str) -> None:
+        """Where the search ends without a proof, each entity in turn is still asked for all that it can do alone."""
+        objective = isp.model.gave_way[level]
+        proved = self._minimise(isp, [(objective, 1.0)], max_nodes=_NODES).status == "optimal"
+        for name in () if proved else isp.fleet.dispatches:
+            self._timed_out |= not self._left_s()
+            if self._left_s() and self._gave_way(isp, level):
+                isp.problem.redecide(isp.variables_of([name]), objective, _NODES)
+        isp.problem.refine(objective)
+        self._least_is_proved &= proved or not self._gave_way(isp, level)
 
     def _break_ties(self, isp: IspModel) -> None:
         """First among the dispatches of equal cost with this commitment, which also takes them in merit order.
@@ -107,37 +127,21 @@ class _Run:
         """
         model, problem = isp.model, isp.problem
         problem.refine(model.cost, model.priority)
-        while names := out_of_order(isp.ties, isp.places, read_schedule(isp)):
+        for _ in range(_TIE_ROUNDS):
+            if not (names := out_of_order(isp.ties, isp.places, read_schedule(isp))):
+                break
             cost_eur = problem.value(model.cost)
             problem.hold(model.cost)
-            blocks = [isp.fleet.dispatches[name].block for name in sorted(names)]
-            own = [variable for block in blocks for variable in block.component_data_objects(pyo.Var)]
-            shared = (model.pumping, model.corridor_mw, model.activated_mw)
-            problem.redecide(
-                [*own, *(variable for family in shared for variable in family.values())], model.priority, _NODES
-            )
+            problem.redecide(isp.variables_of(names), model.priority, _NODES)
             problem.release(model.cost)
             problem.refine(model.cost, model.priority)
             # A commitment that turned out cheaper may have ties of its own.
             if problem.value(model.cost) > cost_eur - 0.01:
                 break
 
-
-def _conflict(participant: Participant, period_h: float) -> str | None:
-    """Which of the entity's own declarations contradict each other, if any do."""
-
-    def build() -> pyo.ConcreteModel:
-        model = pyo.ConcreteModel()
-        model.cost = pyo.Objective(expr=Dispatch(model, participant, Rules(period_h)).energy_cost_eur + 0.0)
-        return model
-
-    try:
-        Problem(build()).solve(SolverOptions(gap=float("inf")))
-    except InfeasibleError:
-        return f"{participant.name}: {find_conflict(participant, build)}"
-    return None
-
-
-def _pumping_conflict(day: MarketDay) -> str:
-    pairs = [f"{p.name} and {p.entity.pumps_for}" for p in day.participants if p.entity.pumps_for]
-    return f"{' or '.join(pairs) or 'an entity'}: its declarations make it pump and generate in the same period"
+    def _straighten_flows(self, isp: IspModel) -> None:
+        """Of the flows that carry this schedule, the smallest. Nothing then circulates, or is sent on to be short."""
+        model = isp.model
+        if isp.day.corridors_mw:
+            families = (model.corridor_mw, model.traffic_mw, model.balance_slack_mw)
+            isp.problem.redecide([each for family in families for each in family.values()], model.traffic, _NODES)

@@ -20,7 +20,7 @@ class IspSettings:
     reserve_minutes: float = 7.5
     """An aFRR or mFRR award must be reachable in this time at the unit's ramp rate."""
     battery_backing_h: float = 0.5
-    """A battery must be able to deliver its awards for this long."""
+    """A battery, or an entity with a daily energy limit, must be able to deliver its awards for this long."""
     max_cut_mw: dict[str, float] = field(default_factory=dict)
     """By product, how far a requirement may be cut before contracted units are called (article 59 §4e)."""
     expected_activation: dict[str, float] = field(default_factory=dict)

@@ -70,8 +70,10 @@ ISP_TABLES = (
         "relaxation",
         "Each constraint that gave way.",
         (
-            Column("area", "text", "A zone, or `system`", required=True),
-            Column("kind", "text", "`surplus`, `shortfall`, or the requirement that was cut", required=True),
+            Column("area", "text", "A zone, `system`, or the entity whose declaration gave way", required=True),
+            Column(
+                "kind", "text", "`surplus`, `shortfall`, the requirement that was cut, or the concession", required=True
+            ),
         ),
         *of_type("number", mw="By how much", relaxed_mw="The part beyond a surplus or an allowed cut"),
     ),

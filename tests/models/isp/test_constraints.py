@@ -74,7 +74,7 @@ def multi_shaft(hours):
 
 
 def portfolio(kind):
-    both = member("p", 100, 99, kind=kind, capacity={"afrr_up": (50, 1), "mfrr_up": (50, 1), "fcr_up": (50, 1)})
+    both = member("p", 100, 99, 0, kind=kind, capacity={"afrr_up": (50, 1), "mfrr_up": (50, 1), "fcr_up": (50, 1)})
     other = member("other", 500, 10, capacity={"afrr_up": (50, 8), "mfrr_up": (50, 5), "fcr_up": (50, 9)})
     return market([both, other], [100], afrr_up=10, mfrr_up=10, fcr_up=10)
 

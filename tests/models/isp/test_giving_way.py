@@ -3,10 +3,8 @@
 import numpy as np
 import pytest
 
-from tests.support.isp import solved
+from tests.support.isp import in_zone, solved
 from tests.support.market import column, market, member, running
-from zygos_models.entities import StartProfile
-from zygos_models.errors import InputError
 from zygos_models.isp.audit import audit
 from zygos_models.isp.settings import IspSettings
 
@@ -35,12 +33,40 @@ def test_constraints_give_way_in_order_and_only_as_far_as_needed(demand, expecte
 
 
 def test_the_order_holds_where_a_little_of_a_later_one_would_spare_a_lot_of_an_earlier():
-    # Without the block, demand is 0.5 MW short. With it, the downward reserve is all surplus.
+    # Without the block, demand is 0.5 MW short. With it, there is no room for the downward reserve.
     block = member("block", 100, 10, pmin_mw=100)
     flexible = member("flexible", 99.5, 20, capacity={"mfrr_down": (99, 0.01)})
     result = solved(market([block, flexible], [100], mfrr_down=99))
-    assert set(result.relaxations["kind"]) == {"surplus"}
-    assert result.relaxations["mw"].tolist() == [99]
+    assert result.relaxations.to_numpy().tolist() == [[0, "system", "mfrr_down", 99, 99]]
+
+
+@pytest.mark.parametrize("product", ["mfrr_down", "fcr_down", "afrr_down"])
+def test_no_surplus_is_made_in_order_to_hold_downward_reserve(product):
+    unit = member("unit", 100, 10, pmin_mw=40, capacity={product: (50, 1)})
+    result = solved(market([unit], [52], **{product: 30}))
+    assert result.relaxations[["kind", "mw"]].to_numpy().tolist() == [[product, 30 - (52 - 40)]]
+
+
+def test_no_valid_price_is_too_high_to_pay_before_load_is_shed_or_energy_spilled():
+    extreme = member("extreme", 100, 99_999, -99_999, schedule=50, capacity={"fcr_up": (5, 99_999)})
+    result = solved(market([extreme], [95, 3], fcr_up=5))
+    assert (column(result.schedule, "extreme"), len(result.relaxations)) == ([95, 3], 0)
+
+
+def test_a_running_contracted_unit_winds_down_as_its_declarations_allow():
+    limits = {"pmin_mw": 40, "ramp_down_mw_per_min": 2, "min_up_h": 2, "desync_h": 0.5, "initial": running(100, 0.75)}
+    standby = member("standby", 100, 1, entity={"contracted": True}, capacity=ALL_UP, **limits)
+    result = solved(market([member("unit", 200, 10, capacity={"fcr_up": (50, 9)}), standby], [120] * 7, fcr_up=5))
+    # It is the cheapest, but not offered. Down by 30 MW a period, and 5 periods make up its 2 h.
+    assert (column(result.schedule, "standby"), result.contracted) == ([70, 40, 40, 40, 20, 0, 0], False)
+    assert not any(column(result.schedule, "standby", "fcr_up_mw"))
+
+
+def test_nothing_circulates_round_a_ring_of_zones():
+    ring = {(a, b): np.array([400.0]) for a in "NSW" for b in "NSW" if a != b}
+    members = [in_zone("N", "north", 200, 10), in_zone("W", "west", 200, 90)]
+    flows = solved(market(members, {"N": [20], "S": [70], "W": [0]}, fields={"corridors_mw": ring})).flows
+    assert flows.loc[flows["flow_mw"] > 0, ["from_zone", "to_zone", "flow_mw"]].to_numpy().tolist() == [["N", "S", 70]]
 
 
 def test_no_price_is_too_high_to_pay_before_a_requirement_is_cut():
@@ -76,30 +102,6 @@ def test_the_audit_catches_a_cut_that_is_passed_off_as_allowed():
     day = market([UNIT], [95], mfrr_up=10)
     result = solved(day, max_cut_mw={"mfrr_up": 5})
     assert [breach.constraint for breach in audit(day, IspSettings(), result)] == ["relaxation"]
-
-
-@pytest.mark.parametrize(
-    ("declared", "conflict"),
-    [
-        (
-            {"mandatory": [0, 80], "available": 60},
-            "its mandatory output of 80 MW in period 2 is above the 60 MW available",
-        ),
-        ({"mandatory": 80, "max_mwh": 30}, "its daily energy limit and its mandatory output cannot both be met"),
-        ({"mandatory": 80, "ramp_up_mw_per_min": 1}, "its ramp rates and its mandatory output cannot both"),
-        (
-            {"pmin_mw": 50, "min_up_h": 9, "initial": running(60, 1), "max_mwh": 5},
-            "its daily energy limit cannot be met, given its initial state",
-        ),
-        (
-            {"mandatory": 80, "pmin_mw": 50, "starts": {"hot": StartProfile(1, (50,))}},
-            "its mandatory output cannot be met",
-        ),
-    ],
-)
-def test_contradictory_declarations_name_the_entity_and_the_conflict(declared, conflict):
-    with pytest.raises(InputError, match=f"^odd: {conflict}"):
-        solved(market([UNIT, member("odd", 100, 10, **declared)], [90, 90]))
 
 
 def test_a_time_limit_returns_a_sound_schedule_with_its_proven_gap():

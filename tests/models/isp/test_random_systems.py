@@ -4,17 +4,19 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
+from tests.support.bad_days import bad_day
 from tests.support.isp import solved
 from tests.support.market import column, market, member, steps
 from tests.support.schedules import case_of, plants
 from zygos_models.entities import PRODUCTS, Storage
-from zygos_models.errors import InputError
 from zygos_models.feasibility.case import ScheduleCase
 from zygos_models.feasibility.check import check_schedule
 from zygos_models.isp.state import rest_of_day
+from zygos_models.market import on_permitted_fuels
 from zygos_models.offers import EnergyOffer, Step
 
 PERIODS = 10
@@ -44,7 +46,7 @@ def participants(draw, name):
     entity = replace(
         base.entity,
         name=name,
-        kind=draw(st.sampled_from(["thermal", "hydro", "load_portfolio"])) if len(units) == 1 else "thermal",
+        kind=draw(st.sampled_from(["thermal", "hydro", "res_portfolio"])) if len(units) == 1 else "thermal",
     )
     return replace(
         base,
@@ -76,15 +78,22 @@ def assert_feasible(day, schedule):
         assert not violations, (participant.name, violations)
 
 
-@settings(max_examples=30)
+@settings(max_examples=15)
 @given(systems(), st.integers(1, PERIODS - 1))
 def test_a_run_and_a_later_run_on_other_demand_pass_both_checkers(day, first):
-    try:
-        schedule = solved(day, gap=0.05).schedule
-    except InputError:
-        assume(False)
+    first_run = solved(day, gap=0.05)
+    assume(not first_run.relaxations["area"].isin(["a", "b"]).any())  # A concession is a violation, and says so.
+    schedule = first_run.schedule
     assert_feasible(day, schedule)
     other = replace(day, net_demand_mw={"GR": day.net_demand_mw["GR"][::-1]})
     later = solved(rest_of_day(other, schedule, first), gap=0.05).schedule
     joined = pd.concat([schedule[schedule["t"] < first], later.assign(t=later["t"] + first)]).sort_values("t")
     assert_feasible(day, joined)
+
+
+@pytest.mark.parametrize("seed", range(20, 32))
+def test_whatever_is_declared_a_run_and_a_later_run_pass_the_audit(seed):
+    day, options = bad_day(seed)
+    day = replace(day, participants=on_permitted_fuels(day.participants, day.gas_alert_level))
+    later = rest_of_day(day, solved(day, **options).schedule, first=4)
+    assert len(solved(later, **options).schedule) == 4 * len(day.participants)

@@ -63,3 +63,31 @@ def test_a_battery_needs_the_energy_to_back_its_award():
     )
     result = solved(market([battery, member("gas", 100, 10, capacity={"fcr_up": (40, 9)})], [50], fcr_up=30))
     assert column(result.schedule, "battery", "fcr_up_mw") == [5 / 0.5]
+
+
+def test_a_battery_may_end_the_day_empty():
+    store = {"initial": InitialState(stored_mwh=15), "entity": {"storage": Storage(20, 40, 0.9)}}
+    battery = member("battery", 40, 300, 5, kind="battery", schedule=30, **store)
+    result = solved(market([battery, member("gas", 100, 80, 40, schedule=50)], [80, 80]))
+    assert (column(result.schedule, "battery", "stored_mwh"), result.cost_eur) == ([7.5, 0], 0)
+
+
+@pytest.mark.parametrize(("max_mwh", "award_mw"), [(0, 0), (10, 0), (16, 12), (99, 30)])
+def test_upward_reserve_needs_what_the_schedule_leaves_of_a_daily_limit(max_mwh, award_mw):
+    # Mandatory water takes 10 MWh, and each MW of award half a MWh.
+    hydro = member("hydro", 100, 90, kind="hydro", max_mwh=max_mwh, mandatory=[0, 40], capacity={"afrr_up": (50, 1)})
+    result = solved(market([hydro, member("gas", 200, 10, capacity={"afrr_up": (50, 9)})], [50, 50], afrr_up=30))
+    assert column(result.schedule, "hydro", "afrr_up_mw") == [award_mw] * 2
+
+
+@pytest.mark.parametrize(
+    ("kind", "product"), [("load_portfolio", "mfrr_up"), ("load_portfolio", "afrr_down"), ("res_portfolio", "mfrr_up")]
+)
+def test_an_idle_portfolio_holds_reserve_whatever_its_time_limits(kind, product):
+    limits = {"pmin_mw": 5, "min_up_h": 0.5, "min_down_h": 2, "max_up_h": 0.5, "max_activations": 1}
+    idle = member("idle", 30, 400, 0, kind=kind, capacity={product: (30, 2)}, **limits)
+    result = solved(
+        market([idle, member("gas", 200, 60, 50, schedule=90, capacity={product: (30, 15)})], [90] * 6, **{product: 25})
+    )
+    assert (column(result.schedule, "idle"), column(result.schedule, "idle", "phase")) == ([0] * 6, ["on"] * 6)
+    assert result.cost_eur == 25 * 2 * 1.5

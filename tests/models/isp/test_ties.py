@@ -4,7 +4,7 @@ from itertools import permutations
 
 import pytest
 
-from tests.support.isp import solved
+from tests.support.isp import plant, solved
 from tests.support.market import column, market, member, running
 
 IN_ORDER = ["res_portfolio", "hydro", "load_portfolio", "thermal"]
@@ -54,3 +54,12 @@ def test_the_draw_depends_on_the_seed_alone():
     winners = [winner(seed, "abc") for seed in range(8)]
     assert winners == [winner(seed, "cba") for seed in range(8)]
     assert len(set(winners)) > 1
+
+
+@pytest.mark.parametrize(("running_rate", "other_rate", "plant_mw"), [(4, 30, 60), (9, 1, 85)])
+def test_a_plant_ranks_by_the_configuration_that_it_runs_in(running_rate, other_rate, plant_mw):
+    small = member("small", 120, 50, 5, pmin_mw=30, schedule=60, initial=running(60), ramp_up_mw_per_min=running_rate)
+    large = member("large", 250, 50, 5, pmin_mw=100, ramp_up_mw_per_min=other_rate)
+    single = member("single", 120, 50, 5, schedule=60, initial=running(60), ramp_up_mw_per_min=7)
+    result = solved(market([plant("plant", small, large, transitions=[("small", "large", 3)]), single], [145]))
+    assert column(result.schedule, "plant") == [plant_mw]

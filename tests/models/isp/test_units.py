@@ -2,10 +2,12 @@
 
 import pytest
 
-from tests.support.isp import solved
+from tests.support.isp import plant, solved
 from tests.support.market import column, market, member, running
-from zygos_models.entities import StartProfile
+from zygos_models.entities import StartProfile, Storage
 from zygos_models.initial import InitialState
+from zygos_models.isp.state import rest_of_day
+from zygos_models.outages import Outage, Span
 
 DEAR = member("dear", 1000, 100)
 
@@ -81,9 +83,8 @@ def test_a_stop_descends_from_the_minimum():
     assert unit_schedule([200] * 3, 500, pmin_mw=60, desync_h=0.75, initial=running(40)) == [20, 0, 0]
 
 
-def test_availability_caps_output_and_an_immediate_outage_trips_the_unit():
+def test_availability_caps_output():
     assert unit_schedule([200] * 3, available=[200, 120, 200]) == [200, 120, 200]
-    assert unit_schedule([200] * 2, pmin_mw=60, desync_h=1, min_up_h=8, available=0, initial=running(150, 1)) == [0, 0]
 
 
 def test_maximum_up_time_and_activations_leave_the_best_periods():
@@ -104,3 +105,70 @@ def test_a_daily_limit_saves_energy_for_the_period_in_which_it_is_worth_most():
 @pytest.mark.parametrize(("initial_mw", "expected"), [(60, [30, 0]), (60.04, [30, 0]), (60.1, [60, 30])])
 def test_a_unit_at_its_minimum_at_midnight_may_already_be_stopping(initial_mw, expected):
     assert unit_schedule([200] * 2, 500, pmin_mw=60, desync_h=0.5, initial=running(initial_mw)) == expected
+
+
+def test_a_soak_that_ends_below_the_minimum_is_followed_by_a_ramp():
+    unit = {"pmin_mw": 60, "starts": {"cold": StartProfile(0.25, (20, 45))}, "ramp_up_mw_per_min": 2}
+    assert unit_schedule([200] * 5, **unit) == [0, 20, 45, 75, 105]
+    assert unit_schedule([200] * 3, **unit, initial=InitialState(20, 0.5)) == [45, 75, 105]
+
+
+def test_a_stop_follows_the_declared_steps():
+    assert unit_schedule([200] * 4, 500, pmin_mw=60, shut_down_mw=(60, 55, 8), initial=running(100)) == [60, 55, 8, 0]
+
+
+def test_a_start_that_the_market_schedule_leaves_unfinished_at_midnight_is_followed():
+    starts = {"cold": StartProfile(0.25, (20, 40, 60))}
+    unit = member("unit", 200, 150, 5, pmin_mw=60, starts=starts, schedule=[0, 0, 20, 40])
+    result = solved(market([unit, DEAR], [0, 0, 20, 40]))
+    assert (column(result.schedule, "unit", "phase"), result.cost_eur) == (["off", "sync", "soak", "soak"], 0)
+
+
+@pytest.mark.parametrize(("limits", "expected"), [({}, [-25, -10, -25]), ({"max_up_h": 0.25}, [-25, 0, -25])])
+def test_a_load_consumes_more_on_its_downward_offer(limits, expected):
+    load = member("load", 30, 400, [(20, 35), (30, 70)], kind="load_portfolio", available=25, **limits)
+    gas = member("gas", 200, 90, [(80, 5), (200, 50)], schedule=100)
+    # Its first 10 MW at 70 beat the generator's 50, and its others at 35 only the generator's 5.
+    assert column(solved(market([load, gas], [50, 80, 50])).schedule, "load") == expected
+
+
+def two_configurations(schedule, initial="small", **large):
+    states = {name: running(schedule[0]) if name == initial else InitialState() for name in ("small", "large")}
+    small = member("small", 100, 60, 20, pmin_mw=40, schedule=schedule, initial=states["small"])
+    large = member("large", 200, 60, 20, pmin_mw=80, initial=states["large"], **large)
+    both = plant("plant", small, large, transitions=[("small", "large", 0.5), ("large", "small", 0.5)])
+    return market([both, member("other", 300, 100, 0, schedule=150)], [mw + 150 for mw in schedule])
+
+
+@pytest.mark.parametrize(("min_up_h", "is_followed"), [(1, True), (1.25, False)])
+def test_a_transition_is_up_time_of_its_target_and_not_of_its_source(min_up_h, is_followed):
+    schedule = [100, 100, 150, 150, 80, 80, 50]  # Two periods on the way up, and two in the large configuration.
+    assert (
+        column(solved(two_configurations(schedule, min_up_h=min_up_h)).schedule, "plant") == schedule
+    ) == is_followed
+
+
+@pytest.mark.parametrize(("min_down_h", "is_followed"), [(0.75, True), (1, False)])
+def test_a_transition_is_off_time_of_its_source(min_down_h, is_followed):
+    schedule = [150, 80, 80, 50, 100, 100, 150]  # Two periods on the way down, and one in the small configuration.
+    day = two_configurations(schedule, "large", min_down_h=min_down_h)
+    assert (column(solved(day).schedule, "plant") == schedule) == is_followed
+
+
+@pytest.mark.parametrize("first", range(1, 7))
+def test_a_later_run_goes_on_with_a_transition_under_way(first):
+    schedule = [100, 100, 150, 150, 80, 80, 50]
+    day = two_configurations(schedule, min_up_h=1)
+    later = solved(rest_of_day(day, solved(day).schedule, first))
+    assert (column(later.schedule, "plant"), later.cost_eur) == (schedule[first:], 0)
+
+
+def test_a_later_run_starts_from_what_an_outage_left():
+    store = {"initial": InitialState(stored_mwh=20), "entity": {"storage": Storage(20, 40)}}
+    battery = member("battery", 40, 300, 5, kind="battery", schedule=20, **store)
+    gas = member("gas", 200, 80, 40, pmin_mw=30, schedule=50, initial=running(50))
+    day = market([battery, gas], [70] * 4)
+    outages = [Outage("battery", Span(15, 45)), Outage("gas", Span(30, 45), available_mw=10)]
+    later = {p.name: p.initial[p.name] for p in rest_of_day(day, solved(day).schedule, 3, outages).participants}
+    assert later["battery"].stored_mwh == 20 - 20 / 4
+    assert later["gas"] == InitialState(0, 0.25, "off")

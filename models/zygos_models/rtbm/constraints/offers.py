@@ -95,7 +95,7 @@ def energy_from_steps(market: Market, steps: Steps) -> Family:
 
     def bound(run: Run) -> None:
         schedule.between(run.reference_mw, run.reference_mw, run.in_market)
-        place = [[places[o.plan.name] for o in run.outlooks] for t in run.horizon]
+        place = [[places[o.plan.name, o.plan.unit[t].name] for o in run.outlooks] for t in run.horizon]
         # Less than one place, so that it decides only when an entity is used, and never which.
         deferral = np.outer(np.arange(len(run.horizon)) / (2 * market.periods), has_limited_energy)
         tie_break = _TIE_BREAK_EUR * (np.array(place) - deferral)[:, :, None] / max(len(places), 1)

@@ -6,6 +6,16 @@ from zygos.market.periods import describe
 from zygos_models import calendar
 
 _NAMES = {"fcr": "FCR", "afrr": "aFRR", "mfrr": "mFRR", "afrr_ramp": "aFRR ramp"}
+_CONCESSIONS = {
+    "trip": "an outage takes it straight to zero, without a shut-down,",
+    "derating": "its limits change faster than it can ramp",
+    "mandatory": "its mandatory output gives way to its availability or its other limits",
+    "programme": "its test programme is cut to what it can produce",
+    "daily_energy": "it cannot come down soon enough to keep its daily energy limit",
+    "max_up_time": "it cannot stop soon enough to keep its maximum up time",
+    "ramp": "no schedule from its initial state keeps its ramp rates",
+    "stop": "no schedule follows from its initial state, so it is taken to be off",
+}
 
 
 def account(relaxations: pd.DataFrame, contracted_used: list[str] | None) -> list[str]:
@@ -13,10 +23,12 @@ def account(relaxations: pd.DataFrame, contracted_used: list[str] | None) -> lis
     lines = []
     if contracted_used is not None:
         used = f"{', '.join(contracted_used)} scheduled" if contracted_used else "none could help"
-        lines.append(
-            f"the contracted units' offers were added, as surplus and the allowed cuts were not enough: {used}"
-        )
+        lines.append(f"the contracted units' offers were added, as the allowed cuts were not enough: {used}")
     for (kind, area), rows in relaxations.groupby(["kind", "area"]):
+        if kind in _CONCESSIONS:
+            periods = describe(rows["period"], most=100)
+            lines.append(f"{area}: {_CONCESSIONS[kind]} in {periods}: up to {rows['mw'].max():,.1f} MW")
+            continue
         where = f"{'the system' if area == 'system' else f'zone {area}'}, {describe(rows['period'], most=100)}"
         if kind in ("surplus", "shortfall"):
             size = f"up to {rows['mw'].max():,.1f} MW, {rows['mw'].sum() * calendar.PERIOD_H:,.1f} MWh in all"

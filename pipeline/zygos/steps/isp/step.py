@@ -1,6 +1,7 @@
 """The ISP step: it publishes one more run of the day, and keeps those before it."""
 
-from dataclasses import asdict
+from collections.abc import Sequence
+from dataclasses import asdict, replace
 from datetime import date
 
 import pandas as pd
@@ -18,13 +19,15 @@ from zygos_models import calendar
 from zygos_models.breach import require_none
 from zygos_models.entities import PRODUCTS
 from zygos_models.errors import InputError
-from zygos_models.isp.audit import audit
+from zygos_models.isp.audit import OFFER_LEFT, audit
 from zygos_models.isp.priority import priorities
+from zygos_models.isp.results import IspResult
 from zygos_models.isp.run import solve_isp
+from zygos_models.isp.settings import IspSettings
 from zygos_models.isp.state import Progress, rest_of_day
 from zygos_models.market import MarketDay
 from zygos_models.offers import capacity_cost_eur_per_h
-from zygos_models.outages import with_outages
+from zygos_models.outages import Outage, with_outages
 from zygos_models.outcome import SolverReport
 
 _LONGEST_STATE_H = 24 * 365
@@ -36,7 +39,7 @@ def isp(given: Given, kind: str = "isp1", from_period: int | None = None) -> Out
     With `kind` "keep", the published runs stand under the day's new inputs. Only a day with none gets ISP1.
     """
     day, earlier = given.day, given.replaced
-    market, report = market_day(given.tables, day), None
+    market, report, doubts = market_day(given.tables, day), None, list[str]()
     if kind == "keep" and earlier["isp_run"].empty:
         kind, from_period = "isp1", None
     new = None if kind == "keep" else IspRun.of(kind, day, from_period)
@@ -47,7 +50,7 @@ def isp(given: Given, kind: str = "isp1", from_period: int | None = None) -> Out
     if new is None or new.first_period > 1:
         _require_earlier_run(day, market, followed)
     if new is not None:
-        summary, added, report = _solve(given, market, new, followed)
+        summary, added, report, doubts = _solve(given, market, new, followed)
         runs = combine(TABLES["isp_run"], [runs, summary.assign(published=len(runs) + 1)])
         published = {name: combine(TABLES[f"isp_run_{name}"], [published[name], added[name]]) for name in PER_RUN}
     binding = {name: binding_rows(rows, runs) for name, rows in published.items()}
@@ -55,9 +58,12 @@ def isp(given: Given, kind: str = "isp1", from_period: int | None = None) -> Out
         **{f"isp_run_{name}": rows for name, rows in published.items()},
         **{f"isp_{name}": rows for name, rows in binding.items()},
         "isp_run": runs,
-        "isp_closing_state": _closing_state(market, binding["schedule"]).assign(day=day),
+        "isp_closing_state": _closing_state(market, binding["schedule"], calendar.quarters_per_isp_period(day)).assign(
+            day=day
+        ),
     }
-    return Outcome(tables, account(binding["relaxation"], _contracted_used(market, runs, binding["schedule"])), report)
+    notes = account(binding["relaxation"], _contracted_used(market, runs, binding["schedule"]))
+    return Outcome(tables, notes + doubts, report)
 
 
 def _require_earlier_run(day: date, market: MarketDay, followed: pd.DataFrame) -> None:
@@ -71,14 +77,15 @@ def _require_earlier_run(day: date, market: MarketDay, followed: pd.DataFrame) -
 
 def _solve(
     given: Given, market: MarketDay, new: IspRun, followed: pd.DataFrame
-) -> tuple[pd.DataFrame, Tables, SolverReport]:
-    """The run's row of `isp_run`, its rows of the other tables, and the solver's report."""
+) -> tuple[pd.DataFrame, Tables, SolverReport, list[str]]:
+    """The run's row of `isp_run`, its rows of the other tables, the solver's report, and the audit's doubts."""
     day, settings = given.day, given.settings.isp
     quarters, first = calendar.quarters_per_isp_period(day), new.first_period - 1
-    known = with_outages(market, outages(given.tables, day), first)
-    horizon = rest_of_day(known, by_index(followed), first).resampled(factor=quarters)
+    events = outages(given.tables, day)
+    known = _derated(market, events, first)
+    horizon = rest_of_day(known, by_index(followed), first, events, quarters).resampled(factor=quarters)
     result = solve_isp(horizon, settings)
-    require_none(audit(horizon, settings, result), new.name)
+    doubts = _audited(horizon, settings, result, new.name)
     summary = {
         "day": day,
         "isp_run": new.name,
@@ -90,7 +97,7 @@ def _solve(
         "status": result.solver.status,
         "contracted": result.contracted,
         "seed": settings.seed,
-        "tie_order": ", ".join(priorities(horizon, settings.seed)),
+        "tie_order": ", ".join(unit for _, unit in priorities(horizon, settings.seed)),
     }
     by_isp_period = {
         "schedule": _with_capacity_cost(horizon, result.schedule),
@@ -101,7 +108,30 @@ def _solve(
     tables = {
         name: on_periods(rows, day, quarters, first).assign(isp_run=new.name) for name, rows in by_isp_period.items()
     }
-    return pd.DataFrame([summary]), tables, result.solver
+    return pd.DataFrame([summary]), tables, result.solver, doubts
+
+
+def _derated(market: MarketDay, events: Sequence[Outage], first: int) -> MarketDay:
+    """The availability that the known outages leave. The ISP finds what has to give way to it, and says so."""
+    derated = with_outages(market, events, first).participants
+    members = (
+        replace(own, available_mw=left.available_mw) for own, left in zip(market.participants, derated, strict=True)
+    )
+    return replace(market, participants=tuple(members))
+
+
+def _audited(horizon: MarketDay, settings: IspSettings, result: IspResult, name: str) -> list[str]:
+    """Refuse a result that fails its audit, and return the notes on one that passes.
+
+    A search that stopped at its limit may have let too much give way. Its schedule still stands, with a note.
+    """
+    breaches = audit(horizon, settings, result)
+    left = [breach for breach in breaches if breach.constraint == OFFER_LEFT and not result.least_is_proved]
+    require_none([breach for breach in breaches if breach not in left], name)
+    if result.least_is_proved:
+        return []
+    found = f"; in {left[0].subject} {left[0].cause}" if left else ""
+    return [f"{name}: the search stopped at its limit, so it is not proved that no less could give way{found}"]
 
 
 def _with_capacity_cost(market: MarketDay, schedule: pd.DataFrame) -> pd.DataFrame:
@@ -118,12 +148,12 @@ def _with_capacity_cost(market: MarketDay, schedule: pd.DataFrame) -> pd.DataFra
     return schedule.assign(capacity_eur_per_h=pd.Series(costs, dtype=float).round(6))
 
 
-def _closing_state(market: MarketDay, schedule: pd.DataFrame) -> pd.DataFrame:
+def _closing_state(market: MarketDay, schedule: pd.DataFrame, quarters: int) -> pd.DataFrame:
     by_entity = dict(iter(schedule.sort_values("period").groupby("entity")))
     states = [
         {"entity": unit, **asdict(state), "hours_in_state": min(state.hours_in_state, _LONGEST_STATE_H)}
         for participant in market.participants
-        for unit, state in Progress(participant, by_entity[participant.name]).states.items()
+        for unit, state in Progress(participant, by_entity[participant.name], quarters).states.items()
     ]
     return pd.DataFrame(states)
 

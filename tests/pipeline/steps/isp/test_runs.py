@@ -126,3 +126,30 @@ def test_two_zones_with_a_corridor(publish):
     assert table(memory, "isp_balance").head(2)["inflow_mw"].tolist() == [150, -150]
     prices = table(memory, "rtbm_price").head(2).set_index("zone")
     assert (prices.loc["GR", "up_price"], prices.loc["N", "down_price"]) == (90, 20)
+
+
+def test_an_outage_against_mandatory_water_gives_a_schedule_and_an_account(publish):
+    memory = publish(
+        declarations=f"day,entity,mandatory_mw\n{DAY},COAL,150\n",
+        outages="entity,start,available_mw,announced\nCOAL,2026-04-29T20:00:00Z,100,2026-04-28T08:00:00Z\n",
+    )
+    coal = table(memory, "isp_schedule").query("entity == 'COAL' and period in (88, 89)")
+    assert coal["schedule_mw"].tolist() == [200, 100]
+    (note,) = memory.results.current["isp"].notes
+    assert note.startswith("COAL: its mandatory output gives way") and note.endswith("periods 89–96: up to 50.0 MW")
+
+
+@pytest.mark.parametrize("proved", [True, False])
+def test_an_offer_that_is_left_stops_a_run_only_if_its_search_claims_a_proof(publish, monkeypatch, proved):
+    def without_gas(day, settings):
+        members = tuple(member.withdrawn() if member.name == "GAS" else member for member in day.participants)
+        return replace(solve(replace(day, participants=members), settings), least_is_proved=proved)
+
+    solve = step.solve_isp
+    monkeypatch.setattr(step, "solve_isp", without_gas)
+    off = f"day,entity,output_mw,hours_in_state\n{DAY},COAL,200,30\n{DAY},GAS,0,30\n{DAY},SHOP,0,30\n"
+    if proved:
+        with pytest.raises(SolverError, match="shortfall, while GAS could run"):
+            publish(initial_conditions=off)
+    else:
+        assert "GAS could run" in publish(initial_conditions=off).results.current["isp"].notes[-1]
