@@ -1,60 +1,90 @@
-"""Whether an entity can deliver its awards: the reserve parts of constraint 10, and 16."""
+"""Whether an entity can deliver its awards: the reserve parts of article 59 §4c(x), and (xvi)."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from zygos_models.breach import TOLERANCE, Breach
 from zygos_models.entities import Unit
-from zygos_models.isp.audit.output import limits_mw
-from zygos_models.isp.audit.row import Row
-from zygos_models.isp.settings import IspSettings
-from zygos_models.market import Participant
+from zygos_models.isp.audit.terms import Row, Subject
 
 
-def award_breaches(participant: Participant, rows: list[Row], settings: IspSettings) -> Iterator[Breach]:
-    for row in rows:
-        awarded = {product for product, mw in row.awards.items() if abs(mw) > TOLERANCE}
+class _Need(NamedTuple):
+    what: str
+    mw: float
+    possible_mw: float
+    constraint: str = "10"
+
+
+def award_breaches(subject: Subject) -> Iterator[Breach]:
+    """Awards go only to an entity that is free to follow them, and within what it offered and can do."""
+    for row in subject.rows:
+        awarded = {product.split("_")[0] for product, mw in row.awards.items() if abs(mw) > TOLERANCE}
         if not awarded:
             continue
-        if row.unit is None or row.phase != "on":
-            yield Breach("10", participant.name, row.t, f"it has an award in phase {row.phase}")
+        if row.unit is None or row.phase != "on" or (not row.running and _needs_a_start(row.unit)):
+            yield subject.breach("10", row.t, f"it has an award in phase {row.phase}, at {row.mw:g} MW")
             continue
-        for what, mw, most_mw in _needs(participant, row, row.unit, settings):
-            if mw > most_mw + TOLERANCE:
-                yield Breach("10", participant.name, row.t, f"{what}: {mw:g} MW, with {most_mw:g} possible")
-        kinds = {product.split("_")[0] for product in awarded}
-        if participant.entity.kind in ("load_portfolio", "res_portfolio") and {"afrr", "mfrr"} <= kinds:
-            yield Breach("16", participant.name, row.t, "it is awarded both aFRR and mFRR")
-        if (storage := participant.entity.storage) is not None:
-            levels_mwh = rows[row.t - 1].stored_mwh if row.t else participant.initial_stored_mwh, row.stored_mwh
-            spare_mwh = {"up": min(levels_mwh), "down": (storage.capacity_mwh - max(levels_mwh)) / storage.efficiency}
-            for way, mwh in spare_mwh.items():
-                if settings.battery_backing_h * _sum(row, way, "fcr", "afrr", "mfrr") > mwh + TOLERANCE:
-                    yield Breach("storage", participant.name, row.t, f"{mwh:g} MWh cannot back its {way}ward awards")
+        for need in (
+            *_offered(subject, row, row.unit),
+            *_deliverable(subject, row, row.unit),
+            *_backed(subject, row, row.unit),
+        ):
+            if need.mw > max(need.possible_mw, 0.0) + TOLERANCE:
+                yield subject.breach(
+                    need.constraint, row.t, f"{need.what}: {need.mw:g} MW, with {need.possible_mw:g} possible"
+                )
+        if "afrr" in awarded:
+            yield from _agc_limits(subject, row, row.unit)
+        if subject.kind in ("load_portfolio", "res_portfolio") and {"afrr", "mfrr"} <= awarded:
+            yield subject.breach("16", row.t, "it is awarded both aFRR and mFRR")
 
 
-def _sum(row: Row, way: str, *kinds: str) -> float:
-    return sum(row.awards[f"{kind}_{way}"] for kind in kinds)
+def _needs_a_start(unit: Unit) -> bool:
+    return any(start.sync_h or start.soak_mw for start in unit.starts.values())
 
 
-def _needs(participant: Participant, row: Row, unit: Unit, settings: IspSettings) -> Iterator[tuple[str, float, float]]:
-    """What is asked, and the most that can be."""
+def _offered(subject: Subject, row: Row, unit: Unit) -> Iterator[_Need]:
     for product, mw in row.awards.items():
-        offers = participant.capacity_offers.get((unit.name, product))
-        offered_mw = max((step.to_mw for step in offers[row.t]), default=0.0) if offers else 0.0
-        yield product, mw, min(unit.reserve_mw.get(product, 0.0), offered_mw)
-        yield f"a negative {product}", -mw, 0.0
-    low_mw, high_mw = limits_mw(participant, row)
-    if participant.mandatory_mw[row.t] > 0:
-        low_mw = max(low_mw, participant.mandatory_mw[row.t])
-    raising, lowering = ("up", "down") if participant.entity.sign > 0 else ("down", "up")
+        if mw:
+            offered_mw = max((step.high_mw for step in subject.capacity_steps(unit, row.t, product)), default=0.0)
+            yield _Need(product, mw, min(unit.reserve_mw.get(product, 0.0), offered_mw))
+            yield _Need(f"a negative {product}", -mw, 0.0)
+
+
+def _deliverable(subject: Subject, row: Row, unit: Unit) -> Iterator[_Need]:
+    """Each direction's awards fit beside the output, and aFRR and mFRR can be reached in time."""
+    deepest_mw, minimum_mw = subject.deepest_mw(unit, row.t), subject.minimum_mw(unit, row.t)
+    passes_zero = subject.kind == "battery" or (deepest_mw < 0 and deepest_mw <= -minimum_mw)
+    low_mw = max(deepest_mw if passes_zero else minimum_mw, subject.mandatory_mw(row.t))
+    high_mw = subject.maximum_mw(unit, row.t) if subject.maximum_mw(unit, row.t) >= minimum_mw or passes_zero else 0.0
+    minutes = subject.settings.reserve_minutes
     for way, room_mw, rate in (
-        (raising, high_mw - row.mw, unit.ramp_up_mw_per_min),
-        (lowering, row.mw - low_mw, unit.ramp_down_mw_per_min),
+        (subject.raising, high_mw - row.mw, unit.ramp_up_mw_per_min),
+        (subject.lowering, row.mw - low_mw, unit.ramp_down_mw_per_min),
     ):
-        yield f"room for the {way}ward awards", _sum(row, way, "fcr", "afrr", "mfrr"), room_mw
-        yield f"ramp for aFRR and mFRR {way}", _sum(row, way, "afrr", "mfrr"), settings.reserve_minutes * rate
-        yield f"AGC ramp for aFRR {way}", _sum(row, way, "afrr"), settings.reserve_minutes * unit.agc_ramp_mw_per_min
-    if _sum(row, "up", "afrr") + _sum(row, "down", "afrr") > TOLERANCE:
-        yield "room below the AGC maximum", _sum(row, raising, "afrr"), unit.agc_max_mw - row.mw
-        if unit.agc_min_mw:
-            yield "room above the AGC minimum", _sum(row, lowering, "afrr"), row.mw - unit.agc_min_mw
+        yield _Need(f"room for the {way}ward awards", row.held_mw(way), room_mw)
+        yield _Need(f"ramp for aFRR and mFRR {way}", row.held_mw(way, ("afrr", "mfrr")), minutes * rate)
+        yield _Need(f"AGC ramp for aFRR {way}", row.held_mw(way, ("afrr",)), minutes * unit.agc_ramp_mw_per_min)
+
+
+def _backed(subject: Subject, row: Row, unit: Unit) -> Iterator[_Need]:
+    """There is energy to deliver them: in a battery at both ends of the period, and under a daily limit."""
+    storage, hours = subject.declared.entity.storage, subject.settings.battery_backing_h
+    if storage is not None and hours:
+        levels_mwh = subject.rows[row.t - 1].stored_mwh if row.t else subject.opening_charge_mwh, row.stored_mwh
+        space_mwh = (storage.capacity_mwh - max(levels_mwh)) / storage.efficiency
+        yield _Need("charge for the upward awards", row.held_mw("up"), min(levels_mwh) / hours, "storage")
+        yield _Need("space for the downward awards", row.held_mw("down"), space_mwh / hours, "storage")
+    if not unit.alternative_fuel:
+        spare_mw = (subject.declared.max_mwh - subject.limited_mwh) / max(hours, subject.period_h)
+        number = "12" if subject.kind == "hydro" else "11"
+        yield _Need("daily energy for the awards", row.held_mw(subject.raising), spare_mw, number)
+
+
+def _agc_limits(subject: Subject, row: Row, unit: Unit) -> Iterator[Breach]:
+    highest_mw = row.mw + row.held_mw(subject.raising, ("afrr",))
+    lowest_mw = row.mw - row.held_mw(subject.lowering, ("afrr",))
+    if highest_mw > unit.agc_max_mw + TOLERANCE:
+        yield subject.breach("10", row.t, f"aFRR takes it to {highest_mw:g} MW, above its AGC maximum")
+    if unit.agc_min_mw and lowest_mw < unit.agc_min_mw - TOLERANCE:
+        yield subject.breach("10", row.t, f"aFRR takes it to {lowest_mw:g} MW, below its AGC minimum")
