@@ -120,6 +120,7 @@ def _with_both_edges(document: Document, layout: Layout, rows: pd.DataFrame, edg
     length = pd.to_timedelta(lengths_s, unit="s")
     rows = rows.assign(start=rows["end"] - length) if ends else rows.assign(end=rows["start"] + length)
     ordinary = table == "meters" and not layout.energy and (lengths_s == QUARTER_S).all()
+    ordinary &= not layout.mapped or bool(layout.mapped.stamps)
     if not (ordinary or unknown.all() or document.options.interval_minutes):
         lasting = describe_lengths(lengths_s, rows["start"].reset_index(drop=True))
         meaning = f", and hold {'energy' if layout.energy else 'mean power'}" * (table != "system")

@@ -1,5 +1,6 @@
 """The times of a table's rows: without jitter, as starts or ends, and placed by their neighbours where need be."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -7,7 +8,7 @@ import pandas as pd
 
 from zygos.settings.files import INTERVAL_MINUTES, INTERVAL_TABLES
 from zygos.sources.text.clocks import read_clocks
-from zygos.sources.text.document import Document
+from zygos.sources.text.document import Document, column_name
 from zygos.sources.text.intervals import ends_after
 from zygos.sources.text.times import without_jitter
 from zygos.sources.text.zones import Flags, Placing, in_utc, readings_of
@@ -15,6 +16,8 @@ from zygos.sources.users.layouts import SIGNAL_TABLES, TAG_NAME, Layout
 from zygos.sources.users.shapes import BEYOND_THE_DAY
 
 _DAY, _MINUTE = pd.Timedelta(days=1), pd.Timedelta(minutes=1)
+_END_WORDS = {"end", "ending", "enddate", "endtime", "to", "until", "έως", "εως", "λήξη", "λήξης"}
+_START_WORDS = {"start", "begin", "from", "από", "απο"}
 _HALF_SECOND = 0.5
 _LONGEST_JITTER_S, _JITTER_SHARE = 30, 0.05
 """A meter's stamp is moved onto the minute if it is off by at most this long, and this share of the rows' spacing."""
@@ -109,25 +112,42 @@ def _on_the_minute(document: Document, clock: pd.Series, within_s: float) -> pd.
 
 
 def _look_like_ends(document: Document, layout: Layout, text: pd.Series, clock: pd.Series) -> bool:
-    """Whether stamps that nothing calls starts or ends run over whole days as ends do: from 00:15, say, to 24:00."""
+    """Whether stamps are ends although no map says so: by their header, or by running up to a midnight."""
     if layout.mapped and layout.mapped.stamps:
         return False
-    times = clock.dropna().drop_duplicates()
-    if len(times) < 2:
+    headers = [header for name, header in zip(layout.names, layout.header, strict=True) if name.startswith("start")]
+    if any(says_end(header) for header in headers):
+        document.note("its header calls the stamps ends, so they are taken for that; `stamps` overrides it")
+        return True
+    if not (_run_up_to_midnight(clock.dropna()) or text.str.contains(r"[ T]24:00").any()):
         return False
-    in_order, last_row = times.sort_values(), clock.dropna().iloc[-1]
-    first, second, last = in_order.iloc[0], in_order.iloc[1], in_order.iloc[-1]
-    whole_days = first - first.normalize() == second - first <= pd.Timedelta(hours=1) and last == last.normalize()
-    # Where a day closes with 00:00 of its own date, that is the last row, and the first row comes just after it.
-    opening = clock.dropna().iloc[0] - clock.dropna().iloc[0].normalize()
-    closed = last_row == last.normalize() and opening == last_row + _DAY - last <= pd.Timedelta(hours=1)
-    if not (whole_days or closed or text.str.contains(r"[ T]24:00").any()):
-        return False
-    if "start" not in layout.names or "start" in layout.header[layout.names.index("start")].lower():
+    if any("start" in header.lower() for header in headers):
         document.note("its starts run up to a midnight, as ends would; if they are ends, name the column `end`")
         return False
     document.note("its stamps run up to a midnight, so they are taken for ends; `stamps` in the map overrides that")
     return True
+
+
+def says_end(header: str) -> bool:
+    """Whether a header is like `Interval End`, `EndTime`, `To` or `Έως`."""
+    words = set(column_name(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)).split("_"))
+    return not words.isdisjoint(_END_WORDS) and words.isdisjoint(_START_WORDS)
+
+
+def _run_up_to_midnight(clock: pd.Series) -> bool:
+    """Over whole days as ends do: from one interval after a midnight, such as 00:15, to another midnight."""
+    times = clock.drop_duplicates().sort_values()
+    if len(times) < 2:
+        return False
+    first, second, last = times.iloc[0], times.iloc[1], times.iloc[-1]
+    # A day may close with 00:00 of its own date. That is then the last row, and the first row is the day's first.
+    closes_with_own_date = clock.iloc[-1] == last.normalize() < last
+    if closes_with_own_date:
+        first, length = clock.iloc[0], last.normalize() + _DAY - last
+    else:
+        length = second - first
+    at_midnight = closes_with_own_date or last == last.normalize()
+    return bool(at_midnight and first - first.normalize() == length <= pd.Timedelta(hours=1))
 
 
 def _with_days_closed(document: Document, clock: pd.Series, placing: Placing) -> pd.Series:

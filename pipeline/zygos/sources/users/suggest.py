@@ -16,6 +16,7 @@ from zygos.sources.text.document import Document, column_name
 from zygos.sources.text.intervals import split_range
 from zygos.sources.users.layouts import INTERVAL_HEADER, unit_in
 from zygos.sources.users.profile import FileColumn, profile
+from zygos.sources.users.stamps import says_end
 from zygos.sources.users.tables import read_user_tables
 from zygos.tables import Table
 from zygos_models.errors import InputError
@@ -34,6 +35,8 @@ _IF_REFUSED = {
     "interval_minutes": (15, "the stamps do not show how long a row lasts"),
 }
 """For each option that a refusal can name: the likeliest value, and why it is only that."""
+_Remedy = tuple[str, object, str]
+"""A key of the map, its value, and why that is a guess."""
 
 
 @dataclass
@@ -47,6 +50,8 @@ class Suggestion:
     notes: list[str] = field(default_factory=list)
     refusal: str | None = None
     """Why the file is not read even so."""
+    stamps_open: bool = False
+    """Nothing has shown yet whether its stamps are starts or ends."""
 
     def guess(self, key: str, value: Any, why: str) -> None:
         """Set a key, or add to it if it is a table, and mark it."""
@@ -95,20 +100,21 @@ def _times(
         each for each in columns if each.kind == "number" and each.says(r"^(?:period|hour|interval|[ωώ]ρα)\w*$")
     ]
     by_interval = [column for column in columns if column is not first and INTERVAL_HEADER.fullmatch(column.header)]
-    used, start = [first], _reference(first, columns)
+    used = [first]
+    start: Any = _reference(first, columns)
     if first.kind == "date" and not clocks and len(by_interval) > 1:
         settings["day_per_row"], used = True, [first, *by_interval]
     elif first.kind == "date" and (clocks or numbered):
         used = [first, (clocks or numbered)[0]]
-        start = [start, _reference(used[1], columns)]  # type: ignore[assignment]
+        start = [start, _reference(used[1], columns)]
     if _spacing_s(document, used[-1] if used[-1].kind == "clock" else first) < 60:
         suggestion.guess("table", "afrr_signals", "its rows are seconds apart")
         settings["columns"]["time"] = start
     else:
         settings["columns"]["start"] = start
-        if ends := [each for each in (*stamps[1:], *clocks) if each not in used and each.says(r"end|\bto\b|έως|λήξη")]:
+        if ends := [each for each in (*stamps[1:], *clocks) if each not in used and says_end(each.header)]:
             settings["columns"]["end"], used = _reference(ends[0], columns), [*used, ends[0]]
-        elif any(column.says(r"end|έως|λήξη") for column in used[:2]):
+        elif any(says_end(column.header) for column in used[:2]):
             settings["stamps"] = "end"
         elif any(column.says(r"start|from|begin|από|έναρξη") for column in used[:2]):
             settings["stamps"] = "start"
@@ -116,19 +122,12 @@ def _times(
         settings["timezone"] = "UTC"
     elif any(column.says(r"\bces?t\b") for column in used[:2]):
         settings["timezone"] = "Europe/Brussels"
-    has_both_edges = (
-        "end" in settings["columns"]
-        or bool(numbered)
-        or split_range(used[-1].cells[0] or "")
-        or split_range(used[-1].header)
+    last = used[-1]
+    numbers_intervals = last in numbered or (last in by_interval and ":" not in last.header)
+    has_end = "end" in settings["columns"] or split_range(last.cells[0]) or split_range(last.header)
+    suggestion.stamps_open = "start" in settings["columns"] and not (
+        "stamps" in settings or has_end or numbers_intervals
     )
-    if (
-        settings["table"] == "meters"
-        and "stamps" not in settings
-        and not has_both_edges
-        and not used[-1].header.isdigit()
-    ):
-        suggestion.guesses["stamps"] = []
     return used
 
 
@@ -220,9 +219,8 @@ def _signals(suggestion: Suggestion, candidates: dict[Any, tuple[str, str | None
 
 def _tried_and_changed(suggestion: Suggestion, document: Document) -> bool:
     """Read the file with the map. If that shows an option to be needed, add it."""
-    settings = suggestion.settings
     try:
-        options = document.options.model_copy(update={"map": [FileMap.model_validate(settings)]})
+        options = document.options.model_copy(update={"map": [FileMap.model_validate(suggestion.settings)]})
         trial = Document(document.name, document.content, options)
         suggestion.tables, suggestion.notes, suggestion.refusal = read_user_tables(trial), trial.notes, None
     except ValidationError as error:
@@ -230,33 +228,35 @@ def _tried_and_changed(suggestion: Suggestion, document: Document) -> bool:
         return False
     except InputError as error:
         suggestion.tables, suggestion.refusal = [], str(error)
-        likely_mark = (
-            "," if document.sheets[0].delimiter != "," else ".",
-            "numbers such as 1.234 could be read two ways",
-        )
-        if "set `stamps`" in str(error) and suggestion.guesses.get("stamps") == []:
-            suggestion.guess("stamps", "end", "one is the hour that March skips, which only an end can be")
-            return True
-        if " skips; " in str(error) and "timezone" in suggestion.guesses and settings["timezone"] != _WINTER_TIME:
-            suggestion.guess("timezone", _WINTER_TIME, "its clock does not change in March")
-            return True
-        for key, (value, why) in (_IF_REFUSED | {"decimal_mark": likely_mark}).items():
-            if f"set `{key}`" in str(error) and key not in settings:
-                suggestion.guess(key, value, why)
-                return True
-        return False
-    said = " ".join(trial.notes)
-    if "`cumulative = true`" in said and settings.get("units", {}).get("mw", "").lower().endswith("wh"):
-        suggestion.guess("cumulative", True, "the readings keep rising, as a register's do")
-        suggestion.guesses.pop("stamps", None)
-        return True
-    if suggestion.guesses.get("stamps") == [] and settings["table"] != "afrr_signals":
-        if "taken for ends" in said:
-            suggestion.guess("stamps", "end", "they run up to a midnight")
-        else:
-            suggestion.guess("stamps", "start", 'nothing shows it, and many meters stamp the "end"')
-        return True
-    return False
+        remedy = _for_refusal(suggestion, str(error), document.sheets[0].delimiter)
+    else:
+        remedy = _for_notes(suggestion, " ".join(trial.notes))
+    if remedy:
+        suggestion.guess(*remedy)
+        suggestion.stamps_open &= remedy[0] not in ("stamps", "cumulative")
+    return remedy is not None
+
+
+def _for_refusal(suggestion: Suggestion, refusal: str, delimiter: str | None) -> _Remedy | None:
+    if "set `stamps`" in refusal and suggestion.stamps_open:
+        return "stamps", "end", "one is the hour that March skips, which only an end can be"
+    if " skips; " in refusal and "timezone" in suggestion.guesses and suggestion.settings["timezone"] != _WINTER_TIME:
+        return "timezone", _WINTER_TIME, "its clock does not change in March"
+    likely_mark = ("." if delimiter == "," else ",", "numbers such as 1.234 could be read two ways")
+    for key, (value, why) in (_IF_REFUSED | {"decimal_mark": likely_mark}).items():
+        if f"set `{key}`" in refusal and key not in suggestion.settings:
+            return key, value, why
+    return None
+
+
+def _for_notes(suggestion: Suggestion, notes: str) -> _Remedy | None:
+    if "`cumulative = true`" in notes and suggestion.settings.get("units", {}).get("mw", "").endswith("Wh"):
+        return "cumulative", True, "the readings keep rising, as a register's do"
+    if not suggestion.stamps_open:
+        return None
+    if "taken for ends" in notes:
+        return "stamps", "end", "they run up to a midnight"
+    return "stamps", "start", 'nothing shows it, and many meters stamp the "end"'
 
 
 def _toml(value: Any) -> str:

@@ -79,6 +79,11 @@ def test_stamps_that_run_up_to_midnight_are_ends_unless_the_map_says_otherwise()
     assert "taken for ends" in said(mapped(text))
 
 
+@pytest.mark.parametrize(("header", "first"), [("IntervalEnd", 45), ("Ώρα λήξης", 45), ("Weekend time", 60)])
+def test_a_mapped_header_may_call_its_stamps_ends(header, first):
+    assert min(by_minute(mapped(meter({60: 5, 75: 5}, f"x,{header},E"), columns={"start": header, "mw": "E"}))) == first
+
+
 def test_a_mapped_header_s_unit_counts_and_a_scale_turns_the_sign():
     own = {"columns": {"start": "T", "mw": "A- (kW)"}, "units": {}, "scale": -40}
     assert by_minute(mapped(meter({0: "7,-50"}, "x,T,A+ (kW),A- (kW)"), **own)) == {0: 2}
