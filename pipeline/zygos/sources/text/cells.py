@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from zygos.sources.text import limits
 from zygos.sources.text.document import Document, Sheet, label
 from zygos.sources.text.numbers import cell_text
 
@@ -49,6 +50,7 @@ def _row_by_row(
     hint = "; a decimal comma needs quotes or semicolons" if sheet.delimiter == "," else ""
     lengths: dict[bool, int] = {}
     numbers: list[int] = []
+    left_blank = 0
     rows: list[Sequence[Any]] = []
     for number, row in sheet.rows():
         if not sheet.delimiter:  # A workbook's cells cannot slip, so whatever stands beside the table is a remark.
@@ -64,6 +66,8 @@ def _row_by_row(
             is_remark = len(row) <= len(names) and not (sheet.delimiter == "," and re.fullmatch(r"[\d.]+", beyond))
             if beyond and not is_remark:
                 raise document.error(f"it has more cells than the header's {width}{hint}", number)
+            if (left_blank := left_blank + max(width - len(row), 0)) > limits.MOST_CELLS:
+                raise document.error(str(limits.TooLarge(left_blank, "cells left out", limits.MOST_CELLS)))
             row = [*row, *[""] * width][:width]
         numbers.append(number)
         rows.append(row)

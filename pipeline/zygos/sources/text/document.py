@@ -61,7 +61,7 @@ class Sheet:
     def head(self) -> list[Row]:
         """The first rows that are not blank, among which a header is looked for."""
         filled = (row for row in islice(self.rows(), _DEEPEST_HEADER) if any(cell != "" for cell in row[1]))
-        return list(islice(filled, HEADER_ROWS))
+        return [row for row in islice(filled, HEADER_ROWS) if len(row[1]) <= limits.MOST_COLUMNS]
 
 
 @dataclass

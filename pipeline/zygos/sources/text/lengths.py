@@ -90,7 +90,9 @@ def _lengths(times_s: Seconds, given_minutes: int | None, sizes: NDArray[np.floa
     if steps_s[0] in USUAL_S and (steps_s == steps_s[0]).all() and len(steps_s) >= _SURE_RUN:
         return np.full(len(times_s), steps_s[0])
     runs = _runs(times_s, steps_s)
-    runs = [run for at, run in enumerate(runs) if _are_rows(run, runs[:at], runs[at + 1 :], sizes)]
+    shorter = zip(_nearest_shorter(runs), reversed(_nearest_shorter(runs[::-1])), strict=True)
+    _refuse_lone_rows(runs, sizes)
+    runs = [run for run, sides in zip(runs, shorter, strict=True) if _are_rows(run, list(filter(None, sides)), sizes)]
     if not runs:
         _refuse_long_rows(times_s, steps_s, sizes)
         return np.zeros(len(times_s), np.int64)
@@ -143,14 +145,29 @@ def _runs(times_s: Seconds, steps_s: Seconds) -> list[_Run]:
     return [_Run(int(steps_s[part[0]]), part) for part in parts if len(part)]
 
 
-def _are_rows(run: _Run, before: list[_Run], after: list[_Run], sizes: NDArray[np.float64] | None) -> bool:
-    """Whether a run's steps are rows of that length, and not gaps between shorter ones."""
-    sides = (next((each for each in side if each.length_s < run.length_s), None) for side in (before[::-1], after))
-    shorter = [each for each in sides if each]
-    if not shorter:
-        longer = [side[0] for side in (before[::-1], after) if side and len(side[0].steps) >= _SURE_RUN]
-        if sizes is not None and len(run.steps) == 1 and len(longer) == 2:
+def _nearest_shorter(runs: list[_Run]) -> list[_Run | None]:
+    """For each run, the last one before it that has shorter steps."""
+    nearest: list[_Run | None] = []
+    rising: list[_Run] = []
+    for run in runs:
+        while rising and rising[-1].length_s >= run.length_s:
+            rising.pop()
+        nearest.append(rising[-1] if rising else None)
+        rising.append(run)
+    return nearest
+
+
+def _refuse_lone_rows(runs: list[_Run], sizes: NDArray[np.float64] | None) -> None:
+    """One short step among long rows of energy splits a row, as a meter does when its power fails."""
+    for before, run, after in zip(runs, runs[1:], runs[2:], strict=False):
+        among_longer = all(each.length_s > run.length_s and len(each.steps) >= _SURE_RUN for each in (before, after))
+        if sizes is not None and len(run.steps) == 1 and among_longer:
             raise _Unclear(run.steps[0], f"the row breaks the spacing of the others; {_SETTLE}")
+
+
+def _are_rows(run: _Run, shorter: list[_Run], sizes: NDArray[np.float64] | None) -> bool:
+    """Whether a run's steps are rows of that length, and not gaps among the `shorter` runs on either side of it."""
+    if not shorter:
         return True
     between_shorter = len(shorter) == 2
     in_a_row = _longest_stretch(run.steps) if between_shorter else len(run.steps)

@@ -8,6 +8,8 @@ LARGEST_XML_BYTES = 200_000_000
 LARGEST_UNPACKED_BYTES = 1_000_000_000
 MOST_MEMBERS = 10_000
 MOST_ROWS = 20_000_000
+MOST_COLUMNS = 16_384
+"""Of a header, as in a spreadsheet. A longer line is not taken for one."""
 MOST_CELLS = 50_000_000
 """Of a sheet, from A1 to its last row and column."""
 MOST_POINTS = 2_000_000

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from zygos.settings.files import INTERVAL_TABLES
+from zygos.sources.text import limits
 from zygos.sources.text.clocks import fault, read_clocks, seconds_of_day
 from zygos.sources.text.document import Document
 from zygos.sources.text.intervals import split_range, split_ranges
@@ -53,8 +54,10 @@ def _without_furniture(document: Document, layout: Layout, cells: pd.DataFrame) 
         if re.search(r"(?i)w", "".join(cells.iloc[0])) and "".join(cells.filter(measured).iloc[0]):
             cells = cells.iloc[1:]
     undated = cells[~cells[stamp].str.contains(r"\d")]
-    totals = [number for number, row in undated.iterrows() if row.str.fullmatch(_SUMMARY).any()]
-    if totals:
+    totals = undated.index[
+        np.logical_or.reduce([undated[name].str.fullmatch(_SUMMARY).to_numpy(bool) for name in undated])
+    ]
+    if len(totals):
         document.note(f"a row that sums up others is left out{_and_more(len(totals))}", totals[0])
     return cells.drop(index=totals)
 
@@ -78,6 +81,8 @@ def _unstacked(document: Document, layout: Layout, cells: pd.DataFrame) -> pd.Da
     headers = {name: text for name, text in zip(layout.names, layout.header, strict=True) if name.startswith(AT)}
     times = {name: re.sub(r"^\D+", "", re.sub(r"(?<=\d)\.(?=\d\d)", ":", text)) for name, text in headers.items()}
     order = _in_order_of_time(times)
+    with document.unpacking("file"):
+        limits.at_most(len(cells) * len(order), "readings", limits.MOST_ROWS)
     days = cells.drop(columns=order).iloc[np.repeat(np.arange(len(cells)), len(order))]
     readings = pd.Series(cells[order].to_numpy().ravel(), days.index, dtype="str")
     clocks = pd.Series(np.tile([times[name] for name in order], len(cells)), days.index, dtype="str")

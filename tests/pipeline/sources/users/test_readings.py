@@ -6,6 +6,7 @@ import pytest
 from tests.support.published import read
 from zygos.settings import Settings
 from zygos.sources.gather import for_dispatch_day
+from zygos.sources.text import limits
 from zygos_models.errors import InputError
 
 MAP = {"file": "*", "table": "meters", "columns": {"start": "T", "mw": "E"}, "values": {"entity": "S"}, "units": {"mw": "kWh"}}  # fmt: skip
@@ -248,3 +249,16 @@ def test_a_day_per_row_may_pad_the_hour_that_march_skips():
 def test_a_reading_that_is_marked_bad_may_be_out_of_range():
     rows = read("s.csv", "entity,time,scada_mw,quality\nP,2026-05-19T00:00Z,-3.4028235E38,24").tables[0][1]
     assert (rows["scada_mw"].isna().all(), rows["quality"].tolist()) == (True, ["bad"])
+
+
+def test_one_short_row_among_hours_of_energy_is_refused():
+    with pytest.raises(InputError, match="row 6: the row breaks the spacing"):
+        read("m.csv", meter(dict.fromkeys(sorted([*range(0, 600, 60), 255]), 400)))
+
+
+def test_the_limit_on_rows_holds_for_what_a_file_expands_to(monkeypatch):
+    monkeypatch.setattr(limits, "MOST_ROWS", 7)
+    with pytest.raises(InputError, match="8 quarter-hours"):
+        read("m.csv", meter({0: 1, 60: 1}))
+    with pytest.raises(InputError, match="8 readings"):
+        mapped("T;00:00;00:15" + "\n19/05/2026;1;1" * 4, columns={"start": "T"}, day_per_row=True)
