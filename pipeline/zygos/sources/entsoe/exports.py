@@ -1,19 +1,22 @@
 """What ENTSO-E's tables have in common, whether they come from the web site, the File Library or entsoe-py."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from dataclasses import replace
 from typing import NamedTuple
 
 import pandas as pd
 
 from zygos.sources.series import Published, series_frame
-from zygos.sources.text.document import Document, Sheet, column_name
+from zygos.sources.text.document import Document, Row, Sheet, column_name, label
 from zygos.sources.text.numbers import read_numbers
 from zygos_models.errors import InputError
 
 _INTERVAL = ["series", "area", "start", "end"]
-_UNIT = re.compile(r"\s*[\[(]\s*((?:[A-Z]{3}|Currency|€) ?/ ?MWh?|MWh?)\s*[\])]")
+_UNIT = re.compile(
+    r"\s*[\[(]\s*(?:([a-z]{3}|currency|€) ?/ ?)?mw(h?)\s*[\])]|[ _](?:(eur|currency)[ _/])?mw(h?)(?![^\W_])",
+    re.IGNORECASE,
+)
 
 
 class Measure(NamedTuple):
@@ -27,8 +30,25 @@ class Measure(NamedTuple):
 
 def split_unit(header: str) -> tuple[str, str]:
     """`Total Load [MW]` as `Total Load` and `MW`. The unit is empty if the header has none."""
-    unit = _UNIT.search(header)
-    return _UNIT.sub(" ", header).strip(), unit[1].replace(" ", "").replace("€", "EUR") if unit else ""
+    if (found := _UNIT.search(header)) is None:
+        return header.strip(), ""
+    money, power = (found[1] or found[3] or "").upper(), "MWh" if found[2] or found[4] else "MW"
+    money = {"€": "EUR", "CURRENCY": "Currency"}.get(money, money)
+    return _UNIT.sub(" ", header).strip(), f"{money}/{power}" if money else power
+
+
+def find_header(sheet: Sheet | None, *wanted: Set[str]) -> Row | None:
+    """The first row that has all of one set of `wanted` columns, as `plain_name` writes them."""
+    for number, cells in sheet.head() if sheet else ():
+        names = {plain_name(cell) for cell in cells if isinstance(cell, str)}
+        if any(each <= names for each in wanted):
+            return number, cells
+    return None
+
+
+def plain_name(header: object) -> str:
+    """`DateTime(UTC)` and `TotalLoad[MW]` as `datetime` and `totalload`."""
+    return column_name(split_unit(label(header))[0]).removesuffix("_utc").replace("_", "")
 
 
 def area_code(names: pd.Series) -> pd.Series:
@@ -72,7 +92,13 @@ def published(
         for series, values, unit, area in measures
     ]
     if not sum(map(len, parts)):
-        why = "it has no rows" if intervals.empty else "all its values are blank" if parts else "no column holds values"
+        why = (
+            "it has no rows"
+            if intervals.empty
+            else "all its values are blank"
+            if parts
+            else "no column has numbers under a unit such as [MW]"
+        )
         document.note(f"this ENTSO-E export gives no series, as {why}")
         return Published(kind, series_frame([]))
     rows = series_frame(pd.concat(parts))

@@ -64,6 +64,7 @@ def read_entsoe_frame(document: Document) -> Published | None:
 def _header(document: Document, sheet: Sheet) -> tuple[int, int, dict[int, Levels]] | None:
     """The header's last row, the position of the index, and the names of each other column."""
     head = [(number, [label(cell) for cell in cells]) for number, cells in sheet.head()[:5]]
+    head = [(number, cells) for number, cells in head if not cells[0].startswith("sep=")]
     if not head:
         return None
     if document.is_parquet:  # There the index comes last, and several names are written as a tuple.

@@ -6,12 +6,12 @@ from pathlib import PurePath
 import pandas as pd
 
 from zygos.sources.entsoe import exports
-from zygos.sources.entsoe.exports import Measure, split_unit
+from zygos.sources.entsoe.exports import Measure, find_header, plain_name, split_unit
 from zygos.sources.entsoe.names import area_names, exchange_name, generation_name
 from zygos.sources.series import GREECE, Published
 from zygos.sources.text.cells import read_cells
 from zygos.sources.text.clocks import fault
-from zygos.sources.text.document import Document, column_name, label
+from zygos.sources.text.document import Document, label
 from zygos.sources.text.intervals import after, parse_resolution
 from zygos.sources.text.times import parse_times
 from zygos.sources.text.zones import Placing
@@ -33,11 +33,6 @@ _UNIT_NAMES = ("generationunitname", "powersystemresourcename")
 _NOT_LABELS = re.compile(r"datetime|resolutioncode|updatetime|instancecode|sequence|.*(?:area|map)(?:\w*code|\w*name)")
 
 
-def plain_name(header: object) -> str:
-    """`DateTime(UTC)` and `TotalLoad[MW]` as `datetime` and `totalload`."""
-    return column_name(split_unit(label(header))[0]).removesuffix("_utc").replace("_", "")
-
-
 def areas(codes: pd.Series) -> pd.Series:
     """`GR` for Greece's EIC code, and likewise. A code that is not known stays."""
     return codes.map({code: area_names().get(code, code) for code in codes.unique()}).astype("str")
@@ -46,10 +41,10 @@ def areas(codes: pd.Series) -> pd.Series:
 def read_entsoe_library(document: Document) -> Published | None:
     """The series of an extract, which is known by its DateTime and ResolutionCode; None for any other file."""
     sheet = next(iter(document.sheets), None)
-    header_row, header = next(iter(sheet.head() if sheet else ()), (0, []))
-    names = [plain_name(cell) for cell in header]
-    if sheet is None or not {"datetime", "resolutioncode"} <= set(names):
+    if sheet is None or (found := find_header(sheet, {"datetime", "resolutioncode"})) is None:
         return None
+    header_row, header = found
+    names = [plain_name(cell) for cell in header]
     if twice := [name for name in names if name and names.count(name) > 1]:
         raise document.error(f"there are two columns for {twice[0]}", header_row)
     units = {

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from zygos.sources.entsoe.library import UTC_CLOCK, areas, plain_name
+from zygos.sources.entsoe.exports import find_header, plain_name
+from zygos.sources.entsoe.library import UTC_CLOCK, areas
 from zygos.sources.series import Published, Version, series_frame
 from zygos.sources.text.cells import read_cells
 from zygos.sources.text.document import Document
@@ -47,11 +48,10 @@ _GENERATING_UNIT = "productionresourcepsrname"
 def read_outage_table(document: Document) -> Published | None:
     """The MW left in each outage's last revision, unless it was cancelled or withdrawn; None for any other file."""
     sheet = next(iter(document.sheets), None)
-    header_row, header = next(iter(sheet.head() if sheet else ()), (0, []))
-    names = [plain_name(cell) for cell in header]
-    kind = next((kind for kind, columns in _FORMS.items() if set(columns) <= set(names)), None)
-    if sheet is None or kind is None:
+    if sheet is None or (found := find_header(sheet, *map(set, _FORMS.values()))) is None:
         return None
+    header_row, names = found[0], [plain_name(cell) for cell in found[1]]
+    kind = next(kind for kind, columns in _FORMS.items() if set(columns) <= set(names))
     column = _FORMS[kind]
     cells = read_cells(document, sheet, header_row, names, (column.available, column.revision))
     numbers = read_numbers(document, sheet, {name: cells[name] for name in (column.available, column.revision)})

@@ -21,7 +21,7 @@ from zygos_models.errors import InputError
 _TIME_HEADER = re.compile(r"(mtu|time|time_interval|isp|imbalance_settlement_period)((?:_[ecw]es?t|_utc)*)")
 _ZONES = {"cet": str(calendar.MARKET_ZONE), "eet": str(calendar.ATHENS_ZONE), "wet": "Europe/Lisbon", "utc": "UTC"}
 _CLOCK_SUFFIX = r" \((?:([CEW]ET)(?:/[CEW]EST)?|(UTC))\)$"
-_AREA = r"(?:BZN|CTA|CTY|MBA|SCA|IPA)\|[^>]*?|[A-Z][\w .]+ \([A-Z]{2}\)"
+_AREA = r"(?i:BZN|CTA|CTY|MBA|SCA|IPA)\|[^>]*?|[A-Z][\w .]+ \([A-Z]{2}\)"
 _WHOLE_AREA = {
     "actual_total_load": "load_actual",
     "day_ahead_total_load_forecast": "load_forecast",
@@ -92,7 +92,7 @@ def _header(sheet: Sheet) -> tuple[int, list[str], str] | None:
         has_area = names & {"area", "in_area"} or any(re.search(_AREA, text) for text in header)
         has_values = any(map(_holds_values, header))
         has_ranges = times[0] < len(below) and split_range(label(below[times[0]]))
-        is_no_table = names.isdisjoint({"entity", "start"})
+        is_no_table = names.isdisjoint({"entity", "start", "period"})
         if (has_area and has_ranges) or (mtu.startswith("mtu") and has_values and is_no_table):
             return number, header, mtu
     return None

@@ -18,11 +18,12 @@ FORMS = {
     "old forecast": (f"MTU (CET/CEST),Generation - Solar  [MW] Day Ahead/ BZN|GR,Generation - Wind Onshore  [MW] Intraday / BZN|GR\n{OLD},5,6", {"solar_forecast": 5, "wind_intraday_forecast": 6}),
     "old flows": (f"Time (CET/CEST),BZN|AL > BZN|GR [MW],Greece (GR) > Bulgaria (BG) [MW]\n{OLD},5,6", {"flow/AL>GR": 5, "flow/GR>BG": 6}),
     "new generation": (f"MTU (UTC),Area,Production Type,Generation (MW)\n{NEW},BZN|GR,Fossil Gas,5\n{NEW},BZN|GR,Wind Onshore,5", {"generation_actual/fossil_gas": 5, "wind_actual": 5}),
+    "renamed columns": (f"mtu_utc,area,actual_total_load_mw,Day-ahead price (eur/mwh)\n{NEW},BZN|GR,5,6", {"load_actual": 5, "day_ahead_price": 6}),
     "new but unknown": (f"ISP (UTC),Area,Direction,Volume (MWh)\n{NEW},SCA|GR,Up,5\n{NEW},SCA|GR,Down,6", {"volume/Up": 5, "volume/Down": 6}),
     "library load forecast": (f"{AREA}\tTotalLoad[MW]\tUpdateTime(UTC)\n{HOUR}\t6\t2023-05-21 00:00:00\n{HOUR}\t5\t2023-05-20 00:00:00", {"load_forecast": 6}),
     "library prices": (f"{AREA}\tContractType\tSequence\tPrice[Currency/MWh]\tCurrency\n{HOUR}\tDay-ahead\t \t5\tEUR\n{HOUR}\tIntraday\t2\t6\tEUR", {"day_ahead_price": 5, "intraday_price/sequence_2": 6}),
     "library generation": (f"{AREA}\tProductionType\tActualGenerationOutput[MW]\tActualConsumption[MW]\n{HOUR}\tSolar\t5.000\t", {"solar_actual": 5}),
-    "library units": (f"{AREA}\tGenerationUnitCode\tGenerationUnitName\tActualGenerationOutput[MW]\n{HOUR}\t29W-A\tAGRAS\t5", {"unit_generation/AGRAS": 5}),
+    "library units": (f"sep=\t\nMay\n{AREA}\tGenerationUnitCode\tGenerationUnitName\tActualGenerationOutput[MW]\n{HOUR}\t29W-A\tAGRAS\t5", {"unit_generation/AGRAS": 5}),
     "library flows": (f"DateTime(UTC)\tResolutionCode\tOutAreaCode\tInAreaCode\tFlow[MW]\n2023-05-19 10:00:00\tPT60M\t{GREECE}\t10YAL-KESH-----5\t5", {"flow/GR>AL": 5}),
     "sftp actual": (f"DateTime\tResolutionCode\tAreaCode\tAreaTypeCode\tTotalLoadValue\n2023-05-19 10:00:00.000\tPT60M\t{GREECE}\tBZN\t5\n2023-05-19 10:00:00.000\tPT60M\t{GREECE}\tCTY\t5", {"load_actual": 5}),
 }  # fmt: skip
