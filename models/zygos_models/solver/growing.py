@@ -11,8 +11,10 @@ from zygos_models.solver.matrix import Indices, Matrix
 from zygos_models.solver.reduction import reduced
 
 _DEVEX = 1
-_LARGE_ROWS, _MANY_NEW_ROWS = 10_000, 1_500
-"""In a large LP each new limit costs simplex about ten slow steps, so a fresh interior-point solve is faster."""
+_LARGE_ROWS, _MANY_ADDED_ROWS = 10_000, 1_500
+"""With nothing fixed, so large an LP makes each step of the simplex method slow, and an interior point is faster."""
+_STATUSES = {status.value: status for status in highspy.HighsBasisStatus.__members__.values()}
+_LEFT_OUT, _AT_LOWER, _BASIC, _AT_UPPER = -1, 0, 1, 2
 
 
 class GrowingLp:
@@ -33,9 +35,34 @@ class GrowingLp:
         return len(self.matrix.row_low), len(self.matrix.low)
 
     def restrict(self, columns: Indices, values: Array) -> None:
-        """Start again with these columns fixed, and no others."""
+        """Fix these columns, and no others. If any are, the next solve starts from what is left of the last basis."""
+        statuses = self._statuses() if len(self.values) and len(columns) else None
         rest, self._rows, self._columns, self._constants = reduced(self.matrix, columns, values, self._kept)
-        self._solver, self._new_rows = rest.highs(relaxed=True), self.shape[0] - self._first_rows
+        limited = len(self._rows) > _LARGE_ROWS and self.shape[0] - self._first_rows > _MANY_ADDED_ROWS
+        self._solver = rest.highs(relaxed=True, solver="ipx" if limited and not len(columns) else "simplex")
+        if statuses is not None:
+            self._start_from(*statuses, rest)
+
+    def _statuses(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """Of all rows and columns in the last basis. A row that was left out is basic; such a column has no status."""
+        basis, (height, width) = self._solver.getBasis(), self.shape
+        rows, columns = np.full(height, _BASIC), np.full(width, _LEFT_OUT)
+        rows[self._rows], columns[self._columns] = (
+            [each.value for each in s] for s in (basis.row_status, basis.col_status)
+        )
+        return rows, columns
+
+    def _start_from(self, rows: NDArray[np.int64], columns: NDArray[np.int64], rest: Matrix) -> None:
+        values = self.values[self._columns]
+        nearest = np.where(rest.high - values < values - rest.low, _AT_UPPER, _AT_LOWER)
+        columns = np.where(columns[self._columns] == _BASIC, _BASIC, nearest)
+        basis = highspy.HighsBasis()
+        basis.row_status, basis.col_status = (
+            [_STATUSES[i] for i in each.tolist()] for each in (rows[self._rows], columns)
+        )
+        basis.alien = True  # HiGHS then mends one that is singular, or has too many or too few members.
+        self._solver.setBasis(basis)
+        self._solver.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
 
     def add_columns(self, costs: Array, low: Array, high: Array, entries: sparse.csc_array) -> None:
         """Add continuous columns. Their `entries` may only be in rows that have duals."""
@@ -50,7 +77,7 @@ class GrowingLp:
         matrix, left, taken = self.matrix, entries[:, self._columns], entries @ self._constants
         self._solver.addRows(len(low), low - taken, high - taken, left.nnz, left.indptr, left.indices, left.data)
         self._rows = np.append(self._rows, self.shape[0] + np.arange(len(low)))
-        self._kept, self._new_rows = np.append(self._kept, np.ones(len(low), bool)), self._new_rows + len(low)
+        self._kept = np.append(self._kept, np.ones(len(low), bool))
         matrix.coefficients = sparse.vstack([matrix.coefficients, entries], format="csc")
         matrix.row_low, matrix.row_high = np.append(matrix.row_low, low), np.append(matrix.row_high, high)
 
@@ -67,9 +94,7 @@ class GrowingLp:
         self._solver.changeColsBounds(len(at), at, np.zeros(len(at)), high[order])
 
     def solve(self) -> None:
-        """Find the optimum, from the last basis unless so much has changed that a fresh start is faster."""
-        afresh, self._new_rows = len(self._rows) > _LARGE_ROWS and self._new_rows > _MANY_NEW_ROWS, 0
-        self._solver.setOptionValue("solver", "ipx" if afresh else "simplex")
+        """Find the optimum, from the last basis if there is one."""
         self._solver.run()
         if self._solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             self._solver.clearSolver()  # An old basis can be too ill-conditioned to go on from.
@@ -79,6 +104,7 @@ class GrowingLp:
             raise InfeasibleError("the model has no feasible solution")
         if status != highspy.HighsModelStatus.kOptimal:
             raise SolverError(f"HiGHS could not solve the LP: {self._solver.modelStatusToString(status).lower()}")
+        self._solver.setOptionValue("solver", "simplex")
         # Going on from a basis, the default would first compute a weight for every row.
         self._solver.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
         solution = self._solver.getSolution()
