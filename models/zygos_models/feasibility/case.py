@@ -36,6 +36,8 @@ class Carried(NamedTuple):
     phase: str
     profile_mw: tuple[float, ...]
     """The steps that are left of a start-up or shut-down."""
+    soak_ends_below_pmin: bool
+    """If so, the profile ends with one more period, at the least output that can follow the declared steps."""
 
 
 @dataclass(frozen=True)
@@ -83,7 +85,7 @@ class ScheduleCase:
     def carried(self) -> Carried:
         """What the initial conditions say is under way."""
         unit, carry = running_unit(self.participant.entity, self.participant.initial, self.period_h)
-        return Carried(unit, carry.phase, carry.profile_mw)
+        return Carried(unit, carry.phase, carry.profile_mw, carry.comes_on_from_mw is not None)
 
     @cached_property
     def _limits(self) -> dict[str | None, list[Limits]]:

@@ -1,6 +1,6 @@
 """The day's two ends: the cycle that is under way when it begins, and the state in which it leaves the plant."""
 
-from zygos_models.entities import THERMAL_STATES, Unit
+from zygos_models.entities import Unit
 from zygos_models.feasibility.case import ScheduleCase
 from zygos_models.feasibility.cycles import Cycle, Reading, Stint, left_at
 from zygos_models.feasibility.starts import start_window
@@ -10,7 +10,7 @@ from zygos_models.initial import InitialState
 
 def opening_cycle(case: ScheduleCase, runs: list[range]) -> tuple[Cycle | None, list[range]]:
     """The cycle that the initial conditions show (section 2.3(4)), if any, and the runs that are left for others."""
-    unit, phase, profile_mw = case.carried
+    unit, phase, profile_mw, _ = case.carried
     if unit is None:
         return None, runs
     up_since = 1 - case.participant.initial[unit.name].hours_in_state / case.period_h
@@ -32,22 +32,13 @@ def _rest_of_start_up(case: ScheduleCase, unit: Unit, up_since: float, run: rang
     """
     profile_mw = case.carried.profile_mw
     due = len(profile_mw)
-    steps_mw = profile_mw[:-1] if _soak_ends_below_pmin(case, unit) else profile_mw
+    steps_mw = profile_mw[:-1] if case.carried.soak_ends_below_pmin else profile_mw
     committed = next((t for t in run if t >= due and case.is_committed(unit, t)), due)
     broken: tuple[Violation, ...] = ()
     if difference := case.leaves_profile(1, steps_mw if due in run else profile_mw):
         window = start_window(case, unit, 0, committed)
         broken = (Violation("start_up", 1, window.last, f"the start-up under way at midnight {difference}"),)
     return Cycle((Stint(unit, up_since, due),), run.stop - 1, start_up=range(1, len(steps_mw) + 1), violations=broken)
-
-
-def _soak_ends_below_pmin(case: ScheduleCase, unit: Unit) -> bool:
-    """Whether the start under way at midnight is one whose soak steps, if it has any, do not reach Pmin."""
-    initial = case.participant.initial[unit.name]
-    done = round(initial.hours_in_state / case.period_h)
-    starts = map(unit.start, [initial.thermal_state] if initial.thermal_state else THERMAL_STATES)
-    steps_left_mw = case.carried.profile_mw[:-1]
-    return any(not unit.soaks_to_pmin(s) and s.output_mw(case.period_h)[done:] == steps_left_mw for s in starts)
 
 
 def _rest_of_shut_down(case: ScheduleCase, unit: Unit, up_since: float, run: range) -> Cycle:
