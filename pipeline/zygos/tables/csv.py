@@ -6,6 +6,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import TextIO
 
+import numpy as np
 import pandas as pd
 
 from zygos.tables.frames import conform
@@ -13,6 +14,8 @@ from zygos.tables.spec import Table
 from zygos_models.errors import InputError
 
 _FORMULA = r"[=+\-@\t\r]"
+_MANY_ROWS = 1_000
+_BLANKS = frozenset(map(str, (None, np.nan, pd.NA, pd.NaT, Decimal("NaN"))))
 _READ_AS: dict[str, Callable[[str], object]] = {
     "integer": int,
     "number": float,
@@ -26,17 +29,46 @@ _READ_AS: dict[str, Callable[[str], object]] = {
 def write_csv(frame: pd.DataFrame, stream: TextIO, *, header: bool = True) -> None:
     """Text that begins like a formula gets a leading apostrophe."""
     safe = {
-        name: column.mask(column.str.match(_FORMULA, na=False), "'" + column)
+        name: column.mask(formulas, "'" + column)
         for name, column in frame.infer_objects().items()
-        if isinstance(column.dtype, pd.StringDtype)
+        if isinstance(column.dtype, pd.StringDtype) and (formulas := column.str.match(_FORMULA, na=False)).any()
     }
-    with_utc_text(frame.assign(**safe)).to_csv(stream, index=False, header=header, lineterminator="\n")
+    cells = with_utc_text(frame.assign(**safe))
+    if len(cells) < _MANY_ROWS or not (columns := _plain_columns(cells)):
+        cells.to_csv(stream, index=False, header=header, lineterminator="\n")
+        return
+    cells[:0].to_csv(stream, index=False, header=header, lineterminator="\n")
+    stream.write("\n".join(map(",".join, zip(*columns, strict=True))) + "\n")
+
+
+def _plain_columns(frame: pd.DataFrame) -> list[list[str]] | None:
+    """The cells as text, if none is a float or needs quotes. Joining those is several times quicker than `to_csv`."""
+    if len(frame.columns) < 2 or len(frame.select_dtypes(["floating", "datetime", "timedelta"]).columns):
+        return None
+    columns = []
+    for _, column in frame.items():
+        if column.dtype == object:
+            texts = list(map(str, column.to_numpy()))
+            if not _BLANKS.isdisjoint(texts):
+                texts = np.where(column.isna(), "", np.array(texts, dtype=object)).tolist()
+        else:
+            positions, distinct = pd.factorize(column)
+            texts = np.array([*map(str, distinct), ""], dtype=object)[positions].tolist()
+        whole = "".join(texts)
+        if any(mark in whole for mark in ',"\r\n'):
+            return None
+        columns.append(texts)
+    return columns
 
 
 def with_utc_text(frame: pd.DataFrame) -> pd.DataFrame:
     """Times as ISO 8601 text."""
-    times = frame.select_dtypes("datetimetz").items()
-    return frame.assign(**{name: column.dt.strftime("%Y-%m-%dT%H:%M:%SZ") for name, column in times})
+
+    def text(column: pd.Series) -> pd.Series:
+        distinct = column.drop_duplicates()
+        return column.map(distinct.dt.strftime("%Y-%m-%dT%H:%M:%SZ").set_axis(distinct))
+
+    return frame.assign(**{name: text(column) for name, column in frame.select_dtypes("datetimetz").items()})
 
 
 def read_csv(table: Table, path: Path) -> pd.DataFrame:
