@@ -10,7 +10,8 @@ from zygos_models.settlement import energy
 from zygos_models.settlement.imbalance_price import SystemPeriod, system_price
 from zygos_models.settlement.money import amount, cents, kwh, period_mwh, with_decimals
 from zygos_models.settlement.position import Position, ZonePrices, as_frame
-from zygos_models.settlement.quantities import imbalance
+from zygos_models.settlement.quantities import delivery, imbalance
+from zygos_models.settlement.remarks import assumed_figures, missing_inputs
 from zygos_models.settlement.uplift import ENERGY_AMOUNTS, UPLIFT_AMOUNTS, losses_refund, share_accounts
 
 AMOUNTS = (*ENERGY_AMOUNTS, "capacity_eur", *UPLIFT_AMOUNTS)
@@ -21,6 +22,7 @@ class SettlementResult:
     """The rows of the tables `settlement`, `imbalance_price` and `uplift`, by period index `t`, in exact decimals."""
 
     entities: pd.DataFrame
+    """With the instruction and the deviation from it."""
     prices: pd.DataFrame
     uplift: pd.DataFrame
 
@@ -46,7 +48,10 @@ def settle(
     shares, accounts = share_accounts(rows, losses_refund(rows, held.day_ahead_price))
     rows = rows.join(shares)
     rows["total_eur"] = cents(rows[list(AMOUNTS)].sum(axis=1))
-    return SettlementResult(with_decimals(rows), with_decimals(found), with_decimals(accounts))
+    rows = rows.assign(assumed=assumed_figures(rows, simulated=True), missing=missing_inputs(held, rows))
+    return SettlementResult(
+        with_decimals(rows.join(delivery(held, rows))), with_decimals(found), with_decimals(accounts)
+    )
 
 
 def before_imbalance_price(positions: pd.DataFrame) -> pd.DataFrame:

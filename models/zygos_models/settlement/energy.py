@@ -42,7 +42,7 @@ def afrr(positions: pd.DataFrame) -> pd.DataFrame:
     up_price = np.fmax(positions.afrr_up_price.fillna(positions.up_price), positions.afrr_up_offer)
     down_price = np.fmin(positions.afrr_down_price.fillna(positions.down_price), positions.afrr_down_offer)
     price = cents(_by_direction(mwh, up_price, down_price))
-    return pd.DataFrame({"afrr_mwh": mwh, "afrr_price": price, "afrr_eur": amount(mwh, price.fillna(0.0))})
+    return pd.DataFrame({"afrr_mwh": mwh, "afrr_price": price, "afrr_eur": amount(mwh, price)})
 
 
 def _afrr_mwh(positions: pd.DataFrame) -> pd.Series:

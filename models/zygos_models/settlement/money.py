@@ -14,6 +14,7 @@ from zygos_models.calendar import PERIOD_H
 
 Figures = Any
 """One number, or a column of them."""
+PRICE_DECIMALS = 8
 _BILLION = 10**9
 
 
@@ -45,22 +46,28 @@ def period_mwh(mw: Figures) -> Figures:
 
 def amount(mwh: pd.Series, price: pd.Series) -> pd.Series:
     """Energy × price, exactly, and then to the cent. No energy is worth nothing, even where there is no price."""
-    whole_kwh = np.rint(mwh.fillna(0) * 1000).astype("int64")
-    price_millionths = np.rint(price.fillna(0) * 1_000_000).astype("int64")
+    whole_kwh = np.rint(mwh.abs().fillna(0) * 1000).astype("int64")
+    # A published price has eight decimals. In two parts, its product with the energy fits into 64 bits.
+    millionths, rest = divmod(np.rint(price.abs().fillna(0) * 10**PRICE_DECIMALS).astype("int64"), 100)
+    billionths = whole_kwh * millionths + whole_kwh * rest // 100
     known = mwh.notna() & (price.notna() | (mwh == 0))
-    return _from_billionths(whole_kwh * price_millionths, 2).where(known)
+    return _from_billionths(billionths.mask(mwh * price < 0, -billionths), 2).where(known)
 
 
 def with_decimals(frame: pd.DataFrame) -> pd.DataFrame:
-    """The figures as `Decimal`, or None for a blank: three places for energy and power, two for money."""
-    figures = frame.select_dtypes("float").items()
-    return frame.assign(
-        **{name: _decimals(column, 3 if name.endswith(("_mwh", "_mw")) else 2) for name, column in figures}
-    )
+    """The figures as `Decimal`, or None for a blank."""
+    return frame.assign(**{name: decimals(column, name) for name, column in frame.select_dtypes("float").items()})
 
 
-def _decimals(column: pd.Series, places: int) -> pd.Series:
+def decimals(column: pd.Series, figure: str) -> pd.Series:
+    """Energy and power have three places, and amounts two. A price has two, or all that it was published with."""
     positions, distinct = pd.factorize(column + 0.0)
-    decimals = [Decimal(f"{figure:.{places}f}") for figure in distinct.tolist()]
+    if figure.endswith("_price"):
+        shortest = [np.format_float_positional(price, PRICE_DECIMALS, trim="-") for price in distinct]
+        exact = [Decimal(text) + Decimal("0.00") for text in shortest]
+    else:
+        places = 3 if figure.endswith(("_mwh", "_mw")) else 2
+        unit = Decimal(1).scaleb(-places)
+        exact = [unit * count for count in np.rint(distinct.to_numpy() * 10**places).astype("int64").tolist()]
     # A blank has the position −1, which is the None at the end.
-    return pd.Series(np.array([*decimals, None], dtype=object)[positions], index=column.index, dtype=object)
+    return pd.Series(np.fromiter([*exact, None], dtype=object)[positions], index=column.index, dtype=object)

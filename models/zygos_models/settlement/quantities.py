@@ -39,3 +39,17 @@ def imbalance(positions: pd.DataFrame, activated: pd.Series) -> pd.DataFrame:
             "final_imbalance_mwh": kwh(before + adjustment),
         }
     )
+
+
+def delivery(positions: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
+    """Each instruction in the entity's own direction, and by how much its meter differs from it, upward positive.
+
+    The deviation is the final imbalance, less what a flag or an outage made imbalance though it was in the instruction.
+    aFRR is therefore no deviation. Nor is what a portfolio differs from its schedule by when it has no instruction.
+    """
+    activated, uninstructed = period_mwh(positions.activated_mw), period_mwh(positions.uninstructed_mw)
+    moved = activated + uninstructed
+    instruction = rows.market_schedule_mwh + moved.mask(positions.kind.isin(CONSUMING_KINDS), -moved)
+    deviation = rows.final_imbalance_mwh - (moved - rows.mfrr_mwh - rows.other_mwh)
+    left_alone = positions.kind.isin(("load_portfolio", "res_portfolio")) & (activated == 0)
+    return pd.DataFrame({"instruction_mwh": kwh(instruction), "deviation_mwh": kwh(deviation).mask(left_alone, 0.0)})

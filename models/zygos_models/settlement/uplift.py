@@ -9,6 +9,8 @@ from zygos_models.settlement.money import amount, cents, kwh
 OFFTAKE_KINDS = ("other_load", "load_portfolio", "pumping")
 ENERGY_AMOUNTS = ("mfrr_eur", "afrr_eur", "other_eur", "imbalance_eur")
 UPLIFT_AMOUNTS = ("uplift_1_eur", "uplift_2_eur", "uplift_3_eur")
+RATES = ("uplift_rate_1", "uplift_rate_2", "uplift_rate_3")
+"""Each account's cost per MWh of offtake, as IPTO publishes it."""
 
 
 def offtake_mwh(rows: pd.DataFrame) -> pd.Series:

@@ -174,7 +174,10 @@ def test_rounding_is_half_away_from_zero_on_the_decimal_that_was_meant():
     assert period_mwh(0.01) == 0.003
 
 
-@given(st.decimals(-75_000, 75_000, places=3), st.decimals(-99_999, 99_999, places=2))
+@given(
+    st.decimals(-75_000, 75_000, places=3),
+    st.decimals(-99_999, 99_999, places=2) | st.decimals(-9_999, 9_999, places=8),
+)
 def test_an_amount_is_the_exact_product_rounded_once(mwh, price):
     exact = (mwh * price).quantize(Decimal("0.01"), ROUND_HALF_UP)
     assert amount(pd.Series([float(mwh)]), pd.Series([float(price)]))[0] == float(exact)
