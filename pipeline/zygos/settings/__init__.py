@@ -14,6 +14,7 @@ from zygos.settings.files import FileOptions, Section
 from zygos_models.afrr.settings import AfrrSettings
 from zygos_models.baselines.settings import QfSettings
 from zygos_models.calendar import HolidayCalendar
+from zygos_models.charges.settings import ChargeSettings
 from zygos_models.dlmp.settings import DlmpSettings
 from zygos_models.errors import InputError
 from zygos_models.feasibility.settings import FeasibilitySettings
@@ -28,6 +29,8 @@ class Settings(Section):
 
     allow_modelled: bool | None = None
     """By default true for the reference site, and false for a site with its own `entities` table."""
+    provider: bool = False
+    """The site keeps one provider's own books at published prices, and does not run the market."""
     holidays: dict[date, bool] = Field(default_factory=dict)
     offer_limits: list[PriceLimits] = Field(default_factory=list)
     rules: list[Override] = Field(default_factory=list)
@@ -40,6 +43,7 @@ class Settings(Section):
     rtbm: RtbmSettings = RtbmSettings()
     afrr: AfrrSettings = AfrrSettings()
     qf: QfSettings = QfSettings()
+    charges: ChargeSettings = ChargeSettings()
     dlmp: DlmpSettings = DlmpSettings()
 
     @property
