@@ -13,6 +13,7 @@ from zygos.api.stored import stored
 from zygos.settings import Settings
 from zygos.steps.afrr.case import afrr_day
 from zygos.steps.rtbm.case import real_time_day
+from zygos.steps.settlement.capacity import available_shares
 from zygos.steps.settlement.positions import positions, zone_prices
 from zygos.store.runs import stored_day
 from zygos_models.afrr.simulation import simulate
@@ -40,7 +41,9 @@ def main(day: date) -> None:
         "its audit": lambda: audit(case, settings.rtbm, result),
         "aFRR": lambda: simulate(afrr_day(tables, day), settings.afrr).by_period(),
         "settlement": lambda: settle(
-            positions(tables, day, settings.isp.battery_backing_h), zone_prices(tables, day), rules_on(day)
+            positions(tables, day, available_shares(tables, day, settings.isp.battery_backing_h)),
+            zone_prices(tables, day),
+            rules_on(day),
         ),
     }.items():
         seconds = timed(job)[1]

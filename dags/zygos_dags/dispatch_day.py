@@ -3,21 +3,15 @@
 from airflow.sdk import Param
 
 from zygos_dags import wiring
-from zygos_dags.wiring import DAY, INPUTS, SETTINGS, dag, isp_choice
+from zygos_dags.wiring import DAY, INPUTS, SETTINGS, SKIP, dag, isp_choice
 from zygos_operators.days import DispatchDays
 
-_SKIP = Param(
-    True,
-    type="boolean",
-    title="Skip what is unchanged",
-    description="Keep the results whose inputs, settings and code are the same.",
-)
 _PERIOD = Param(1, type="integer", minimum=1, maximum=100, title="Period", description="The quarter-hour, from 1.")
 
 with dag(
     "zygos_dispatch_day",
     "One dispatch day, from its files to settlement. Backfill this one.",
-    {**DAY, **INPUTS, **SETTINGS, **isp_choice("isp1"), "skip_unchanged": _SKIP},
+    {**DAY, **INPUTS, **SETTINGS, **isp_choice("isp1"), **SKIP},
     DispatchDays(),
 ):
     ingest = wiring.ingest_files(whole_day=False, skips_finished_day="{{ params.isp_run in ('isp1', 'keep') }}")

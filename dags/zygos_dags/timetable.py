@@ -2,7 +2,7 @@
 
 from airflow.sdk import TaskGroup, chain
 
-from zygos.steps.day import WEEKLY_STEPS
+from zygos.steps.day import MONTHLY_STEPS, WEEKLY_STEPS
 from zygos_dags import wiring
 from zygos_dags.wiring import DAY, INPUTS, SETTINGS, dag
 from zygos_operators.days import DispatchDays
@@ -41,9 +41,9 @@ with dag(
 
 with dag(
     "zygos_weekly",
-    "Last week's QF standing, infeasibility notices and statements.",
+    "Last week's QF standing, infeasibility notices and statements, and the month's charges.",
     DAY,
     DispatchDays("12:00", -7, weekly=True),
 ):
-    for name in WEEKLY_STEPS:
+    for name in WEEKLY_STEPS | MONTHLY_STEPS:
         wiring.task(name)

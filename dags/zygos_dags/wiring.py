@@ -7,7 +7,7 @@ from typing import Any
 
 from airflow.sdk import DAG, Asset, Param, chain
 
-from zygos.steps.day import DAILY_STEPS, INPUT_STAGES, STAGED, STEPS, WRITER, follows, leading_to
+from zygos.steps.day import DAILY_STEPS, INPUT_STAGES, STAGED, STEPS, WRITER, follows, leading_to, steps_of
 from zygos_operators import feeds
 from zygos_operators import operators as op
 from zygos_operators.catch_up import CatchUpOperator, FetchLateOperator
@@ -46,11 +46,19 @@ FROM_PERIOD = {
         description="Of ISP3 or an on-demand run.",
     )
 }
+SKIP = {
+    "skip_unchanged": Param(
+        True,
+        type="boolean",
+        title="Skip what is unchanged",
+        description="Keep the results whose inputs, settings and code are the same.",
+    )
+}
 SCHEDULING = ("feasibility", "dlmp")
 """What is run with each ISP run that the timetable publishes."""
 _SOLVER: dict[str, Any] = {"pool": "zygos_solvers", "execution_timeout": timedelta(hours=1)}
 # Each of the services' bans lasts ten minutes.
-_FETCHING: dict[str, Any] = {
+FETCHING: dict[str, Any] = {
     "retry_delay": timedelta(minutes=5),
     "execution_timeout": timedelta(hours=2),
     "max_active_tis_per_dag": 1,
@@ -83,9 +91,9 @@ def isp_choice(default: str) -> dict[str, Param]:
     return {"isp_run": Param(default, enum=ISP_RUNS, title="ISP run", description="The run to publish."), **FROM_PERIOD}
 
 
-def task(name: str, **arguments: Any) -> Any:
+def task(name: str, *, provider: bool = False, **arguments: Any) -> Any:
     """A step's operator, with the assets that follow from what it reads and writes."""
-    step = STEPS[name]
+    step = steps_of(provider=provider)[name]
     solver = _SOLVER if step.solves else {}
     return op.OPERATORS[name](
         task_id=name, inlets=_assets(step.reads), outlets=_assets(step.writes), **solver, **arguments
@@ -103,10 +111,15 @@ def _at_the_files() -> dict[str, Any]:
     return {"settings": "{{ params.settings }}", **({"queue": queue} if queue else {})}
 
 
+def at_the_site() -> dict[str, Any]:
+    """The arguments of a task that reads the site's folders."""
+    return {"inputs": "{{ params.inputs }}", **_at_the_files()}
+
+
 def ingest_files(*, whole_day: bool, fetch: bool = True, **arguments: Any) -> op.IngestOperator:
     """With `whole_day`, it waits for the SCADA files to reach the day's end."""
-    files = {"inputs": "{{ params.inputs }}", **_at_the_files()}
-    tasks: list[Any] = [feeds.FetchOperator(task_id="fetch", **_FETCHING, **files)] if fetch else []
+    files = at_the_site()
+    tasks: list[Any] = [feeds.FetchOperator(task_id="fetch", **FETCHING, **files)] if fetch else []
     tasks.append(feeds.ScadaDropSensor(task_id="scada", wait=whole_day, execution_timeout=None, **files))
     tasks.append(op.IngestOperator(task_id="ingest", **files, **arguments))
     chain(*tasks)
@@ -117,7 +130,7 @@ def catch_up() -> None:
     """The tasks that finish past days. The days are finished on what there is, even if fetching has failed."""
     files = {"inputs": "{{ params.inputs }}", **_at_the_files()}
     chain(
-        FetchLateOperator(task_id="fetch", **_FETCHING, **files),
+        FetchLateOperator(task_id="fetch", **FETCHING, **files),
         feeds.ScadaDropSensor(task_id="scada", wait=False, trigger_rule="all_done", **files),
         CatchUpOperator(
             task_id="catch_up",
@@ -142,15 +155,17 @@ def steps(
     *,
     isp_run: str = "{{ params.isp_run }}",
     period: str | None = None,
-) -> None:
+    provider: bool = False,
+) -> dict[str, Any]:
     """After `ingest`, a task for each of the `goals` and all that they rest on, in the order of `zygos.steps.day`."""
     arguments: dict[str, dict[str, Any]] = {
         "validate": {"ingest_run": ingest.output},
         "isp": {"isp_run": isp_run, "from_period": "{{ params.get('from_period') }}"},
         "rtbm": {"period": period},
     }
-    ingest.isp_run = isp_run  # The run is made on its own forecasts.
+    ingest.isp_run = None if provider else isp_run  # The run is made on its own forecasts.
     tasks = {"ingest": ingest}
-    for step in leading_to(goals)[1:]:
-        tasks[step.name] = task(step.name, **arguments.get(step.name, {}))
-        chain([tasks[earlier] for earlier in follows(step.name)], tasks[step.name])
+    for step in leading_to(goals, provider=provider)[1:]:
+        tasks[step.name] = task(step.name, provider=provider, **arguments.get(step.name, {}))
+        chain([tasks[earlier] for earlier in follows(step.name, provider=provider)], tasks[step.name])
+    return tasks

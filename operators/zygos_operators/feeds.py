@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 class FeedOperator(DayOperator):
     """What the operators share that work where the site's folders and settings are."""
 
-    template_fields = ("day", "inputs", "settings")
+    template_fields: Sequence[str] = ("day", "inputs", "settings")
     ui_color = "#dcfce7"
 
     def __init__(self, *, inputs: str | Sequence[str] | None = (), settings: str | None = None, **kwargs: Any) -> None:

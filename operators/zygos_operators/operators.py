@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from airflow.sdk.exceptions import AirflowSkipException
 
-from zygos.steps.day import DAILY_STEPS
+from zygos.steps.day import DAILY_STEPS, PROVIDER_STEPS
 from zygos_operators import site
 from zygos_operators.base import DayOperator, retrying_only_passing_faults
 from zygos_operators.days import logical_date
@@ -52,7 +52,7 @@ class _StepOperator(DayOperator):
 
     def _already_done(self, job: Job) -> int | None:
         """The up-to-date result that makes this task needless, in a run with `skip_unchanged`."""
-        record = _up_to_date(job).get(self.step) if self.step in DAILY_STEPS else None
+        record = _up_to_date(job).get(self.step) if self.step in DAILY_STEPS | PROVIDER_STEPS else None
         return record.id if record else None
 
     def _run(self, job: Job) -> int:
@@ -283,6 +283,24 @@ class StatementsOperator(_StepOperator):
 
     step = "statements"
     operator_extra_links = (WeekLink(),)
+
+
+class ChargesOperator(_StepOperator):
+    """Computes the non-compliance charges so far of the month, or the two months, in which the week of `day` lies."""
+
+    step = "charges"
+    operator_extra_links = (WeekLink(),)
+
+    def _run(self, job: Job) -> int:
+        from zygos.store.steps import run_charges
+
+        return run_charges(job)
+
+
+class ReconcileOperator(_StepOperator):
+    """Compares a provider's received statement with its own settlement, and works out the cause of each difference."""
+
+    step = "reconcile"
 
 
 OPERATORS: dict[str, type[_StepOperator]] = {operator.step: operator for operator in _StepOperator.__subclasses__()}

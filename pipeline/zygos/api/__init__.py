@@ -10,6 +10,7 @@ The modules beside this one do the work, for these functions and for the command
 import warnings
 from collections.abc import Iterable
 from datetime import date
+from pathlib import Path
 
 import pandas as pd
 
@@ -20,15 +21,20 @@ __all__ = [
     "InputError",
     "ZygosError",
     "baseline",
+    "charges",
     "day",
+    "explain",
     "export",
     "feasibility",
     "isp",
     "prices",
     "qf",
     "read",
+    "reconcile",
     "rtbm",
+    "settle",
     "settlement",
+    "statement",
 ]
 
 
@@ -108,6 +114,68 @@ def settlement(inputs: GivenInputs, day: date | str, settings: GivenSettings = N
     from zygos.api.days import run_alone
 
     return _all_noted(*run_alone("settlement", Request.of(inputs, settings), as_day(day)))
+
+
+def settle(
+    inputs: GivenInputs, day: date | str, settings: GivenSettings = None, *, to: date | str | None = None
+) -> pd.DataFrame:
+    """A provider's own entities at IPTO's published prices, as the `settlement` table. It needs no solver or database.
+
+    api.settle(["books", "imbabe", {"meters": corrected}], "2026-04-01", to="2026-04-30")
+    """
+    from zygos.api import provider
+
+    books = provider.books_of(Request.of(inputs, settings))
+    rows = pd.concat(provider.settlements(books, provider.days_held(books, as_day(day), as_day(to or day))))
+    return _noted(rows, books.notes)
+
+
+def reconcile(
+    inputs: GivenInputs,
+    day: date | str,
+    settings: GivenSettings = None,
+    *,
+    to: date | str | None = None,
+    out: Place | None = None,
+) -> pd.DataFrame:
+    """Each difference between `received_statements` and `settle`, with its `cause` and its `working`.
+
+    With `out`, it also writes the workbook and the page for an objection.
+    """
+    from zygos.api import provider
+
+    books = provider.books_of(Request.of(inputs, settings))
+    found = provider.comparison(books, provider.days_held(books, as_day(day), as_day(to or day)))
+    if out:
+        found.save(Path(out))
+    return _noted(found.printed().assign(working=found.differences["working"]), found.notes)
+
+
+def explain(inputs: GivenInputs, day: date | str, entity: str, period: int, settings: GivenSettings = None) -> str:
+    """One row of `settle`, traced to its inputs, formulas and rules."""
+    from zygos.api import provider
+
+    return provider.explanation(provider.books_of(Request.of(inputs, settings)), as_day(day), entity, period)
+
+
+def statement(
+    inputs: GivenInputs, day: date | str, settings: GivenSettings = None, *, to: date | str | None = None
+) -> pd.DataFrame:
+    """A provider's statement as the rulebook lists it: each quarter-hour, with capacity by product and the charges."""
+    from zygos.api import provider
+
+    books = provider.books_of(Request.of(inputs, settings))
+    rows = provider.own_statement(books, provider.days_held(books, as_day(day), as_day(to or day)))
+    return _noted(rows, books.notes)
+
+
+def charges(inputs: GivenInputs, month: date | str, settings: GivenSettings = None) -> pd.DataFrame:
+    """A provider's non-compliance charges and tests, for the calendar month in which the day `month` lies."""
+    from zygos.api import provider
+
+    books = provider.books_of(Request.of(inputs, settings))
+    rows, notes = provider.month_charges(provider.month_of(books, as_day(month)))
+    return _noted(rows, [*books.notes, *notes])
 
 
 def read(file: Place, settings: GivenSettings = None) -> pd.DataFrame:

@@ -8,6 +8,7 @@ from zygos.api.request import Request
 from zygos.steps.baselines.alone import baseline_case, quality_tables
 from zygos.steps.baselines.case import without_result
 from zygos.steps.feasibility.alone import ScheduleFolder
+from zygos.steps.feasibility.cost import schedule_costs
 from zygos.steps.feasibility.verdicts import flag_table, violation_table
 
 Noted = tuple[pd.DataFrame, list[str]]
@@ -59,3 +60,14 @@ def quality_factors(request: Request, table: str = "daily") -> Noted:
     tables = quality_tables(request.inputs, request.settings, notes)
     latest = tables["weekly"].drop_duplicates("entity", keep="last").dropna(subset="warning")
     return tables[table], notes + [f"{row.entity}: {row.warning}" for row in latest.itertuples()]
+
+
+def costs(request: Request) -> Noted:
+    """What each infeasible schedule would be charged, and what its repair would save."""
+    schedules = ScheduleFolder(request.inputs, request.settings)
+    rows = schedule_costs(schedules.check(), schedules.repair(), request.settings.charges.infeasible_schedule)
+    notes = ["the quantity of a violation is assumed, as the methodology does not define it"] * bool(len(rows))
+    notes += ["without charges.infeasible_schedule in the settings there is no amount"] * bool(
+        rows["charge_eur"].isna().any()
+    )
+    return rows, schedules.notes + notes

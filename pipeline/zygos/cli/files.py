@@ -39,6 +39,9 @@ def read(file: Path, suggest: bool, **options: Any) -> None:
 @click.argument("folder", metavar="DIR", type=click.Path(exists=True, path_type=Path))
 @click.option("--explain", "output", flag_value="explain", help="A row per violation, with its reason and rule.")
 @click.option("--repair", "output", flag_value="repair", help="The closest feasible schedules, as a schedules table.")
+@click.option(
+    "--cost", "output", flag_value="cost", help="Each infeasible schedule's charge, and what its repair saves."
+)
 @click.option("--notices", "output", flag_value="notices", help="The weekly notice to each provider.")
 @file_options
 def feasibility(folder: Path, output: str | None, **options: Any) -> None:
@@ -56,6 +59,9 @@ def feasibility(folder: Path, output: str | None, **options: Any) -> None:
     elif output == "repair":
         rows, notes = checks.repairs(request)
         show(rows[rows["change_mw"] != 0] if for_people else rows)
+    elif output == "cost":
+        rows, notes = checks.costs(request)
+        show(rows)
     elif for_people:
         rows, notes, checked = checks.violations(request)
         if len(rows):

@@ -28,12 +28,14 @@ def _use_site(site: Path | None) -> None:
 
 @click.command()
 @click.argument("folder", metavar="DIR", type=click.Path(file_okay=False, path_type=Path), default=Path("site"))
-def init(folder: Path) -> None:
+@click.option("--provider", is_flag=True, help="For a provider's own books, with a worked example.")
+def init(folder: Path, provider: bool) -> None:
     """Write a site folder, with commented settings and table templates. Files that exist are kept."""
     from zygos.present.saving import saving
-    from zygos.reference.templates import site_files
+    from zygos.reference.templates import provider_files, site_files
 
-    new = {name: text for name, text in site_files().items() if not (folder / name).exists()}
+    files = provider_files() if provider else site_files()
+    new = {name: text for name, text in files.items() if not (folder / name).exists()}
     for name, text in new.items():
         with saving(folder / name) as draft:
             draft.write_text(text, encoding="utf-8")

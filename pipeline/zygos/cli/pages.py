@@ -37,7 +37,7 @@ def report(day: date | None, out: Path | None, opens: bool | None) -> None:
     from zygos.store.records import last_day
 
     with stored() as connection:
-        page = daily_report(connection, day := day or last_day(connection, "isp"))
+        page = daily_report(connection, day := day or last_day(connection, "isp", "reconcile"))
     _publish(page, out, f"{day}.html", opens)
 
 

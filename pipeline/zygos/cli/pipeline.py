@@ -53,7 +53,7 @@ def run(
     """Run dispatch days on your files, through Airflow. Files are told apart by their content."""
     days = day_range(day, to)
     from zygos.cli.days import run_days
-    from zygos.settings import find_settings
+    from zygos.settings import Settings, find_settings
 
     folders = [
         folder.resolve()
@@ -61,9 +61,14 @@ def run(
     ]
     given = {name: value for name, value in params.items() if value is not None}
     dag_id = "zygos_real_time" if "period" in given else "zygos_dispatch_day"
+    settings_file = find_settings(settings_file, folders)
+    if settings_file and Settings.read(settings_file).provider:
+        if given:
+            raise click.UsageError("a provider's site has no ISP and no real-time run, so those options do not apply")
+        dag_id = "zygos_provider_day"
     if "period" not in given:
         given["skip_unchanged"] = to is not None and not force
-    run_days(dag_id, days, folders, find_settings(settings_file, folders), jobs, given)
+    run_days(dag_id, days, folders, settings_file, jobs, given)
 
 
 @click.command()

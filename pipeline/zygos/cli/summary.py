@@ -7,7 +7,8 @@ from rich.text import Text
 
 from zygos.present.steps import solver_outcome
 from zygos.present.summary import summarise
-from zygos.steps.records import DayResults, Record
+from zygos.present.sums import provider_summary
+from zygos.steps.records import DayResults, Record, is_own_books
 
 
 def step_line(record: Record) -> str:
@@ -21,7 +22,7 @@ def print_summary(results: DayResults) -> None:
     console = Console(highlight=False)
     if not console.is_terminal:
         console.width = 120
-    for heading, lines in summarise(results):
+    for heading, lines in (provider_summary if is_own_books(results.current) else summarise)(results):
         columns = Column(min_width=15, no_wrap=True), Column(overflow="fold")
         table = Table(*columns, box=None, show_header=False, padding=(0, 0, 0, 2))
         for label, text in lines:

@@ -9,7 +9,8 @@ import pandas as pd
 from psycopg2.extensions import connection as Connection
 from psycopg2.extensions import cursor as Cursor
 
-from zygos.steps.day import WEEKLY_STEPS, WRITER
+from zygos.steps.day import MONTHLY_STEPS, WEEKLY_STEPS, WRITER
+from zygos.steps.monthly.month import days_of_month
 from zygos.steps.records import is_stale, why_outdated
 from zygos.store.bulk import copy_out
 from zygos.store.records import current_records, select_records
@@ -29,7 +30,7 @@ def export(connection: Connection, name: str, day: date) -> tuple[pd.DataFrame, 
         if name not in TABLES:
             return {"run": _runs, "finding": _findings, "delivery": _deliveries}[name](cursor, day), []
         table, step = TABLES[name], WRITER.get(name, "ingest")
-        day = monday_of(day) if step in WEEKLY_STEPS else day
+        day = _stored_under(step, day)
         current = current_records(cursor, day)
         record = current.get(step)
         if record is None:
@@ -39,8 +40,9 @@ def export(connection: Connection, name: str, day: date) -> tuple[pd.DataFrame, 
             why_outdated(record, current),
             "step IN ('qf', 'settlement') AND state = 'current' AND day >= %s AND day < %s AND finished > %s",
         )
-        if step in WEEKLY_STEPS and select_records(
-            cursor, rerun, date.min if step == "qf_standing" else day, day + timedelta(days=7), record.started
+        end = day + timedelta(days=len(days_of_month(day)) if step in MONTHLY_STEPS else 7)
+        if step in WEEKLY_STEPS | MONTHLY_STEPS and select_records(
+            cursor, rerun, date.min if step == "qf_standing" else day, end, record.started
         ):
             reason = f"an earlier step has been run again since {record.step}"
         warnings = [f"{reason}, so these rows are out of date (stale)"] * bool(reason)
@@ -48,9 +50,8 @@ def export(connection: Connection, name: str, day: date) -> tuple[pd.DataFrame, 
 
 
 def export_days(connection: Connection, name: str, days: Sequence[date]) -> tuple[pd.DataFrame, list[str]]:
-    """Of several days, one with nothing stored is a warning. A week's table comes once."""
-    if WRITER.get(name) in WEEKLY_STEPS:
-        days = sorted({monday_of(day) for day in days})
+    """Of several days, one with nothing stored is a warning. A week's or a month's table comes once."""
+    days = sorted({_stored_under(WRITER.get(name), day) for day in days})
     parts, warnings, errors = [], [], []
     for day in days:
         try:
@@ -63,6 +64,12 @@ def export_days(connection: Connection, name: str, days: Sequence[date]) -> tupl
     if not parts:
         raise errors[0]
     return pd.concat(parts, ignore_index=True), warnings + [str(error).split(";")[0] for error in errors]
+
+
+def _stored_under(step: str | None, day: date) -> date:
+    if step in MONTHLY_STEPS:
+        return day.replace(day=1)
+    return monday_of(day) if step in WEEKLY_STEPS else day
 
 
 def _nothing_stored(cursor: Cursor, name: str, day: date) -> InputError:

@@ -1,7 +1,7 @@
 """A table as CSV, Parquet or xlsx. In none of them can text become a formula."""
 
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, BinaryIO
 
 import pandas as pd
@@ -23,18 +23,20 @@ def _parquet(frame: pd.DataFrame, file: BinaryIO) -> None:
 
 
 def _xlsx(frame: pd.DataFrame, file: BinaryIO) -> None:
-    """A workbook's times have no zone, so they are text."""
+    write_workbook({"zygos": frame}, file)
+
+
+def write_workbook(sheets: Mapping[str, pd.DataFrame], file: BinaryIO) -> None:
+    """A sheet for each frame. A workbook's times have no zone, so they are text."""
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
-    if len(frame) > _MOST_SHEET_ROWS:
-        raise InputError(f"{len(frame):,} rows are more than a sheet holds; export CSV or Parquet")
+    if (rows := max(map(len, sheets.values()))) > _MOST_SHEET_ROWS:
+        raise InputError(f"{rows:,} rows are more than a sheet holds; export CSV or Parquet")
     book = Workbook(write_only=True)
-    sheet = book.create_sheet("zygos")
-    sheet.freeze_panes = "A2"
 
-    def cell(value: Any) -> Any:
+    def cell(sheet: Any, value: Any) -> Any:
         if not isinstance(value, str):
             return None if pd.isna(value) else value
         text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", value))
@@ -43,9 +45,12 @@ def _xlsx(frame: pd.DataFrame, file: BinaryIO) -> None:
         text.quotePrefix = value.startswith(("=", "+", "-", "@"))
         return text
 
-    sheet.append(list(frame.columns))
-    for row in with_utc_text(frame).astype(object).itertuples(index=False):
-        sheet.append([cell(value) for value in row])
+    for name, frame in sheets.items():
+        sheet = book.create_sheet(name)
+        sheet.freeze_panes = "A2"
+        sheet.append(list(frame.columns))
+        for row in with_utc_text(frame).astype(object).itertuples(index=False):
+            sheet.append([cell(sheet, value) for value in row])
     book.save(content := io.BytesIO())
     file.write(content.getvalue())
 

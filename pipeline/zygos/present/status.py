@@ -9,8 +9,8 @@ from psycopg2.extensions import cursor as Cursor
 
 from zygos.present.provisional import why_provisional
 from zygos.present.steps import solver_outcome
-from zygos.steps.day import DAILY_STEPS, WEEKLY_STEPS
-from zygos.steps.records import Record, why_outdated
+from zygos.steps.day import DAILY_STEPS, MONTHLY_STEPS, PROVIDER_STEPS, WEEKLY_STEPS
+from zygos.steps.records import Record, is_own_books, why_outdated
 from zygos.store.records import close_interrupted, select_records
 from zygos.store.runs import stored_day
 from zygos.tables.spec import MODELLED, SUPPLIED
@@ -47,7 +47,8 @@ def _awaited(connection: Connection, day: date, today: date | None) -> str:
 def _day(cursor: Cursor, day: date) -> Iterator[tuple[object, ...]]:
     records = select_records(cursor, "day = %s", day)
     current, latest = {r.step: r for r in records if r.state == "current"}, {r.step: r for r in records}
-    for step in (*DAILY_STEPS, *(step for step in WEEKLY_STEPS if step in latest)):
+    daily = PROVIDER_STEPS if is_own_books(latest) else DAILY_STEPS
+    for step in (*daily, *(step for step in WEEKLY_STEPS | MONTHLY_STEPS if step in latest)):
         record, attempt = current.get(step), latest.get(step)
         state, detail = _state(record, attempt, current)
         if record is None:

@@ -64,18 +64,25 @@ class Inputs:
         index: DayIndex,
         notes: list[str],
         on_new: Callable[[str, Sequence[SourceFile]], None] = lambda name, files: None,
+        since: date | None = None,
     ) -> list[SourceFile]:
-        """What may be for `day`. `on_new` hears of each file that the index did not know."""
+        """What may be for `day`, or for any day from `since` up to it.
+
+        `on_new` hears of each file that the index did not know.
+        """
+
+        def wanted(days: tuple[date, date]) -> bool:
+            return days[0] <= day and (since or day) <= days[1]
 
         def read(path: Path, name: str) -> list[SourceFile]:
             days = index.days(path)
-            if days and not days[0] <= day <= days[1]:
+            if days and not wanted(days):
                 return []
             files = read_for_day(path, name, self.options, day, notes)
             if files and not days:
                 on_new(name, files)
                 index.remember(path, days := days_reached(files))
-            return files if days and days[0] <= day <= days[1] else []
+            return files if days and wanted(days) else []
 
         return self._layered(read, notes)
 

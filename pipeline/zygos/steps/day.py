@@ -6,7 +6,7 @@ given only the tables that it declares. Airflow parses this module, so it import
 
 import pkgutil
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
@@ -103,9 +103,28 @@ _DAY = (
             *("rtbm_dispatch", "rtbm_agc", "rtbm_price", "rtbm_reserve_loss", "afrr_cycle", "reference_load"),
         ),
         writes=(
-            *("settlement", "imbalance_price", "uplift"),
+            *("settlement", "settlement_detail", "imbalance_price", "uplift"),
             *("settlement_version", "settlement_history", "settlement_change"),
         ),
+    ),
+)
+_MARKET = {step.name: step for step in _DAY}
+_PROVIDER_DAY = (
+    replace(_MARKET["ingest"], function="provider.steps:ingest"),
+    _MARKET["validate"],
+    replace(_MARKET["feasibility"], function="provider.steps:feasibility", reads=(VALIDATED,)),
+    replace(_MARKET["reference_load"], reads=(VALIDATED,)),
+    replace(_MARKET["qf"], function="provider.steps:qf", reads=(VALIDATED,)),
+    replace(
+        _MARKET["settlement"],
+        function="provider.steps:settlement",
+        reads=(VALIDATED, "infeasibility", "reference_load"),
+    ),
+    Step(
+        "reconcile",
+        "provider.steps:reconcile",
+        reads=(VALIDATED, "infeasibility", "reference_load", "settlement"),
+        writes=("statement_difference",),
     ),
 )
 _WEEK = (
@@ -119,34 +138,53 @@ _WEEK = (
     Step("notices", "weekly.notices:notices", reads=(VALIDATED, "violation"), writes=("notice",)),
     Step("statements", "weekly.statements:statements", reads=("settlement",), writes=("statement",)),
 )
+_MONTH = (
+    Step(
+        "charges",
+        "monthly.charges:charges",
+        reads=(VALIDATED, "violation", "settlement", "settlement_detail"),
+        writes=("non_compliance",),
+    ),
+)
 
-DAILY_STEPS = {step.name: step for step in _DAY}
+DAILY_STEPS = _MARKET
 """In an order in which they can run."""
+PROVIDER_STEPS = {step.name: step for step in _PROVIDER_DAY}
+"""The day of a site that keeps one provider's own books. A step writes the tables of its namesake in the market."""
 WEEKLY_STEPS = {step.name: step for step in _WEEK}
 """They read the days of a week, and their results are stored under its Monday."""
-STEPS = DAILY_STEPS | WEEKLY_STEPS
-WRITER = {table: step.name for step in STEPS.values() for table in step.writes}
+MONTHLY_STEPS = {step.name: step for step in _MONTH}
+"""They read the days of a calendar month, and their results are stored under its first."""
+STEPS = DAILY_STEPS | WEEKLY_STEPS | MONTHLY_STEPS
+WRITER = {table: step.name for step in (*STEPS.values(), *_PROVIDER_DAY) for table in step.writes}
 """The step that writes each result table, and each stage of the inputs."""
 
 
-def writers(name: str) -> list[str]:
+def steps_of(*, provider: bool) -> dict[str, Step]:
+    """All the steps of a site that runs the market, or of a `provider`'s."""
+    return PROVIDER_STEPS | WEEKLY_STEPS | MONTHLY_STEPS if provider else STEPS
+
+
+def writers(name: str, *, provider: bool = False) -> list[str]:
     """The steps that write what this one reads."""
-    return list(dict.fromkeys(WRITER[table] for table in STEPS[name].reads))
+    return list(dict.fromkeys(WRITER[table] for table in steps_of(provider=provider)[name].reads))
 
 
 @cache
-def rests_on(name: str) -> tuple[str, ...]:
+def rests_on(name: str, *, provider: bool = False) -> tuple[str, ...]:
     """Every step behind this one, in order. Its result is stale once any of them has run again."""
-    behind = {step for writer in writers(name) for step in (writer, *rests_on(writer))}
-    return tuple(step for step in STEPS if step in behind)
+    direct = writers(name, provider=provider)
+    behind = {step for writer in direct for step in (writer, *rests_on(writer, provider=provider))}
+    return tuple(step for step in steps_of(provider=provider) if step in behind)
 
 
-def follows(name: str) -> list[str]:
+def follows(name: str, *, provider: bool = False) -> list[str]:
     """The steps just before this one, which are the edges of a DAG: those that no other of its writers rests on."""
-    return [step for step in writers(name) if not any(step in rests_on(other) for other in writers(name))]
+    direct = writers(name, provider=provider)
+    return [step for step in direct if not any(step in rests_on(other, provider=provider) for other in direct)]
 
 
-def leading_to(goals: Iterable[str]) -> list[Step]:
+def leading_to(goals: Iterable[str], *, provider: bool = False) -> list[Step]:
     """These steps with all that they rest on, in order."""
-    needed = {step for goal in goals for step in (goal, *rests_on(goal))}
-    return [step for step in STEPS.values() if step.name in needed]
+    needed = {step for goal in goals for step in (goal, *rests_on(goal, provider=provider))}
+    return [step for step in steps_of(provider=provider).values() if step.name in needed]

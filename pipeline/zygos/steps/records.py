@@ -10,7 +10,7 @@ from typing import Any
 
 import zygos
 import zygos_models
-from zygos.steps.day import follows, rests_on
+from zygos.steps.day import follows, rests_on, steps_of
 from zygos.tables.frames import Tables
 from zygos_models.errors import ZygosError
 
@@ -76,13 +76,20 @@ def fresh(current: dict[str, Record]) -> dict[str, Record]:
     return {step: record for step, record in current.items() if not is_stale(record, current)}
 
 
+def is_own_books(current: dict[str, Record]) -> bool:
+    """Whether the day was read as one provider's own books, and not as the whole market."""
+    return "ingest" in current and bool(current["ingest"].settings.get("provider"))
+
+
 def foundation(step: str, current: dict[str, Record], day: date) -> dict[str, Record]:
     """The records that a new run of `step` rests on. No step builds on a missing or a stale result."""
-    standing = fresh(current)
-    for earlier in follows(step):
+    standing, provider = fresh(current), is_own_books(current)
+    if step not in steps_of(provider=provider):
+        raise OrderError(f"{step} needs {day} to be read with provider = {str(not provider).lower()} in the settings")
+    for earlier in follows(step, provider=provider):
         if earlier not in standing:
             raise OrderError(f"{step} needs an up-to-date result of {earlier} for {day}; run that first")
-    return {earlier: standing[earlier] for earlier in rests_on(step)}
+    return {earlier: standing[earlier] for earlier in rests_on(step, provider=provider)}
 
 
 def why_outdated(record: Record, current: dict[str, Record]) -> str | None:

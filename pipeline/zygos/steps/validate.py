@@ -6,6 +6,7 @@ from typing import Any
 
 from zygos.steps.contract import Given, Outcome
 from zygos.validation.checks import Finding, describe_findings
+from zygos.validation.rules import PROVIDER_RULES
 from zygos.validation.validate import Engine, validate
 from zygos_models.errors import InputError
 
@@ -32,6 +33,6 @@ def validate_inputs(given: Given, engine: Engine | None = None) -> Validated:
 
         engine = GreatExpectations()
         suites = engine.results
-    findings = validate(given.tables, given.day, engine)
+    findings = validate(given.tables, given.day, engine, PROVIDER_RULES if given.settings.provider else None)
     warnings = describe_findings([finding for finding in findings if not finding.blocks])
     return Validated(notes=warnings, findings=findings, suites=suites)

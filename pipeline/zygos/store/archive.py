@@ -27,6 +27,18 @@ def delivered(connection: Connection, day: date, options: FileOptions) -> list[S
         return [file for n, name, sha256, _ in cursor.fetchall() for file in _read(cursor, n, name, sha256, options)]
 
 
+def delivered_to_provider(connection: Connection, first: date, last: date, options: FileOptions) -> list[SourceFile]:
+    """For those days: every revision of IPTO's prices, and the last of each file from the SCADA drop folder."""
+    with connection, connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT id, name, sha256 FROM zygos.delivery d WHERE first_day <= %s AND last_day >= %s "
+            "AND (starts_with(topic, 'ipto_IMBABE') OR starts_with(topic, 'scada ') "
+            "AND id = (SELECT max(id) FROM zygos.delivery WHERE topic = d.topic)) ORDER BY id DESC",
+            (last, first),
+        )
+        return [file for n, name, sha256 in cursor.fetchall() for file in _read(cursor, n, name, sha256, options)]
+
+
 def _read(cursor: Cursor, number: int, name: str, sha256: str, options: FileOptions) -> list[SourceFile]:
     return read_files(Document(name, kept_content(cursor, sha256), options, delivery=number))
 

@@ -4,7 +4,7 @@ What is due is worked out from the run records each time, so a catch-up that was
 """
 
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from pathlib import Path
@@ -26,7 +26,7 @@ from zygos.store.file_index import FileIndex
 from zygos.store.ingest import accept_inputs, stage_inputs
 from zygos.store.records import select_records, up_to_date
 from zygos.store.runs import Job
-from zygos.store.steps import run_step
+from zygos.store.steps import run_charges, run_step
 from zygos_models.calendar import monday_of
 from zygos_models.errors import InputError, ZygosError
 
@@ -68,6 +68,8 @@ def catch_up(job: Job, site: Site, failures: list[str]) -> Iterator[str]:
     Published ISP runs stand; only a day with none gets ISP1. A day that still lacks an input waits for a later
     catch-up. Any other fault is added to `failures`, and stops no other day.
     """
+    if site.settings.provider:
+        raise InputError("a provider's site is kept up by zygos_provider_update; pause this DAG")
     days = open_days(job.database_url, site, job.day)
     with connect(job.database_url) as connection:
         arrivals = _dated_files(connection, site)
@@ -147,8 +149,14 @@ def _attempt(failures: list[str], what: str, work: Callable[..., str], *argument
 def _finish(job: Job, site: Site) -> str:
     """Read the day again, and run each step whose result does not stand after that."""
     job = replace(job, skip_unchanged=True)
-    staged, steps_run = stage_inputs(job, site.folders, site.settings_file), 0
-    for name in list(DAILY_STEPS)[1:]:
+    steps_run = run_outstanding(job, stage_inputs(job, site.folders, site.settings_file), DAILY_STEPS)
+    return "settled" if steps_run else "its inputs are the same"
+
+
+def run_outstanding(job: Job, staged: int, steps: Iterable[str]) -> list[str]:
+    """Run each of a day's `steps` after ingest that has no result on the `staged` inputs, and return their names."""
+    steps_run = []
+    for name in list(steps)[1:]:
         with connect(job.database_url) as connection, connection.cursor() as cursor:
             standing = up_to_date(cursor, job.day).get(name)
         if standing and standing.upstream["ingest"] == staged:
@@ -157,8 +165,8 @@ def _finish(job: Job, site: Site) -> str:
             accept_inputs(job, staged)
         else:
             run_step(job, name, **({"kind": "keep"} if name == "isp" else {}))
-        steps_run += 1
-    return "settled" if steps_run else "its inputs are the same"
+        steps_run.append(name)
+    return steps_run
 
 
 def _weekly_steps_due(connection: Connection, monday: date) -> list[str]:
@@ -185,4 +193,6 @@ def _weekly_steps_due(connection: Connection, monday: date) -> list[str]:
 
 def _reissue(job: Job, name: str) -> str:
     run_step(job, name)
+    if name == "statements":  # The charges follow from the same settlements.
+        run_charges(job)
     return "issued again"

@@ -2,10 +2,12 @@
 
 import hashlib
 from collections.abc import Callable, Sequence
+from datetime import date, timedelta
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from psycopg2.extensions import connection as Connection
 
 from zygos.settings import Settings
 from zygos.sources.files import SourceFile
@@ -13,9 +15,11 @@ from zygos.sources.gather import distinct
 from zygos.sources.inputs import Inputs
 from zygos.steps.contract import Outcome
 from zygos.steps.ingest.step import ingest
+from zygos.steps.provider import steps as provider
+from zygos.steps.provider.ledger import HISTORY, Ledger
 from zygos.steps.records import OrderError, code_version
 from zygos.steps.validate import validate_inputs
-from zygos.store.archive import delivered, mark_revised
+from zygos.store.archive import delivered, delivered_to_provider, mark_revised
 from zygos.store.day_before import earlier_tables
 from zygos.store.evidence import keep_files, keep_findings, keep_results
 from zygos.store.file_index import FileIndex
@@ -36,29 +40,35 @@ def stage_inputs(
     period: int | None = None,
     isp_run: str | None = None,
     await_day_before: Callable[[], None] = lambda: None,
+    ledger: Ledger | None = None,
 ) -> int:
     """Run `ingest` on the folders' files and the archive's, and return the id of the run that holds the inputs.
 
-    `await_day_before` is called if the day starts from the state in which the day before ends.
+    `await_day_before` is called if the day starts from the state in which the day before ends. A provider's
+    `ledger` that has been read already is used as it is.
     """
     with step_run(job, "ingest", state="staged") as run:
         run.settings = settings = Settings.read(settings_file) if settings_file else Settings()
-        inputs = Inputs([folders], settings.files, leaving_out=settings.drop_folders(settings_file))
-        notes: list[str] = []
-        if demo:
-            _protect_real_results(run)
-        files = [] if demo else _files(run, inputs, notes)
-        earlier = earlier_tables(run.connection, job.day, await_day_before)
-        outcome = ingest(
-            run.given(),
-            files,
-            earlier,
-            notes=notes,
-            demo=demo,
-            period=period,
-            isp_run=isp_run,
-            days_held=inputs.days_held,
-        )
+        if settings.provider and not demo:
+            ledger = ledger or own_ledger(run.connection, folders, settings, settings_file, job.day, job.day)
+            outcome = provider.ingest(run.given(), ledger)
+        else:
+            inputs = Inputs([folders], settings.files, leaving_out=settings.drop_folders(settings_file))
+            notes: list[str] = []
+            if demo:
+                _protect_real_results(run)
+            files = [] if demo else _files(run, inputs, notes)
+            earlier = earlier_tables(run.connection, job.day, await_day_before)
+            outcome = ingest(
+                run.given(),
+                files,
+                earlier,
+                notes=notes,
+                demo=demo,
+                period=period,
+                isp_run=isp_run,
+                days_held=inputs.days_held,
+            )
         run.settings, run.inputs = outcome.settings, outcome.checksums
         run.fingerprint = _fingerprint(outcome.settings, outcome.tables, period)
         if job.skip_unchanged and (same := run.same_as_current()):
@@ -84,6 +94,22 @@ def accept_inputs(job: Job, ingest_run: int, engine: Engine | None = None) -> in
         keep_findings(run.connection, run.id, ingest_run, outcome.findings)
         outcome.require_passed(f"the inputs for {job.day} failed validation, and nothing stored was changed")
     return run.id
+
+
+def own_ledger(
+    connection: Connection,
+    folders: Sequence[Path],
+    settings: Settings,
+    settings_file: Path | None,
+    first: date,
+    last: date,
+) -> Ledger:
+    """A provider's files for those days and their history: from its folders, and what the feeds have delivered."""
+    inputs, notes = Inputs([folders], settings.files, leaving_out=settings.drop_folders(settings_file)), list[str]()
+    index = FileIndex(connection, inputs.options, inputs.paths, reader="ingest")
+    in_folders = inputs.for_day(last + timedelta(days=1), index, notes, since=first - HISTORY)
+    files = distinct([*in_folders, *delivered_to_provider(connection, first, last, inputs.options)])
+    return Ledger(files, settings, notes)
 
 
 def _files(run: Run, inputs: Inputs, notes: list[str]) -> list[SourceFile]:

@@ -22,10 +22,10 @@ def current_records(cursor: Cursor, day: date) -> dict[str, Record]:
     return {record.step: record for record in select_records(cursor, "day = %s AND state = 'current'", day)}
 
 
-def last_day(connection: Connection, step: str) -> date:
-    """The day for which the step was run last."""
+def last_day(connection: Connection, *steps: str) -> date:
+    """The day for which any of the steps was run last."""
     with connection, connection.cursor() as cursor:
-        cursor.execute("SELECT day FROM zygos.run WHERE step = %s ORDER BY id DESC LIMIT 1", (step,))
+        cursor.execute("SELECT day FROM zygos.run WHERE step = ANY(%s) ORDER BY id DESC LIMIT 1", (list(steps),))
         if not (found := cursor.fetchall()):
             raise InputError("no day has been run; `zygos run` or `zygos demo` computes one")
     return found[0][0]

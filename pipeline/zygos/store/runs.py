@@ -15,7 +15,7 @@ from psycopg2.extras import Json
 
 from zygos.settings import Settings
 from zygos.steps.contract import Given, LazyTables, Outcome, as_declared
-from zygos.steps.day import DAILY_STEPS, STEPS, WRITER
+from zygos.steps.day import DAILY_STEPS, PROVIDER_STEPS, WRITER, Step, steps_of
 from zygos.steps.records import DayResults, OrderError, Record, code_version, foundation
 from zygos.store.bulk import add_partition, copy_in, copy_out, identifier
 from zygos.store.database import connect
@@ -77,11 +77,16 @@ class Run:
             self.settings, self.inputs = Settings.parse(record.settings), record.inputs
         self._modelled |= set(record.modelled)
 
+    @property
+    def declared(self) -> Step:
+        """The step as `zygos.steps.day` declares it for this kind of site."""
+        return steps_of(provider=self.settings.provider)[self.step]
+
     def given(self) -> Given:
         """What the step is to know. No table is fetched until it is used."""
         stored = stored_tables(self.connection, [record.id for record in self.upstream.values()])
         replaced = LazyTables(lambda name: self._replaced[name])
-        return Given(self.day, self.settings, as_declared(STEPS[self.step], stored), replaced, self.id)
+        return Given(self.day, self.settings, as_declared(self.declared, stored), replaced, self.id)
 
     @cached_property
     def _replaced(self) -> Tables:
@@ -189,7 +194,9 @@ def stored_tables(connection: Connection, run_ids: Sequence[int]) -> Tables:
 def stored_day(connection: Connection, day: date) -> DayResults:
     """The day's stored results, as far as they are up to date."""
     with connection, connection.cursor() as cursor:
-        current = {step: record for step, record in up_to_date(cursor, day).items() if step in DAILY_STEPS}
+        current = {
+            step: record for step, record in up_to_date(cursor, day).items() if step in DAILY_STEPS | PROVIDER_STEPS
+        }
     return DayResults(day, current, stored_tables(connection, [record.id for record in current.values()]))
 
 

@@ -31,6 +31,7 @@ _TABLES = (
             *of_type("text", provider="Who is notified", check="The check that failed"),
             *of_type("integer", first_period="First period of its window", last_period="Last period of its window"),
             *of_type("text", message="The reason, as a sentence", rule="The decision and its sections"),
+            Column("quantity_mwh", "number", "Its size for the charge of article 22.7, by an assumed rule"),
         ),
     ),
     *REAL_TIME_TABLES,

@@ -2,9 +2,15 @@
 
 from zygos.tables.columns import DAY, ENTITY, of_type, per_period
 from zygos.tables.spec import Column, Table
+from zygos_models.entities import PRODUCTS
 
 _VERSION = Column("version", "integer", "The day's settlement version, from 1", required=True)
 _WHO = of_type("text", provider="Who is settled", kind="The entity's kind", flag="The failed feasibility check, if any")
+_REMARKS = of_type(
+    "text",
+    assumed="The figures that rest on an assumed rule",
+    missing="What is lacking, where a figure is blank for it",
+)
 FIGURES = of_type(
     "decimal",
     market_schedule_mwh="Market schedule, in the entity's own direction",
@@ -33,13 +39,25 @@ FIGURES = of_type(
 )
 
 SETTLEMENT_TABLES = (
-    per_period("settlement", "The latest settlement.", (ENTITY,), *_WHO, *FIGURES, _VERSION),
+    per_period("settlement", "The latest settlement.", (ENTITY,), *_WHO, *FIGURES, _VERSION, *_REMARKS),
     per_period(
         "settlement_history",
         "As `settlement`, for every earlier version.",
         (ENTITY, _VERSION),
         *_WHO,
         *FIGURES,
+        *_REMARKS,
+    ),
+    per_period(
+        "settlement_detail",
+        "What a statement lists beyond `settlement`, for each entity that can be dispatched.",
+        (ENTITY,),
+        *of_type(
+            "decimal",
+            instruction_mwh="The dispatch instruction, in the direction of its schedule",
+            deviation_mwh="What the meter differs from it by, apart from aFRR",
+            **{f"{product}_mw": f"Capacity supplied of `{product}`" for product in PRODUCTS},
+        ),
     ),
     per_period(
         "settlement_change",
@@ -86,6 +104,35 @@ SETTLEMENT_TABLES = (
             cost_eur="What the operator paid",
             offtake_mwh="The offtake that shares it",
             unallocated_eur="What is left where there was no offtake",
+        ),
+    ),
+    per_period(
+        "statement_difference",
+        "Each figure in which a provider's received statement differs from `settlement` by more than rounding.",
+        (ENTITY, Column("figure", "text", "The column of `settlement`", required=True)),
+        *of_type(
+            "decimal", received="In the statement", computed="In `settlement`", difference="Received less computed"
+        ),
+        *of_type("text", cause="The kind of cause", working="How it comes about, as a sentence"),
+        Column("new", "boolean", "The comparison before this one did not have it"),
+    ),
+    Table(
+        "non_compliance",
+        "Each month's non-compliance charges and tests.",
+        ("day", "entity", "article", "reason"),
+        (
+            Column("day", "date", "The month's first day", required=True),
+            ENTITY,
+            Column("article", "text", "Of the Balancing Market Rulebook", required=True),
+            Column("reason", "text", "`late_start`, `deviation`, the failed check, or the test", required=True),
+            Column("provider", "text", "Who is charged"),
+            Column("count", "integer", "Late starts, periods that deviate, infeasible days, or periods tested"),
+            Column("quantity", "number", "Their sum after any tolerance, or the test's result"),
+            Column("unit", "text", "Of the quantity: `quarter-hours`, `MWh` or `share`"),
+            Column("tolerance", "number", "Of a test"),
+            Column("failed", "boolean", "The test's result is above its tolerance"),
+            Column("amount_eur", "decimal", "The charge, which is negative; blank without its parameters"),
+            Column("note", "text", "Why there is no amount, and what is assumed"),
         ),
     ),
 )

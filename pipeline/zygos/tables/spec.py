@@ -7,6 +7,8 @@ Type = Literal["text", "integer", "number", "numbers", "decimal", "boolean", "da
 
 SUPPLIED = "supplied"
 MODELLED = "modelled"
+EXAMPLE_MARK = "# example:"
+"""How a template's example row begins. Such a row is not read."""
 CARRIED_OVER = {"real_time_closing_state": "real time on ", "isp_closing_state": "the ISP of "}
 """The closing states, the better first, with how the source of an initial condition begins if it is from one."""
 

@@ -14,7 +14,7 @@ from zygos.market.participants import initial_states
 from zygos.market.periods import describe
 from zygos.market.system import quarter_range, zone_series
 from zygos.tables.frames import Tables
-from zygos.validation import plausible, real_time, scada
+from zygos.validation import plausible, provider, real_time, scada
 from zygos.validation.checks import Rule
 from zygos.validation.sentences import sentences, where
 from zygos_models import calendar
@@ -55,6 +55,7 @@ _WHOLE_DAY_SERIES = (
 )
 _OWN_USE_SHARE, _OWN_USE_MW = 0.02, 20.0
 _FAR_ABOVE = 1.25
+_FEWEST_PERIODS = 92
 _RES_PORTFOLIOS = ("res_portfolio", "controllable_res_portfolio", "other_res")
 
 
@@ -145,8 +146,9 @@ def cost_steps(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
 
 def period_in_day(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
     """No period lies beyond the day's last, which changes with the clocks."""
-    count = calendar.period_count(day)
-    return where(rows[rows["period"].fillna(0) > count], f"period is {{period}}, but {day} has only {count}")
+    rows = rows[rows["period"].fillna(0) > _FEWEST_PERIODS]
+    rows = rows.assign(count=rows["day"].map({each: calendar.period_count(each) for each in rows["day"].unique()}))
+    return where(rows[rows["period"] > rows["count"]], "period is {period}, but {day} has only {count}")
 
 
 def on_quarter_hours(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
@@ -306,6 +308,9 @@ BLOCKING: dict[str, tuple[Rule, ...]] = {
     "reserve_availability": (period_in_day, by_plant),
     "initial_conditions": (initial_state_fits,),
     "schedules": (period_in_day, by_plant, every_period, schedule_sign),
+    "instructions": (period_in_day, by_plant, provider.instructable),
+    "capacity_awards": (period_in_day, by_plant, real_time.dispatchable),
+    "received_statements": (period_in_day, by_plant),
     "energy_offers": (period_in_day,),
     "capacity_offers": (period_in_day,),
     "offer_replacements": (offer_has_fallback,),
@@ -347,3 +352,9 @@ WARNING: dict[str, tuple[Rule, ...]] = {
     "unit_scada": (scada.stuck, *_OF_AN_ENTITY),
     "meters": _OF_AN_ENTITY,
 }
+PROVIDER_RULES: tuple[Rule, ...] = (
+    *(characteristics, renewable_units, period_in_day, by_plant, schedule_sign, provider.instructable),
+    *(on_quarter_hours, ends_after_start, within_a_year, real_time.dispatchable),
+    *PLAUSIBILITY,
+)
+"""Those for a provider's own tables. They hold for rows of any days, and allow gaps, which leave figures blank."""

@@ -10,10 +10,11 @@ from psycopg2.extensions import connection as Connection
 from zygos.present import summary
 from zygos.present.pages import entity_charts, feeder_charts, system_charts
 from zygos.present.pages.html import render
+from zygos.present.pages.provider import provider_page
 from zygos.present.status import status
 from zygos.settings import Settings
 from zygos.steps.day import DAILY_STEPS
-from zygos.steps.records import DayResults
+from zygos.steps.records import DayResults, is_own_books
 from zygos.store.runs import stored_day
 from zygos.tables.frames import Tables
 from zygos_models import calendar
@@ -25,10 +26,12 @@ _MOST_LINES = 20
 def daily_report(connection: Connection, day: date) -> str:
     """The report of a stored day, which also names the steps that are stale or have failed."""
     steps, results = status(connection, day, day), stored_day(connection, day)
-    if "isp" not in results.current:
-        raise InputError(f"{day} has no up-to-date schedule to report on; see `zygos status --day {day}`")
+    provider = is_own_books(results.current)
+    if ("settlement" if provider else "isp") not in results.current:
+        what = "settlement" if provider else "schedule"
+        raise InputError(f"{day} has no up-to-date {what} to report on; see `zygos status --day {day}`")
     trouble = steps[steps["state"].isin(["stale", "failed", "rejected"])].drop_duplicates("detail")
-    page = report_page(results, trouble.to_dict("records"))
+    page = (provider_page if provider else report_page)(results, trouble.to_dict("records"))
     # A step that was replaced while the tables were read would have left its own empty.
     still_current = {record.id for record in stored_day(connection, day).current.values()}
     if any(record.id not in still_current for record in results.current.values()):

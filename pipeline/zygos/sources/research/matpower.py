@@ -44,7 +44,7 @@ def is_matpower(document: Document) -> bool:
     """Whether the text assigns a field that every MATPOWER case has."""
     pattern = r"mpc\.(bus|branch|baseMVA)[ \t]*="
     if document.name.lower().endswith(".m"):
-        pattern += r"|(?m:^[ \t]*(\w+\.)?branch[ \t]*=[ \t]*\[)"
+        pattern += r"|(?m:^[ \t]*(\w+\.)?baseMVA[ \t]*=[ \t]*\d)"
     return not document.is_workbook and re.search(pattern, document.text) is not None
 
 

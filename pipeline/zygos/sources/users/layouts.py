@@ -111,6 +111,8 @@ def find_layout(document: Document, sheet: Sheet) -> Layout | None:
         return None
     if not by_sheet and any(_fits(_closest(other, named, mapped)) for other in document.sheets[1:]):
         return None
+    if named.name == "instructions" and not (mapped or best.matches):  # A sheet for people can be called so too.
+        return None
     if best.unfound:
         cause = f"files.map names the column {', '.join(best.unfound)}, which the file does not have"
     else:

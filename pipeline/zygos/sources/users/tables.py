@@ -22,7 +22,7 @@ from zygos.sources.users.stamps import read_times
 from zygos.tables import Column, Table
 from zygos.tables.frames import conform
 from zygos.tables.inputs.columns import LARGEST_MW
-from zygos.tables.spec import MODELLED, SUPPLIED
+from zygos.tables.spec import EXAMPLE_MARK, MODELLED, SUPPLIED
 from zygos.tables.units import factor
 
 _TRUTH = {"true": True, "yes": True, "1": True, "ναι": True, "false": False, "no": False, "0": False, "όχι": False}
@@ -42,6 +42,7 @@ def _read_sheet(document: Document, sheet: Sheet, layout: Layout) -> pd.DataFram
     numeric = [column.name for column in table.columns if column.type in ("number", "integer")]
     written_as_numbers = [name for name in layout.names if name in (*numeric, TAG_VALUE) or name.startswith(AT)]
     cells = read_cells(document, sheet, layout.header_row, layout.names, written_as_numbers)
+    cells = cells[~cells.iloc[:, 0].str.startswith(EXAMPLE_MARK)]
     cells = reshaped(document, layout, cells).assign(**layout.values)
     rows = _values(document, sheet, layout, cells, [name for name in numeric if name in cells])
     # An export of modelled rows stays modelled when it is read back.

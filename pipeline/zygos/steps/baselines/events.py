@@ -10,6 +10,8 @@ from zygos_models.settlement.money import period_mwh
 
 def all_events(tables: Tables) -> pd.DataFrame:
     """`tables` includes `rtbm_dispatch`. An activation counts if it is large enough to be settled."""
+    if "rtbm_dispatch" not in tables:  # A provider's instructions are among its events already.
+        return tables["events"]
     dispatch = tables["rtbm_dispatch"]
     dispatch = dispatch.assign(end=dispatch["start"] + calendar.PERIOD)
     loads = tables["entities"].loc[tables["entities"]["kind"] == "load_portfolio", "entity"]

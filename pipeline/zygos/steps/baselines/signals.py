@@ -28,7 +28,7 @@ from zygos.steps.ingest.alone import require_valid
 from zygos.tables import INPUT_TABLES
 from zygos.tables.frames import conform
 from zygos.tables.inputs.columns import LARGEST_MW
-from zygos.tables.spec import MODELLED
+from zygos.tables.spec import EXAMPLE_MARK, MODELLED
 from zygos.validation.plain import plain_engine
 from zygos.validation.validate import validate
 from zygos_models.baselines.quality import Samples
@@ -179,6 +179,7 @@ class SignalFile:
         ]
         if (
             any(not name.isprintable() or not name or name != tidy_text(name) for name in names)
+            or any(name.startswith(EXAMPLE_MARK) for name in names)
             or not _YEARS_US[0] <= time_us.min() <= time_us.max() < _YEARS_US[1]
             or any(np.fmax.reduce(np.abs(mw)) > LARGEST_MW for mw in values)
             or set(qualities.values()) - {"", "good", "bad"}

@@ -7,6 +7,7 @@ import pandas as pd
 
 from zygos.market.periods import describe
 from zygos_models.calendar import HolidayCalendar, monday_of
+from zygos_models.charges.incidents import violation_quantities
 from zygos_models.feasibility.case import ScheduleCase
 from zygos_models.feasibility.check import Verdict
 from zygos_models.feasibility.notices import notice_dates
@@ -24,6 +25,7 @@ _VIOLATION_COLUMNS = [
     "last_period",
     "message",
     "rule",
+    "quantity_mwh",
 ]
 
 
@@ -40,9 +42,12 @@ def violation_table(checked: Iterable[Checked]) -> pd.DataFrame:
             v.last,
             v.message,
             f"{RULE}, sections {v.section}",
+            mwh,
         )
         for day, case, verdict in checked
-        for number, v in enumerate(verdict.violations, 1)
+        for number, (v, mwh) in enumerate(
+            zip(verdict.violations, violation_quantities(case, verdict.violations), strict=True), 1
+        )
     ]
     return pd.DataFrame(rows, columns=_VIOLATION_COLUMNS)
 

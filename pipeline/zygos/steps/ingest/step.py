@@ -18,6 +18,7 @@ from zygos.sources.users.offers import choose_offers
 from zygos.steps.contract import Given, Outcome
 from zygos.steps.ingest.day_before import with_closing_state, with_earlier_offers
 from zygos.tables.frames import Tables
+from zygos.tables.inputs import PROVIDER_TABLE_NAMES
 from zygos_models.errors import InputError
 from zygos_models.offer_rules import limits_on
 
@@ -58,10 +59,15 @@ def ingest(
     those of that period's real-time run, and the day's meters are left out. With `isp_run`, IPTO's files of later runs
     are left out. `days_held` is asked, only if something is missing, for the days that all the user's files are for.
     """
+    if given.settings.provider:
+        raise InputError("these settings have provider = true, so the market is not run; use `zygos settle`")
     day, gathered = given.day, for_dispatch_day(files, given.day)
     own_site, notes = is_own_site(gathered.tables), [*notes, *gathered.notes]
     allow_modelled = demo or (not own_site if given.settings.allow_modelled is None else given.settings.allow_modelled)
     settings = given.settings.model_copy(update={"allow_modelled": allow_modelled})
+    for name in (name for name in PROVIDER_TABLE_NAMES if len(gathered.tables[name])):
+        notes.append(f"{name} is for a provider's own books (`zygos settle`), and is not used in a run of the market")
+        gathered.tables[name] = gathered.tables[name][:0]
     if own_site:
         site = gathered.tables | whole_grid(gathered.tables, gathered.files, notes, generators=False)
     elif allow_modelled:

@@ -25,6 +25,8 @@ _KEY = ["entity", "period"]
 def available_shares(tables: Tables, day: date, backing_h: float) -> pd.DataFrame:
     """For each entity and period with an award: `available_share` of its MW, and `paid_share` of their worth.
 
+    There is also a column of the MW supplied for each product.
+
     A share in `reserve_availability` stands for all of an entity's products. Otherwise each award counts as far as the
     RTBM found room for it, no trip took it, and a battery's metered charge backed it.
     """
@@ -50,7 +52,8 @@ def available_shares(tables: Tables, day: date, backing_h: float) -> pd.DataFram
     for entity, period in shares.index:
         if entity in supplied and not np.isnan(supplied[entity][period - 1]):
             shares.loc[(entity, period), :] = supplied[entity][period - 1]
-    return shares.reset_index()
+            there_mw.loc[(entity, period), :] = award_mw.loc[(entity, period)] * supplied[entity][period - 1]
+    return shares.join(there_mw.add_suffix("_mw")).reset_index()
 
 
 def _share_in_service(tables: Tables, day: date, index: pd.MultiIndex) -> pd.Series:

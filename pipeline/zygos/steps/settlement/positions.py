@@ -9,7 +9,6 @@ import pandas as pd
 from zygos.market.entities import build_entities, records
 from zygos.market.happenings import outages
 from zygos.market.system import zone_series
-from zygos.steps.settlement.capacity import available_shares
 from zygos.tables.frames import Tables
 from zygos_models import calendar
 from zygos_models.entities import PRODUCTS, RES_UNIT_KINDS
@@ -19,10 +18,10 @@ from zygos_models.settlement.position import Position, ZonePrices
 _NOISE_MW = 1e-3
 
 
-def positions(tables: Tables, day: date, backing_h: float) -> list[Position]:
+def positions(tables: Tables, day: date, shares: pd.DataFrame) -> list[Position]:
     """Each settled entity in each period. Renewable units are settled through their portfolio.
 
-    `backing_h` is how long a battery must be able to deliver its awards.
+    `shares` are the `capacity.available_shares` of the awards.
     """
     settled = [e for e in build_entities(tables, day).values() if e.kind not in RES_UNIT_KINDS]
     entities = pd.DataFrame(
@@ -46,7 +45,7 @@ def positions(tables: Tables, day: date, backing_h: float) -> list[Position]:
         (tables["infeasibility"].rename(columns={"check": "flag"}), "period", ["flag", "effect"]),
         (agc, "period", ["afrr_up_offer", "afrr_down_offer", "under_agc"]),
         (awards, "period", ["award_mw", "award_eur_per_h"]),
-        (available_shares(tables, day, backing_h), "period", ["available_share", "paid_share"]),
+        (shares, "period", ["available_share", "paid_share"]),
         (declared.rename("afrr_baseline_mw").reset_index(), "start", ["afrr_baseline_mw"]),
     ):
         found = found.merge(frame[["entity", when, *columns]], on=["entity", when], how="left", validate="one_to_one")

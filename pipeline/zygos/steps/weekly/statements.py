@@ -1,6 +1,7 @@
 """Each provider's settlement statement for a week."""
 
 import io
+from datetime import date
 
 import pandas as pd
 
@@ -33,12 +34,16 @@ def statement_lines(week: Week) -> tuple[pd.DataFrame, list[str]]:
     ]
     if unsettled := [str(day) for day in week.days if day not in week.current]:
         warnings.append(f"not settled: {', '.join(unsettled)}")
-    rows = week.tables["settlement"]
-    rows = rows.assign(unsettled_periods=rows["imbalance_eur"].isna().astype(int))
+    return weekly_lines(week.tables["settlement"], week.monday), warnings
+
+
+def weekly_lines(rows: pd.DataFrame, monday: date) -> pd.DataFrame:
+    """The sums of a week's settlement. A blank counts as nothing, and its period as unsettled."""
+    rows = rows.assign(unsettled_periods=rows[list(AMOUNTS)].isna().any(axis=1).astype(int))
     # "modelled" sorts before "supplied", so a sum that has any modelled part is labelled as modelled.
     sums = {**dict.fromkeys([*_SUMS, "unsettled_periods"], "sum"), "basis": "min"}
     daily = rows.groupby(["provider", "entity", "day", "version"], as_index=False).agg(sums).assign(line="day")
     totals = rows.groupby("provider", as_index=False).agg(sums).assign(line="total")
     lines = pd.concat([daily, totals]).sort_values(["provider", "line"], kind="stable")
-    lines = lines.assign(week=f"{week.monday:%G-W%V}").reset_index(drop=True)
-    return lines[["week", "provider", "line", "entity", "day", "version", *sums]], warnings
+    lines = lines.assign(week=f"{monday:%G-W%V}").reset_index(drop=True)
+    return lines[["week", "provider", "line", "entity", "day", "version", *sums]]

@@ -1,0 +1,1 @@
+"""What needs a whole calendar month: the non-compliance charges, and the statement that lists them."""
