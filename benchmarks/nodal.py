@@ -1,17 +1,14 @@
 """Nodal prices at the thesis's size, and with more feeders; then the time to store them, beside a plain COPY.
 
-Run: .venv/bin/python benchmarks/nodal.py SAMPLE_DATA [TIMES THE FEEDERS…] [--feeders dc ac]
-
-Times are of the CPU. The targets are 90 s for 8 feeders, 15 minutes and 6 GB for 80, and AC within 3 times DC.
+Run: .venv/bin/python benchmarks/nodal.py SAMPLE_DATA [TIMES THE FEEDERS…]
 """
 
-import argparse
 import io
 import resource
+import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
@@ -30,13 +27,13 @@ from zygos_models.dlmp.solve import solve_dlmp
 _DAY = date.fromisoformat(DAY)
 
 
-def solved(data: Path, times: int, feeders: str) -> tuple[str, float, pd.DataFrame]:
+def solved(data: Path, times: int) -> tuple[str, float, pd.DataFrame]:
     with tempfile.TemporaryDirectory() as name:
         write_case(data, folder := Path(name), times)
-        began = time.process_time()
+        began = time.perf_counter()
         files = NodalFolder((request := Request.of(folder)).inputs, request.settings)
-        result = solve_dlmp(case := files.case(_DAY), replace(files.settings, feeders=feeders))
-    seconds, peak_gb = time.process_time() - began, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+        result = solve_dlmp(case := files.case(_DAY), files.settings)
+    seconds, peak_gb = time.perf_counter() - began, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
     committed = sum(member.entity.units[0].pmin_mw > 0 for member in case.participants)
     size = f"{len(case.network.buses):,} buses, {len(case.participants):,} units ({committed} committed)"
     full = f"{(result.flows['use'] > 0.99999).sum() / case.periods:.0f} lines full a period"
@@ -58,24 +55,16 @@ def store(prices: pd.DataFrame) -> None:
     print(f"    {len(prices):,} prices stored in {seconds:.1f} s, {ratio:.1f} × a COPY of the finished text")
 
 
-def main(data: Path, sizes: list[int], models: list[str]) -> None:
+def main(data: Path, sizes: list[int]) -> None:
     first_s = 0.0
     for times in sizes:
-        for feeders in models:
-            with ProcessPoolExecutor(1) as process:
-                line, seconds, prices = process.submit(solved, data, times, feeders).result()
-            print(
-                f"{times:>2} × feeders, {feeders}: {line}, {seconds / (first_s or seconds):.1f} × the first", flush=True
-            )
-            if not first_s:
-                first_s = seconds
-                store(prices)
+        with ProcessPoolExecutor(1) as process:
+            line, seconds, prices = process.submit(solved, data, times).result()
+        first_s = first_s or seconds
+        print(f"{times:>2} × feeders: {line}, {seconds / first_s:.1f} × the first", flush=True)
+        if times == sizes[0]:
+            store(prices)
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser()
-    parser.add_argument("data", type=Path)
-    parser.add_argument("sizes", type=int, nargs="*", default=[1, 3, 10])
-    parser.add_argument("--feeders", nargs="+", choices=["dc", "ac"], default=["dc", "ac"])
-    given = parser.parse_args()
-    main(given.data, given.sizes, given.feeders)
+    main(Path(sys.argv[1]), [int(times) for times in sys.argv[2:]] or [1, 3, 10])
