@@ -21,6 +21,7 @@ from zygos.sources.sheets import (
     table_under,
 )
 from zygos.sources.text.document import Document, label
+from zygos.sources.text.intervals import split_range
 from zygos_models import calendar
 from zygos_models.errors import InputError
 
@@ -101,9 +102,7 @@ def _starts(document: Document, name: str, cells: pd.Series) -> pd.Series:
     if len(cells) and cells.map(label).tolist() == counts:
         first = calendar.day_start(day_of(document, None))
         return pd.Series(pd.date_range(first, periods=len(cells), freq=calendar.PERIOD), index=cells.index)
-    cells = cells.map(
-        lambda cell: re.sub(r"(:\d\d) *[-–] +.*|(:\d\d) +[-–].*", r"\1\2", cell) if isinstance(cell, str) else cell
-    )
+    cells = cells.map(lambda cell: (split_range(cell) or [cell])[0] if isinstance(cell, str) else cell)
     clock = clock_times(document, name, cells)
     starts = market_instants(document, clock)
     for wrong, cause in ((starts.duplicated(), "is there twice"), (clock.dt.minute % 15 != 0, "is no quarter-hour")):
