@@ -28,6 +28,7 @@ class Template:
         self.clear()
 
     def clear(self) -> None:
+        """Forget the last run's bounds and costs."""
         columns, rows = len(self._matrix.variables), len(self._matrix.row_low)
         self.low, self.high, self.cost = np.zeros((3, columns))
         self.row_low, self.row_high = np.full(rows, -math.inf), np.full(rows, math.inf)
@@ -37,6 +38,7 @@ class Template:
         return self._matrix.columns(variables.values()).reshape(shape)
 
     def rows(self, constraints: Any, *shape: int) -> Indices:
+        """Those of an indexed constraint, in the order of its index."""
         return np.array(self._matrix.rows(constraints.values()), dtype=np.int32).reshape(shape)
 
     def solve(self, *aims: Array) -> tuple[Array, Array, float]:

@@ -22,6 +22,7 @@ _LAST_OF_EACH_TOPIC = """
 
 
 def delivered(connection: Connection, day: date, options: FileOptions) -> list[SourceFile]:
+    """The latest revision of each file that the feeds have brought for the day."""
     with connection, connection.cursor() as cursor:
         cursor.execute(_LAST_OF_EACH_TOPIC, {"day": day, "topic": None})
         return [file for n, name, sha256, _ in cursor.fetchall() for file in _read(cursor, n, name, sha256, options)]
@@ -109,6 +110,7 @@ def _changes(cursor: Cursor, delivery: Delivery, files: Sequence[SourceFile], da
 
 
 def mark_stale(cursor: Cursor, days: Sequence[date], name: str) -> None:
+    """Note on each day's inputs that `name` has since brought something else for it."""
     cursor.execute(
         "UPDATE zygos.run SET revised = array_append(array_remove(revised, %(name)s), %(name)s) "
         "WHERE step = 'ingest' AND state IN ('running', 'staged', 'current') AND day = ANY(%(days)s::date[])",
