@@ -161,6 +161,8 @@ class MarketDay:
     corridors_mw: Mapping[tuple[str, str], Array] = field(default_factory=dict)
     """The limit on the flow from one zone to another."""
     gas_alert_level: int = 0
+    minimum_award_mw: Mapping[str, float] = field(default_factory=dict)
+    """By entity: the least that it can be awarded of a reserve, up and down together, other than nothing."""
 
     @property
     def periods(self) -> int:

@@ -71,6 +71,7 @@ RULES = (
     Rule("floor_binds", ALWAYS, False, _D, "IPTO's published offers of 2021 have negative prices"),
     Rule("floor_binds", date(2025, 6, 27), True, _T, "decision E-96/2025"),
     Rule("first_step_covers_minimum", ALWAYS, True, _R, "article 12.2", date_assumed=True),
+    Rule("minimum_award_share", ALWAYS, 0.02, _R, "article 13.3", date_assumed=True),
     Rule("storage_entity_mw", ALWAYS, math.inf, _S, _E14),
     Rule("storage_entity_mw", date(2026, 2, 1), 10, _S, _E14, date_assumed=True),
     Rule("scheduled_curtailment", ALWAYS, False, _T, "the ISP's results have no Energy Surplus"),
@@ -106,6 +107,8 @@ class RulesInForce:
     """`strict_rules` rejects an offer below the floor."""
     first_step_covers_minimum: bool
     """The energy step that begins at 0 MW reaches the technical minimum."""
+    minimum_award_share: float
+    """Of net capacity. 0 turns the rule off."""
     storage_entity_mw: float
     """Storage of at least this power is an entity of its own."""
     scheduled_curtailment: bool
@@ -116,6 +119,11 @@ class RulesInForce:
     def entry(self, name: str) -> Rule:
         """The entry behind a value."""
         return next(rule for rule in self.entries if rule.name == name)
+
+    def minimum_award_mw(self, capacity_mw: float) -> float:
+        """Article 13.3: a product's award, up plus down, is at least 2% of net capacity, in whole MW from 1 to 10."""
+        whole_mw = math.floor(self.minimum_award_share * capacity_mw + 0.5)
+        return float(min(max(whole_mw, 1), 10)) if self.minimum_award_share else 0.0
 
 
 _TYPES: dict[str, Any] = {field.name: field.type for field in fields(RulesInForce) if field.name != "entries"}

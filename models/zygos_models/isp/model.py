@@ -8,6 +8,7 @@ import pyomo.environ as pyo
 from zygos_models.commitment import Dispatch, Fleet, Rules
 from zygos_models.corridors import Corridors
 from zygos_models.isp.agc import Agc
+from zygos_models.isp.minimum_awards import MinimumAwards
 from zygos_models.isp.priority import find_ties, priorities
 from zygos_models.isp.reserves import Reserves
 from zygos_models.isp.settings import IspSettings
@@ -61,6 +62,7 @@ class IspModel:
         self.fleet = Fleet(model, day.participants, isp_rules(day))
         self._wind_down(winding_down_mw or {})
         self.reserves = Reserves(self.fleet, day, settings)
+        self.minimum_awards = MinimumAwards(model, self.reserves, day)
         agc = Agc(self.reserves, day)
         self.corridors = Corridors(model, day.corridors_mw, range(day.periods))
         self.slacks = add_balance(model, self.fleet, day, self.corridors)

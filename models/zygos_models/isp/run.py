@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from zygos_models.commitment import reconcile
+from zygos_models.errors import SolverError
 from zygos_models.isp.contracted import stand_down
 from zygos_models.isp.model import CALLS_CONTRACTED, LEVELS, IspModel, isp_rules
 from zygos_models.isp.priority import out_of_order
@@ -15,6 +16,9 @@ from zygos_models.market import MarketDay, on_permitted_fuels
 from zygos_models.solver import SolverOptions, SolverReport, Weights
 
 _DUST_MWH = 1e-6
+_AWARD_GAP, _AWARD_S = 1e-3, 60.0
+_PRIORITY_WEIGHT = 1e-5
+"""Of the order among ties beside the cost: far less than a cent."""
 _TIE_ROUNDS = 5
 _NODES = 200
 """For the solves that only settle what gives way, or a tie. Nodes and not seconds, so that the result repeats."""
@@ -52,6 +56,9 @@ class _Run:
         if short:
             report = self._minimise(isp, [(isp.model.cost, 1.0)])
         self._break_ties(isp)
+        if broken := isp.minimum_awards.broken_periods():
+            self._keep_minimum_awards(isp, broken)
+            self._break_ties(isp)
         self._straighten_flows(isp)
         cost_eur = round(isp.problem.value(isp.model.cost), 6) + 0.0
         report = SolverReport(
@@ -138,6 +145,31 @@ class _Run:
             # A commitment that turned out cheaper may have ties of its own.
             if problem.value(model.cost) > cost_eur - 0.01:
                 break
+
+    def _keep_minimum_awards(self, isp: IspModel, broken: set[int]) -> None:
+        """Article 13.3: decide the awards of these periods again, at least cost, and if possible with no further cut.
+
+        A unit is not started for it, so it is not proved that such a cut is needed.
+        """
+        model, problem, rule = isp.model, isp.problem, isp.minimum_awards
+        problem.keep_sides(list(rule.of(rule.periods - broken)))
+        awards, cheapest = list(rule.of(broken)), [(model.cost, 1.0), (model.priority, _PRIORITY_WEIGHT)]
+        # A schedule must come of this, so it has time of its own.
+        options = SolverOptions(
+            min(self._settings.gap, _AWARD_GAP), self._settings.time_limit_s + _AWARD_S, max_nodes=_NODES
+        )
+        if not problem.solve_with_minimums(awards, cheapest, options, every_decision_stays=True):
+            cuts = [model.gave_way[level] for level in LEVELS if level not in ("shortfall", "surplus")]
+            before_mwh = sum(map(problem.value, cuts))
+            for cut in cuts:
+                problem.release(cut)
+            for cut in cuts:
+                if not problem.solve_with_minimums(awards, [(cut, 1.0)], options, every_decision_stays=False):
+                    raise SolverError("no awards were found that keep to their minimum; see minimum_award_share")
+                problem.hold(cut)
+            problem.solve_with_minimums(awards, cheapest, options, every_decision_stays=False)
+            self._least_is_proved &= sum(map(problem.value, cuts)) <= before_mwh + _DUST_MWH
+        problem.keep_sides(awards)
 
     def _straighten_flows(self, isp: IspModel) -> None:
         """Of the flows that carry this schedule, the smallest. Nothing then circulates, or is sent on to be short."""

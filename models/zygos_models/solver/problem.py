@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
@@ -19,6 +19,13 @@ Weights = Sequence[tuple[Any, float]]
 _DUAL_TOLERANCE = 1e-7
 _ROW_TOLERANCES = (1e-7, 1e-5)
 _MARGINS = (0.0, 1e-6, 1e-5, 1e-4, 1e-3)
+
+
+class ZeroOrAtLeast(NamedTuple):
+    """A variable that may be 0, and otherwise no less than its minimum."""
+
+    variable: Any
+    minimum: float
 
 
 class Problem:
@@ -41,9 +48,7 @@ class Problem:
         """
         matrix = self._matrix
         if weights:
-            parts = [(weight, matrix.objectives[id(objective)]) for objective, weight in weights]
-            costs = np.sum([weight * part.costs for weight, part in parts], axis=0)
-            matrix.objective = Linear(costs, sum(weight * part.offset for weight, part in parts))
+            self._aim_at(weights)
         if not matrix.variables:
             self._solution = np.zeros(0)
             return SolverReport("optimal", matrix.objective.offset, matrix.objective.offset, 0.0)
@@ -97,6 +102,43 @@ class Problem:
         solver.run()
         if solver.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
             self._keep(np.array(solver.getSolution().col_value))
+
+    def solve_with_minimums(
+        self, minimums: Sequence[ZeroOrAtLeast], weights: Weights, options: SolverOptions, *, every_decision_stays: bool
+    ) -> bool:
+        """Minimise with these variables at 0 or above their minimums. False, and no change, if nothing is found.
+
+        The timelines stay as they are, and so do the other integer decisions if `every_decision_stays`.
+        """
+        matrix = self._matrix
+        self._aim_at(weights)
+        fixed = self._decisions if every_decision_stays else np.concatenate([self._decisions[:0], *self._timelines])
+        limits = {"mip_rel_gap": options.gap, "mip_max_nodes": options.max_nodes, "time_limit": options.time_limit_s}
+        solver = matrix.highs(fixed=fixed, at=self._solution, **limits)
+        columns, low = matrix.columns(each.variable for each in minimums), np.array([each.minimum for each in minimums])
+        possible = low <= matrix.high[columns]
+        solver.changeColsBounds(len(columns), columns, low * possible, matrix.high[columns] * possible)
+        kinds = np.full(possible.sum(), highspy.HighsVarType.kSemiContinuous)
+        solver.changeColsIntegrality(len(kinds), columns[possible], kinds)
+        if self._solution is not None and not every_decision_stays:  # It may keep to the minimums already.
+            solver.setSolution(len(self._solution), np.arange(len(self._solution), dtype=np.int32), self._solution)
+        solver.run()
+        if found := bool(solver.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible):
+            self._keep(np.array(solver.getSolution().col_value))
+        return found
+
+    def keep_sides(self, minimums: Sequence[ZeroOrAtLeast]) -> None:
+        """From now on, each of these that is 0 stays so, and each other stays at its minimum or above."""
+        assert self._solution is not None
+        matrix = self._matrix
+        columns, low = matrix.columns(each.variable for each in minimums), np.array([each.minimum for each in minimums])
+        is_above = self._solution[columns] > low / 2
+        matrix.low[columns], matrix.high[columns] = low * is_above, matrix.high[columns] * is_above
+
+    def _aim_at(self, weights: Weights) -> None:
+        parts = [(weight, self._matrix.objectives[id(objective)]) for objective, weight in weights]
+        costs = np.sum([weight * part.costs for weight, part in parts], axis=0)
+        self._matrix.objective = Linear(costs, sum(weight * part.offset for weight, part in parts))
 
     def _solve_with_decisions_fixed(self, objective: Linear) -> Any:
         self._matrix.objective = objective

@@ -33,6 +33,11 @@ def award_breaches(subject: Subject) -> Iterator[Breach]:
                 yield subject.breach(
                     need.constraint, row.t, f"{need.what}: {need.mw:g} MW, with {need.possible_mw:g} possible"
                 )
+        for reserve in sorted(awarded):
+            held_mw = row.held_mw("up", (reserve,)) + row.held_mw("down", (reserve,))
+            if held_mw < subject.minimum_award_mw - TOLERANCE:
+                cause = f"its {reserve} of {held_mw:g} MW is below the smallest award, {subject.minimum_award_mw:g}"
+                yield subject.breach("13.3", row.t, cause)
         if "afrr" in awarded:
             yield from _agc_limits(subject, row, row.unit)
         if subject.kind in ("load_portfolio", "res_portfolio") and {"afrr", "mfrr"} <= awarded:

@@ -99,4 +99,5 @@ def _subject(
         in_market=result.contracted or not entity.contracted,
         period_h=day.period_h,
         settings=settings,
+        minimum_award_mw=day.minimum_award_mw.get(entity.name, 0.0),
     )

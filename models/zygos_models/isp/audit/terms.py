@@ -63,6 +63,7 @@ class Subject:
     """False for a contracted unit whose offers were not included (§5)."""
     period_h: float
     settings: IspSettings
+    minimum_award_mw: float = 0.0
 
     @property
     def name(self) -> str:

@@ -3,7 +3,9 @@
 import pandas as pd
 
 from zygos.market.periods import describe
+from zygos.steps.isp.balance import scheduled_curtailment_mw
 from zygos_models import calendar
+from zygos_models.rules_by_date import RulesInForce
 
 _NAMES = {"fcr": "FCR", "afrr": "aFRR", "mfrr": "mFRR", "afrr_ramp": "aFRR ramp"}
 _CONCESSIONS = {
@@ -41,3 +43,14 @@ def account(relaxations: pd.DataFrame, contracted_used: list[str] | None) -> lis
             f"{_NAMES[name]} {way} requirement cut in {where}: up to {rows['mw'].max():,.1f} {unit}, {allowed}"
         )
     return lines
+
+
+def curtailment_notes(balance: pd.DataFrame, rules: RulesInForce) -> list[str]:
+    """How much of each zone's surplus is a scheduled curtailment of renewables. `balance` is by quarter-hour."""
+    curtailed = balance.assign(mw=scheduled_curtailment_mw(balance, rules)).query("mw > 0")
+    return [
+        f"of the surplus in zone {zone}, {rows['mw'].sum() * calendar.PERIOD_H:,.1f} MWh in "
+        f"{describe(rows['period'], most=100)} is a scheduled curtailment of renewables "
+        f"{rules.entry('scheduled_curtailment').citation}"
+        for zone, rows in curtailed.groupby("zone")
+    ]

@@ -10,6 +10,7 @@ from zygos.tables.frames import Tables
 from zygos_models import calendar
 from zygos_models.isp.results import IspResult
 from zygos_models.market import MarketDay
+from zygos_models.rules_by_date import RulesInForce
 
 
 def isp_balance(tables: Tables, day: date, market: MarketDay, result: IspResult, first: int) -> pd.DataFrame:
@@ -33,3 +34,8 @@ def isp_balance(tables: Tables, day: date, market: MarketDay, result: IspResult,
             frame[f"{kind}_mw"] = relaxed[(relaxed["area"] == zone) & (relaxed["kind"] == kind)].set_index("t")["mw"]
         parts.append(frame.astype(float).fillna(0.0).round(6).assign(zone=zone, t=frame.index))
     return pd.concat(parts, ignore_index=True)
+
+
+def scheduled_curtailment_mw(balance: pd.DataFrame, rules: RulesInForce) -> pd.Series:
+    """For each row of `isp_balance`: its surplus, as far as there are renewables without offers to take it from."""
+    return balance["surplus_mw"].clip(upper=balance["res_mw"].clip(lower=0)) * rules.scheduled_curtailment

@@ -9,7 +9,7 @@ import pandas as pd
 from zygos.market.happenings import outages
 from zygos.market.participants import market_day
 from zygos.steps.contract import Given, Outcome
-from zygos.steps.isp.account import account
+from zygos.steps.isp.account import account, curtailment_notes
 from zygos.steps.isp.balance import isp_balance
 from zygos.steps.isp.runs import IspRun, binding_rows
 from zygos.tables import TABLES
@@ -63,6 +63,7 @@ def isp(given: Given, kind: str = "isp1", from_period: int | None = None) -> Out
         ),
     }
     notes = account(binding["relaxation"], _contracted_used(market, runs, binding["schedule"]))
+    notes += curtailment_notes(binding["balance"], given.settings.rules_on(day))
     return Outcome(tables, notes + doubts, report)
 
 
@@ -84,6 +85,9 @@ def _solve(
     events = outages(given.tables, day)
     known = _derated(market, events, first)
     horizon = rest_of_day(known, by_index(followed), first, events, quarters).resampled(factor=quarters)
+    rules = given.settings.rules_on(day)
+    smallest_mw = {member.name: rules.minimum_award_mw(member.entity.pmax_mw) for member in horizon.participants}
+    horizon = replace(horizon, minimum_award_mw=smallest_mw)
     result = solve_isp(horizon, settings)
     doubts = _audited(horizon, settings, result, new.name)
     summary = {

@@ -5,6 +5,7 @@ from datetime import date
 import numpy as np
 
 from zygos.market.system import SystemSeries
+from zygos.steps.isp.balance import scheduled_curtailment_mw
 from zygos.tables.frames import Tables, by_index
 from zygos_models import calendar
 from zygos_models.afrr.settings import CYCLE_S
@@ -19,7 +20,7 @@ def system_periods(tables: Tables, day: date, rules: RulesInForce) -> dict[int, 
     """By period index. Without IPTO's flag, a period is assumed flagged if the binding ISP curtails renewables."""
     published, periods = SystemSeries(tables["system"], day, DEFAULT_ZONE), range(calendar.period_count(day))
     balance = by_index(tables["isp_balance"])
-    curtailing = balance[(balance["surplus_mw"] > 0) & (balance["res_mw"] > 0) & rules.scheduled_curtailment]
+    curtailing = balance[scheduled_curtailment_mw(balance, rules) > 0]
     flag = published.given("curtailment_flag")
     curtailed = np.where(np.isnan(flag), np.isin(periods, curtailing["t"]), flag > 0)
 
