@@ -148,7 +148,8 @@ def _is_later(clock: Times, repeated: Flags, *, sorted_too: bool) -> Flags | Non
     steps = np.diff(clock)
     back = np.flatnonzero(steps <= np.timedelta64(0))
     if len(back) == 1 and repeated[back[0]] and repeated[back[0] + 1]:
-        hourly = (clock == clock.astype("datetime64[h]")).all()
+        sides = np.split(clock == clock.astype("datetime64[h]"), back + 1)
+        hourly = all(map(all, sides)) or any(side.all() and len(side) > 1 for side in sides)
         # Among quarter-hours, a time that merely stands twice is a copied row.
         if -_HOUR < steps[back[0]] < np.timedelta64(0) or (hourly and steps[back[0]] == np.timedelta64(0)):
             return np.arange(len(clock)) > back[0]
