@@ -25,6 +25,8 @@ class InitialState:
     phase: str | None = None
     thermal_state: str | None = None
     stored_mwh: float | None = None
+    uninstructed_mw: float | None = None
+    """How far from its market schedule an outage or a restart left it, in its own direction."""
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import pandas as pd
 
@@ -18,7 +19,8 @@ def closing_states(
     """By unit. `dispatch` has the entity's instructions in order of time.
 
     The output is the last base point with its direct activations, as far as outages have left it. aFRR, which the next
-    run releases, is no part of it, but what aFRR drew from a battery is gone.
+    run releases, is no part of it, but what aFRR drew from a battery is gone. A unit that is not yet back from an
+    outage hands on what it still misses of its schedule, so that the rest of its way back is no activation either.
     """
     own = [outage for outage in outages if outage.entity == member.name]
     output_mw, phases = afrr.final_base_mw[member.name].tolist(), dispatch["phase"].tolist()
@@ -30,4 +32,9 @@ def closing_states(
             output_mw[t], phases[t] = 0.0, phases[t] if planned else "off"
         output_mw[t] = math.copysign(min(abs(output_mw[t]), most_mw), output_mw[t]) + 0.0
     rows = dispatch.assign(schedule_mw=output_mw, phase=phases, stored_mwh=afrr.closing_mwh.get(member.name))
-    return Progress(member, rows).states
+    states = Progress(member, rows).states
+    lost_mw = afrr.final_base_mw[member.name].iloc[-1] - output_mw[-1]
+    if uninstructed_mw := round(float(member.entity.sign * (dispatch["uninstructed_mw"].iloc[-1] - lost_mw)), 6):
+        unit = dispatch["configuration"].iloc[-1]
+        states[unit] = replace(states[unit], uninstructed_mw=uninstructed_mw)
+    return states

@@ -7,6 +7,7 @@ holds until it could be back on its schedule: through its restart, and up its ra
 import math
 
 from zygos_models.calendar import PERIOD_H
+from zygos_models.market import Participant
 from zygos_models.rtbm.course import AT_REST, Course
 from zygos_models.rtbm.plan import Plan, Terms
 from zygos_models.rtbm.ranges import NOISE_MW, Range
@@ -18,9 +19,12 @@ _WHOLLY_UNINSTRUCTED = ("trial", "commissioning", "outage")
 class Reference:
     """Follows one entity through the day, as it would run if it were left to catch up with its schedule."""
 
-    def __init__(self, start_mw: float) -> None:
-        self._last_mw, self._uninstructed_mw = start_mw, 0.0
-        self._restarting = False
+    def __init__(self, participant: Participant, start_mw: float) -> None:
+        states = participant.initial.values()
+        carried_mw = sum(state.uninstructed_mw or 0.0 for state in states)
+        self._last_mw, self._uninstructed_mw = start_mw, participant.entity.sign * carried_mw
+        is_back = participant.entity.storage or any(state.phase == "on" for state in states)
+        self._restarting = carried_mw < 0 and not is_back
         """It was unavailable, and has not been back in the market since."""
         self._free_h = 0.0
         """How long it has stayed off while it was free to start."""

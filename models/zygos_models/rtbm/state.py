@@ -32,7 +32,7 @@ class State:
     def __init__(self, participant: Participant, readings: Sequence[Reading] | None, max_age_s: float) -> None:
         self._storage, self._readings, self._max_age_min = participant.entity.storage, readings, max_age_s / 60
         self.course = Course.at_day_start(participant)
-        self.reference = Reference(self.course.mw)
+        self.reference = Reference(participant, self.course.mw)
         self.started_from = "initial_condition"
         self.delivered_mw: list[float] = []
         """Each period so far."""

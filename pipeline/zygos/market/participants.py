@@ -17,7 +17,7 @@ from zygos_models.initial import InitialState
 from zygos_models.market import SYSTEM, Array, FixedSchedule, MarketDay, Participant, on_permitted_fuels
 from zygos_models.offers import EnergyOffer
 
-_INITIAL_FIELDS = ("output_mw", "hours_in_state", "phase", "thermal_state", "stored_mwh")
+_INITIAL_FIELDS = ("output_mw", "hours_in_state", "phase", "thermal_state", "stored_mwh", "uninstructed_mw")
 
 
 def initial_states(rows: pd.DataFrame) -> dict[str, InitialState]:

@@ -156,6 +156,9 @@ REAL_TIME_TABLES = (
         "real_time_closing_state",
         "Where real time leaves each unit at midnight: the next day's `initial_conditions`.",
         ("day", "entity"),
-        CLOSING_STATE,
+        (
+            *CLOSING_STATE,
+            *of_type("number", uninstructed_mw="What an outage or a restart still changes of its schedule"),
+        ),
     ),
 )

@@ -80,4 +80,5 @@ def _is_coming_back(row: Row) -> bool:
         if earlier.in_market or lost_output:
             return bool(outages or lost_output)
         later, earlier = earlier, earlier.before
-    return any(outage.entity == row.name for outage in row.known.day.outages)
+    since_yesterday = any(state.uninstructed_mw for state in row.known.member.initial.values())
+    return since_yesterday or any(outage.entity == row.name for outage in row.known.day.outages)

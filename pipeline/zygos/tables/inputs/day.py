@@ -127,6 +127,12 @@ DAY_TABLES = (
                 "thermal_state", "text", "The start-up under way", default="the one that fits", choices=THERMAL_STATES
             ),
             amount("stored_mwh", "A battery's charge", "half full"),
+            mw(
+                "uninstructed_mw",
+                "Its output less its schedule, as far as an outage or a restart caused that",
+                "0",
+                signed=True,
+            ),
         ),
     ),
     Table(

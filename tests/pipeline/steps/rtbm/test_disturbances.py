@@ -171,3 +171,19 @@ def test_the_next_day_starts_where_real_time_ended_or_until_then_where_the_isp_p
     today.run("isp", kind="on_demand", from_period=50)
     again = table(accept(DayInMemory(NEXT_DAY, today), tomorrow), "initial_conditions")
     assert set(again["source"]) == {f"the ISP of {DAY}"}
+
+
+@pytest.mark.parametrize(
+    ("start", "end", "available_mw", "expected_mw"),
+    [(at(93), at(97), 90, [120, 150, 180]), (at(96, 5), at(96, 10), 0, [0, 0, 25, 50, 80, 110, 140, 170, 180])],
+)
+def test_the_way_back_from_an_outage_is_no_activation_after_midnight_either(start, end, available_mw, expected_mw):
+    coal = {"entity": "COAL", "kind": "thermal", "pmax_mw": 200, "pmin_mw": 50, "schedule": 180, "up": 120, "down": 10}
+    entities = [GAS | {"schedule": 120}, coal | {"ramp_up_mw_per_min": 4, "sync_hot_h": 0.5, "soak_hot_mw": "25;50"}]
+    outage = {"entity": "COAL", "start": start, "end": end, "available_mw": available_mw}
+    today = run_day(DAY, site(entities, series("load_actual", 300), outages=[outage]), until="afrr")
+    tomorrow = site(entities, series("load_actual", 300, day=NEXT_DAY), NEXT_DAY)
+    memory, periods = run_day(DayInMemory(NEXT_DAY, today), tomorrow, until="rtbm"), range(1, len(expected_mw) + 1)
+    assert column(memory, "rtbm_dispatch", "COAL", periods, "dispatch_mw") == expected_mw
+    assert column(memory, "rtbm_dispatch", "COAL", periods, "uninstructed_mw") == [mw - 180 for mw in expected_mw]
+    assert table(memory, "rtbm_price")["down_price"].isna().all()
