@@ -1,5 +1,6 @@
 """Where each run finds an entity: at its last instruction, or where SCADA shows it."""
 
+import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from operator import attrgetter
@@ -13,6 +14,7 @@ from zygos_models.rtbm.course import Course, advance, against_first_plan
 from zygos_models.rtbm.plan import Plan, Terms
 from zygos_models.rtbm.ranges import NOISE_MW, Range
 from zygos_models.rtbm.reference import Reference
+from zygos_models.rtbm.settings import RAMP_MINUTES
 
 _TIME = attrgetter("at_min")
 
@@ -36,6 +38,8 @@ class State:
         self.started_from = "initial_condition"
         self.delivered_mw: list[float] = []
         """Each period so far."""
+        self.accounted_mw: list[float] = []
+        """The same, but without what the weather took from a RES portfolio: that is forecast error (equation 27)."""
         self.energy_mwh = 0.0
         """What counts towards its daily limit."""
         self.stored_mwh = participant.initial_stored_mwh if self._storage else 0.0
@@ -48,6 +52,7 @@ class State:
         now_min, last = PERIOD_MIN * t, max(t - 1, 0)
         if t == 0:
             self.course = against_first_plan(self.course, plan)
+        told_mw = self.delivered_mw[-1] if t else 0.0
         reading, drift_mw = self._observe(plan, t)
         course, outlook = self.course, Outlook(plan, self, [], [])
         for ahead in horizon:
@@ -62,6 +67,8 @@ class State:
             if course.phase == "on" and plan.phase[min(ahead + 1, horizon[-1])] != "on":
                 # Its output is still to be decided, so a stop within the horizon is taken to be on time.
                 course = course._replace(mw=terms.technical.nearest(0.0))
+        if t:
+            self.accounted_mw.append(self._accounted_for(outlook, last, told_mw if reading else -math.inf))
         return outlook
 
     def follow(self, plan: Plan, course: Course, mean_mw: float, reference_mw: float) -> None:
@@ -83,6 +90,17 @@ class State:
         taken = self._readings or ()
         within = taken[bisect_right(taken, after_min, key=_TIME) : bisect_left(taken, before_min, key=_TIME)]
         return [reading for reading in within if reading.good]
+
+    def _accounted_for(self, outlook: Outlook, last: int, told_mw: float) -> float:
+        """A RES portfolio that SCADA finds below `told_mw` is told to go back, and the wind does not follow.
+
+        So what it missed is left in the forecast error, as far as this run counts on it to be back.
+        """
+        plan, course, terms = outlook.plan, outlook.courses[0], outlook.terms[0]
+        if plan.entity.kind != "res_portfolio" or course.phase != "on":
+            return self.delivered_mw[last]
+        reach_mw = min(terms.high_mw, self.course.mw + RAMP_MINUTES * terms.up_mw_per_min)
+        return max(self.delivered_mw[last], min(told_mw - plan.isp["afrr_down_mw"][last], reach_mw))
 
     def _within_store(self, course: Course, terms: Terms) -> tuple[Course, Terms]:
         """A battery cannot give what it does not hold, nor take what does not fit, whatever else is asked of it."""

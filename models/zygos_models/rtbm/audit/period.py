@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from zygos_models.breach import TOLERANCE, Breach
-from zygos_models.rtbm.audit.known import in_force
+from zygos_models.rtbm.audit.known import UP, in_force
 from zygos_models.rtbm.audit.row import Row
 from zygos_models.rtbm.case import RealTimeDay
 
@@ -52,6 +52,16 @@ class Period:
         """What an entity gave in an earlier period."""
         return self.history[name][t + 1].delivered_before_mw
 
+    def accounted_mw(self, name: str, t: int) -> float:
+        """The same, but what a RES portfolio lacked of an output that it can be told again is forecast error."""
+        then, after = self.history[name][t : t + 2]
+        if then.known.entity.kind != "res_portfolio" or after.known.reading is None or not after.in_market:
+            return after.delivered_before_mw
+        told_mw = then.mw + then.given.direct_mw - after.known.plan[t].afrr_down_mw
+        return max(
+            after.delivered_before_mw, min(told_mw, after.firm_mw[UP], after.given.start_mw + after.known.ramp_mw[UP])
+        )
+
 
 def corridors(period: Period) -> Iterator[Breach]:
     """Section 3.2.5: a net flow within its limit, and none that only goes round."""
@@ -73,7 +83,7 @@ def balance(period: Period) -> Iterator[Breach]:
         supply_mw += period.slack_mw.get(("shortfall", zone), 0.0) - period.slack_mw.get(("surplus", zone), 0.0)
         demand_mw = forecast_mw[t] + (day.error_mw[zone][t] if zone in day.error_mw else 0.0)
         for shown in day.shown[zone][t] if zone in day.shown else ():
-            own_mw = [period.delivered_mw(n, k) - mw[k] for n, mw in shown.unmoved_mw.items() for k in shown.periods]
+            own_mw = [period.accounted_mw(n, k) - mw[k] for n, mw in shown.unmoved_mw.items() for k in shown.periods]
             demand_mw += max(sum(own_mw) / len(shown.periods), shown.least_mw)
         if abs(supply_mw - demand_mw) > TOLERANCE:
             yield Breach("27", zone, t, f"supply and slacks come to {supply_mw:g} MW, against {demand_mw:g}")

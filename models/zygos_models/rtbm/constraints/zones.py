@@ -72,9 +72,9 @@ def zonal_balance(market: Market, grid: Grid) -> Family:
     balance = SoftRows(market.model, supply, market.periods, len(zones), forecast_only=True)
 
     def bound(run: Run) -> None:
-        t, delivered_mw = run.horizon.start, {o.plan.name: o.state.delivered_mw for o in run.outlooks}
+        t, accounted_mw = run.horizon.start, {o.plan.name: o.state.accounted_mw for o in run.outlooks}
         shown = [day.shown[zone][t] if zone in day.shown else () for zone in zones]
-        own_moves_mw = [sum(each.moved_mw(delivered_mw) for each in of_zone) for of_zone in shown]
+        own_moves_mw = [sum(each.moved_mw(accounted_mw) for each in of_zone) for of_zone in shown]
         demand_mw = forecast_mw[t : run.horizon.stop] + error_mw[t] + own_moves_mw
         balance.between(demand_mw, demand_mw, run.every_period(len(zones)), market.settings.balance_penalty)
 

@@ -187,3 +187,12 @@ def test_the_way_back_from_an_outage_is_no_activation_after_midnight_either(star
     assert column(memory, "rtbm_dispatch", "COAL", periods, "dispatch_mw") == expected_mw
     assert column(memory, "rtbm_dispatch", "COAL", periods, "uninstructed_mw") == [mw - 180 for mw in expected_mw]
     assert table(memory, "rtbm_price")["down_price"].isna().all()
+
+
+@pytest.mark.parametrize("reported", [{}, {"max_mw": 55}, {"ramp_up_mw_per_min": 2}])
+def test_wind_that_scada_shows_to_be_missing_is_made_up_once(reported):
+    farm = {"entity": "WIND", "kind": "res_portfolio", "pmax_mw": 80, "schedule": 80, "up": 0, "down": -10}
+    system = series("wind_forecast", 80) + series("wind_actual", 80, {3: 55, 4: 55}) + series("load_actual", 300)
+    snapshots = [{"entity": "WIND", "time": at(period), "output_mw": 55, **reported} for period in (4, 5)]
+    memory = run_day(DAY, site([GAS | {"schedule": 220}, farm], system, scada_snapshots=snapshots), until="rtbm")
+    assert column(memory, "rtbm_dispatch", "GAS", range(3, 7), "up_mw") == [0, 80 - 55, 80 - 55, 0]
