@@ -122,7 +122,7 @@ def a_battery_holds_what_it_gives(day):
         start_mwh = day.tables["initial_conditions"].set_index("entity").loc[name, "stored_mwh"]
         for who, mw, closing in (
             ("the ISP", day.by_period("isp_schedule", "schedule_mw")[name], "isp_closing_state"),
-            ("real time", delivered_mw(day.tables)[name], "real_time_closing_state"),
+            ("real time", delivered_mw(day.story, day.tables, day.day)[name], "real_time_closing_state"),
         ):
             stored_mwh = start_mwh - (mw.clip(lower=0) + mw.clip(upper=0) * battery["efficiency"]).cumsum() * 0.25
             if stored_mwh.min() < -0.02 or stored_mwh.max() > battery["storage_mwh"] + 0.02:

@@ -162,15 +162,21 @@ def run(story):
     return results
 
 
-def delivered_mw(tables):
+def delivered_mw(story, tables, day):
     """Net injection by period and entity: the instruction, less what outages took, plus aFRR."""
     rows = tables["rtbm_dispatch"].set_index(["period", "entity"])
-    afrr = tables["afrr_dispatch"].set_index(["period", "entity"])[["up_mw", "down_mw", "lost_mw"]].reindex(rows.index, fill_value=0)  # fmt: skip
-    return (rows["dispatch_mw"] + rows["direct_mw"] - afrr["lost_mw"] + afrr["up_mw"] - afrr["down_mw"]).unstack()
+    afrr = tables["afrr_dispatch"].set_index(["period", "entity"])[["up_mw", "down_mw"]].reindex(rows.index, fill_value=0)  # fmt: skip
+    told_mw = (rows["dispatch_mw"] + rows["direct_mw"]).unstack()
+    minutes = pd.date_range(calendar.day_start(day), periods=15 * len(told_mw), freq="min")
+    for outage in story.frames.get("outages", pd.DataFrame()).itertuples():
+        out = (minutes >= outage.start) & (True if pd.isna(outage.end) else minutes < outage.end)
+        lost_mw = told_mw[outage.entity] - told_mw[outage.entity].clip(-outage.available_mw, outage.available_mw)
+        told_mw[outage.entity] -= lost_mw * out.reshape(-1, 15).mean(axis=1)
+    return told_mw + (afrr["up_mw"] - afrr["down_mw"]).unstack()
 
 
 def _meters(story, tables, day):
-    kinds, mw = tables["entities"].set_index("entity")["kind"], delivered_mw(tables)
+    kinds, mw = tables["entities"].set_index("entity")["kind"], delivered_mw(story, tables, day)
     mw = mw.set_axis(calendar.period_starts(day))
     for name in mw:
         mw[name] = {"pumping": -mw[name], "load_portfolio": REFERENCE_LOAD_MW - mw[name]}.get(kinds.get(name), mw[name])
