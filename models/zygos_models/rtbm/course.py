@@ -49,7 +49,9 @@ def against_first_plan(course: Course, plan: Plan) -> Course:
         return course
     _, carried = running_unit(member.entity, member.initial, PERIOD_H)
     if carried.phase == "start_up" and carried.profile_mw and planned not in ("sync", "soak"):
-        return Course("soak", course.mw, in_step=False, pending=_start_up(plan, carried.profile_mw))
+        # After steps that end below Pmin, the profile's last period is already in the market.
+        steps_mw = carried.profile_mw if carried.comes_on_from_mw is None else carried.profile_mw[:-1]
+        return Course("soak", course.mw, in_step=False, pending=_start_up(plan, steps_mw))
     start = unit.start(unit.thermal_state(course.off_h))
     skips_its_start = (planned == "soak" and start.sync_h) or (planned == "on" and start.output_mw(PERIOD_H))
     if carried.phase == "off" and (skips_its_start or planned in ("desync", "transition")):

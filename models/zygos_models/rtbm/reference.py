@@ -31,9 +31,10 @@ class Reference:
 
     def find(self, plan: Plan, t: int, before: Course, course: Course, terms: Terms, drift_mw: float) -> float:
         """The reference of period `t`. `drift_mw` is how far from its last instruction the run found the entity."""
-        if "outage" in (before.phase, course.phase) or not terms.plant_available:
+        held_off = course.phase == "off" and plan.market_mw[t] != 0 and terms.reference_mw == 0
+        if "outage" in (before.phase, course.phase) or not terms.plant_available or held_off:
             self._restarting, self._free_h = True, 0.0
-        if course.phase == "off" and self._restarting and terms.plant_available:
+        if course.phase == "off" and self._restarting and terms.plant_available and not held_off:
             self._restarting = self._too_soon_to_be_back(plan, t, before)
         if course.phase in _WHOLLY_UNINSTRUCTED:
             return course.mw

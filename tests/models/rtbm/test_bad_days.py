@@ -216,3 +216,32 @@ def test_a_load_s_downward_offer_is_to_consume_more(pmin_mw):
 
 def test_limited_energy_that_saves_as_much_later_is_kept_until_then():
     assert base(rtbm([battery(15), BACKUP], [0] * 4, [70] * 4), "battery") == [0, 0, 20, 40]
+
+
+def test_a_sliver_of_charge_does_not_stop_a_run():
+    store = {"initial": InitialState(stored_mwh=1e-7), "entity": {"storage": Storage(20, 40)}}
+    day = real_time([member("battery", 40, 80, 10, kind="battery", **store), BACKUP], [50] * 2)
+    held = replace(day.market.participants[0], mandatory_mw=np.full(2, 10.0))
+    result = cleared(replace(day, market=replace(day.market, participants=(held, day.market.participants[1]))))
+    assert base(result, "battery") == [0, 0]
+
+
+def test_a_portfolio_that_is_late_to_stop_goes_to_its_minimum_first():
+    farm = member("farm", 100, 10, 5, kind="res_portfolio", pmin_mw=25, ramp_down_mw_per_min=3, available=[100, 30])
+    day = real_time([farm, BACKUP], [0, 0], readings={"farm": [Reading(15, 60)]})
+    assert base(cleared(day), "farm", "phase") == ["off", "stopping"]
+    assert base(cleared(day), "farm") == [0, 25]
+
+
+@pytest.mark.parametrize("initial", [InitialState(0, 9), InitialState(10, 0.25, "start_up", "hot")])
+def test_after_a_soak_that_ends_below_the_minimum_a_unit_is_in_the_market_at_once(initial):
+    # Its ramp of 30 MW would not take it from 10 to 60.
+    unit = coal(starts={"hot": StartProfile(0, (10,))}, initial=initial)
+    result, first = rtbm([unit, BACKUP], [150] * 3), int(not initial.output_mw)
+    assert (base(result, "coal", "phase")[first], base(result, "coal")[first], slacks(result)) == ("on", 60, [])
+
+
+def test_a_trip_that_scada_shows_without_an_on_line_flag_takes_the_award():
+    unit = coal(capacity={"mfrr_up": (30, 1)})
+    result = rtbm([unit, BACKUP], [150], required={"mfrr_up": 30}, readings={"coal": [Reading(5, 0)]})
+    assert result.reserve_losses["available_mw"].tolist() == [30 * 5 / 15]

@@ -121,19 +121,21 @@ def _profile_steps_mw(row: Row) -> list[float]:
         return [ordered_mw, clipped(ordered_mw, min(known.minimum_mw, 0), known.maximum_mw)] * (phase == "manual")
     if phase == "stopping":
         lower_mw = row.sign * row.given.start_mw - 15 * unit.ramp_down_mw_per_min
-        return [clipped(lower_mw, max(min(known.minimum_mw, known.maximum_mw), 0), known.maximum_mw), lower_mw]
+        # A portfolio that is to stop is no longer idle in the market, so its declared minimum holds.
+        minimums_mw = known.minimum_mw, max(known.minimum_mw, known.declared_minimum_mw)
+        return [lower_mw, *(clipped(lower_mw, max(mw, 0), known.maximum_mw) for mw in minimums_mw)]
     allowed_mw = [planned_mw] * (phase == known.isp.phase)
     undisturbed = before is not None and before.in_market and row.given.start_mw
     if known.isp.phase != "on" or known.orders or not undisturbed:
         # The descent is declared, or else falls by Pmin / DesyncTime.
-        steps = max(math.ceil(4 * unit.desync_h - 1e-9), 0)
         units = known.entity.units
+        descents = [(each.pmin_mw, math.ceil(4 * each.desync_h - 1e-9)) for each in units]
         allowed_mw += {
             "off": [0.0],
             "sync": [0.0],
             "soak": [mw for each in units for s in each.starts.values() for mw in (*s.soak_mw, each.pmin_mw)],
             "desync": [mw for each in units for mw in each.shut_down_mw]
-            + [each.pmin_mw * (k + 1) / steps for each in units for k in range(steps)],
+            + [pmin_mw * (k + 1) / steps for pmin_mw, steps in descents for k in range(steps)],
         }.get(phase, [])
     return allowed_mw
 

@@ -63,7 +63,7 @@ def ramp_limits(market: Market) -> Family:
         -7.5 * down rate <= output[h] - output[h - 1] <= 7.5 * up rate
 
     Under AGC the rates are the AGC rates. A plant's previous output counts whatever its configuration or fuel was.
-    A unit that comes on from rest may always reach its minimum, and what a derating takes is lost at once.
+    A unit that comes on from rest, or from its soak steps, may always reach its minimum, and what a derating takes is lost at once.
     """
     start = Variable(market.model, len(market.members))
 
@@ -79,7 +79,7 @@ def ramp_limits(market: Market) -> Family:
         for e, outlook in enumerate(run.outlooks):
             for h, before in enumerate((outlook.state.course, *outlook.courses[:-1])):
                 terms = outlook.terms[h]
-                if before.phase in AT_REST and run.in_market[h, e]:
+                if before.phase in (*AT_REST, "soak") and run.in_market[h, e]:
                     down_mw[h, e] = min(down_mw[h, e], terms.technical.high_mw - before.mw)
                     up_mw[h, e] = max(up_mw[h, e], terms.technical.low_mw - before.mw)
                 if terms.derated:

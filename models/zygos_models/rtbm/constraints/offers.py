@@ -68,7 +68,10 @@ class Steps:
         """The MW and the cost of each step from the reference to `end_mw`."""
         taken = terms.offer.taken(terms.reference_mw, end_mw)
         unused = [0.0] * (self.count - len(taken))
-        return [mw for _, mw, _ in taken] + unused, [way * price for _, _, price in taken] + unused
+        sizes_mw = [mw for _, mw, _ in taken] + unused
+        # A sliver that is too small to be a step must still be within reach, since the output may be held at its end.
+        sizes_mw[max(len(taken) - 1, 0)] += max(abs(end_mw - terms.reference_mw) - sum(sizes_mw), 0.0)
+        return sizes_mw, [way * price for _, _, price in taken] + unused
 
 
 def energy_from_steps(market: Market, steps: Steps) -> Family:
