@@ -1,6 +1,6 @@
 """The state that a schedule has brought an entity to, from which a later run or the next day starts."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,8 +8,10 @@ import pandas as pd
 
 from zygos_models.calendar import PERIOD_H
 from zygos_models.initial import InitialState, running_unit
+from zygos_models.isp.happened import as_happened
 from zygos_models.market import MarketDay, Participant
-from zygos_models.outages import PERIOD_MIN, Outage, left_mw
+from zygos_models.outages import Outage
+from zygos_models.rtbm.case import Reading
 
 _PHASES = {"sync": "start_up", "soak": "start_up", "desync": "shut_down"}
 
@@ -89,11 +91,17 @@ class Progress:
 
 
 def rest_of_day(
-    day: MarketDay, followed: pd.DataFrame, first: int, outages: Sequence[Outage] = (), quarters: int = 1
+    day: MarketDay,
+    followed: pd.DataFrame,
+    first: int,
+    outages: Sequence[Outage] = (),
+    quarters: int = 1,
+    seen: Mapping[str, Sequence[Reading | None]] | None = None,
 ) -> MarketDay:
     """The quarter-hours from index `first` on, starting from where the schedule `followed` has led by then.
 
-    What the `outages` that are known by then took from that schedule has not happened.
+    What the `outages` that are known by then took from that schedule has not happened. `seen` has, by entity,
+    SCADA's reading at the end of each earlier quarter-hour, which says more than the schedule does.
     """
     if first == 0:
         return day
@@ -101,42 +109,16 @@ def rest_of_day(
     participants = []
     for participant in day.participants:
         rows, own = by_entity[participant.name], [outage for outage in outages if outage.entity == participant.name]
-        progress = Progress(participant, _as_happened(participant, rows[rows["t"] < first], own), quarters)
+        readings = (seen or {}).get(participant.name, ())
+        progress = Progress(participant, as_happened(participant, rows[rows["t"] < first], own, readings), quarters)
+        metered_mwh = readings[-1].energy_mwh if readings and readings[-1] else None
+        used_mwh = progress.energy_mwh if metered_mwh is None else metered_mwh
         participants.append(
             replace(
                 participant,
                 initial=progress.states_before(rows[rows["t"] >= first]),
-                max_mwh=max(round(participant.max_mwh - progress.energy_mwh, 4), 0.0),  # The table is rounded too.
+                max_mwh=max(round(participant.max_mwh - used_mwh, 4), 0.0),  # The table is rounded too.
                 earlier_activations=progress.activations,
             )
         )
     return replace(day, participants=tuple(participants)).resampled(first)
-
-
-def _as_happened(participant: Participant, rows: pd.DataFrame, outages: Sequence[Outage]) -> pd.DataFrame:
-    """The rows with the output that the outages left, and the charge that this output leaves.
-
-    After an outage the unit is taken to be back on its schedule.
-    """
-    if not outages:
-        return rows
-    entity, storage = participant.entity, participant.entity.storage
-    stored_mwh = participant.initial_stored_mwh if storage else 0.0
-    records = rows.to_dict("records")
-    for row in records:
-        t, mw = row["t"], entity.sign * row["schedule_mw"]
-        most_mw = left_mw(outages, t, PERIOD_MIN * len(records))
-        least_mw = participant.available_min_mw.get(row["configuration"])
-        if most_mw <= 0 or (least_mw is not None and most_mw < least_mw[t]):
-            mw, row["phase"] = 0.0, "off"
-        elif storage:
-            mw = max(min(mw, most_mw), -storage.charge_mw * most_mw / entity.pmax_mw)
-        else:
-            mw = max(min(mw, most_mw), -most_mw)
-        if storage:
-            fills_mw = (storage.capacity_mwh - stored_mwh) / storage.efficiency / PERIOD_H
-            mw = max(min(mw, stored_mwh / PERIOD_H), -fills_mw)
-            stored_mwh += storage.change_mwh(mw, PERIOD_H)
-            row["stored_mwh"] = round(stored_mwh, 6) + 0.0
-        row["schedule_mw"] = entity.sign * mw
-    return pd.DataFrame(records)

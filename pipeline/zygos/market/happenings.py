@@ -1,6 +1,7 @@
-"""What happens at a moment of the day and not in a period: outages and direct activations, timed in minutes."""
+"""What happens at a moment of the day and not in a period: outages, activations and readings, in minutes."""
 
 import math
+from dataclasses import fields
 from datetime import date
 
 import numpy as np
@@ -12,7 +13,9 @@ from zygos.tables.frames import Tables
 from zygos_models import calendar
 from zygos_models.market import Array
 from zygos_models.outages import Outage, Span, delivered_mw
-from zygos_models.rtbm.case import DirectActivation
+from zygos_models.rtbm.case import DirectActivation, Reading
+
+_READING_FIELDS = [field.name for field in fields(Reading) if field.name not in ("at_min", "good", "output_mw")]
 
 
 def in_minutes(rows: pd.DataFrame, day: date) -> list[Row]:
@@ -37,6 +40,16 @@ def direct_activations(tables: Tables, day: date) -> list[DirectActivation]:
     """What the operator activated between two runs."""
     rows = in_minutes(tables["direct_activations"], day)
     return [DirectActivation(row["entity"], row["time"], row["change_mw"]) for row in rows]
+
+
+def scada_readings(snapshots: pd.DataFrame, day: date) -> dict[str, list[Reading]]:
+    """By entity, the oldest first."""
+    readings: dict[str, list[Reading]] = {}
+    for row in in_minutes(snapshots.sort_values("time"), day):
+        reported = {name: row[name] for name in _READING_FIELDS if name in row}
+        reading = Reading(row["time"], row.get("output_mw"), row.get("quality") != "bad", **reported)
+        readings.setdefault(row["entity"], []).append(reading)
+    return readings
 
 
 def instructed_output_mw(tables: Tables, day: date) -> dict[str, Array]:

@@ -8,6 +8,7 @@ from zygos_models.entities import StartProfile, Storage
 from zygos_models.initial import InitialState
 from zygos_models.isp.state import rest_of_day
 from zygos_models.outages import Outage, Span
+from zygos_models.rtbm.case import Reading
 
 DEAR = member("dear", 1000, 100)
 
@@ -172,3 +173,12 @@ def test_a_later_run_starts_from_what_an_outage_left():
     later = {p.name: p.initial[p.name] for p in rest_of_day(day, solved(day).schedule, 3, outages).participants}
     assert later["battery"].stored_mwh == 20 - 20 / 4
     assert later["gas"] == InitialState(0, 0.25, "off")
+
+
+def test_a_later_run_takes_the_charge_and_the_energy_that_scada_shows():
+    store = {"initial": InitialState(stored_mwh=20), "entity": {"storage": Storage(20, 40)}}
+    battery = member("battery", 40, 300, 5, kind="battery", **store)
+    day = market([battery, member("hydro", 90, 80, 40, kind="hydro", schedule=40, max_mwh=70)], [40] * 4)
+    seen = {"battery": [Reading(15, 0, stored_mwh=3), None], "hydro": [None, Reading(30, 90, energy_mwh=45)]}
+    battery, hydro = rest_of_day(day, solved(day).schedule, 2, seen=seen).participants
+    assert (battery.initial_stored_mwh, hydro.max_mwh) == (3, 70 - 45)

@@ -1,12 +1,13 @@
 """The ISP step: it publishes one more run of the day, and keeps those before it."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 from datetime import date
 
 import pandas as pd
 
-from zygos.market.happenings import outages
+from zygos.market.happenings import outages, scada_readings
 from zygos.market.participants import market_day
 from zygos.steps.contract import Given, Outcome
 from zygos.steps.isp.account import account, curtailment_notes
@@ -27,8 +28,9 @@ from zygos_models.isp.settings import IspSettings
 from zygos_models.isp.state import Progress, rest_of_day
 from zygos_models.market import MarketDay
 from zygos_models.offers import capacity_cost_eur_per_h
-from zygos_models.outages import Outage, with_outages
+from zygos_models.outages import PERIOD_MIN, Outage, with_outages
 from zygos_models.outcome import SolverReport
+from zygos_models.rtbm.case import Reading
 
 _LONGEST_STATE_H = 24 * 365
 
@@ -84,7 +86,8 @@ def _solve(
     quarters, first = calendar.quarters_per_isp_period(day), new.first_period - 1
     events = outages(given.tables, day)
     known = _derated(market, events, first)
-    horizon = rest_of_day(known, by_index(followed), first, events, quarters).resampled(factor=quarters)
+    rest = rest_of_day(known, by_index(followed), first, events, quarters, _seen(given, first))
+    horizon = rest.resampled(factor=quarters)
     rules = given.settings.rules_on(day)
     smallest_mw = {member.name: rules.minimum_award_mw(member.entity.pmax_mw) for member in horizon.participants}
     horizon = replace(horizon, minimum_award_mw=smallest_mw)
@@ -113,6 +116,24 @@ def _solve(
         name: on_periods(rows, day, quarters, first).assign(isp_run=new.name) for name, rows in by_isp_period.items()
     }
     return pd.DataFrame([summary]), tables, result.solver, doubts
+
+
+def _seen(given: Given, first: int) -> dict[str, list[Reading | None]]:
+    """By entity, the reading at the end of each quarter-hour before `first`, if a real-time run would use it."""
+    settings = given.settings.rtbm
+    if not first or settings.start_from == "instruction":
+        return {}
+
+    def latest(readings: Sequence[Reading], now_min: float) -> Reading | None:
+        taken = bisect_right(readings, now_min, key=lambda reading: reading.at_min)
+        if not taken or now_min - (last := readings[taken - 1]).at_min > settings.scada_max_age_s / 60:
+            return None
+        return last if last.good and last.output_mw is not None else None
+
+    return {
+        name: [latest(readings, PERIOD_MIN * (t + 1)) for t in range(first)]
+        for name, readings in scada_readings(given.tables["scada_snapshots"], given.day).items()
+    }
 
 
 def _derated(market: MarketDay, events: Sequence[Outage], first: int) -> MarketDay:

@@ -3,7 +3,6 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import fields
 from datetime import date
 from typing import Any
 
@@ -11,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from zygos.market.entities import Row
-from zygos.market.happenings import direct_activations, in_minutes, outages, span_of
+from zygos.market.happenings import direct_activations, in_minutes, outages, scada_readings, span_of
 from zygos.market.measurements import Measurements, Seen, measurements
 from zygos.market.participants import market_day
 from zygos.market.system import SystemSeries, zone_series
@@ -23,8 +22,6 @@ from zygos_models.offer_rules import limits_on
 from zygos_models.offers import Step
 from zygos_models.rtbm.case import GenericConstraint, Order, Reading, RealTimeDay
 from zygos_models.rtbm.gate import Replacement, Submission, accept_offers
-
-_READING_FIELDS = [field.name for field in fields(Reading) if field.name not in ("at_min", "good", "output_mw")]
 
 
 def real_time_day(tables: Tables, day: date, settings: Settings) -> tuple[RealTimeDay, list[Replacement]]:
@@ -109,17 +106,4 @@ def _readings(snapshots: pd.DataFrame, day: date, start_from: str | None) -> dic
     """Each entity's SCADA readings, or None for a day that runs closed-loop."""
     if start_from == "scada" and snapshots.empty:
         raise InputError(f'rtbm.start_from is "scada", but there are no scada_snapshots for {day}')
-    if start_from == "instruction" or snapshots.empty:
-        return None
-    return {
-        rows[0]["entity"]: [
-            Reading(
-                row["time"],
-                row.get("output_mw"),
-                row.get("quality") != "bad",
-                **{name: row[name] for name in _READING_FIELDS if name in row},
-            )
-            for row in rows
-        ]
-        for rows in _grouped(in_minutes(snapshots.sort_values("time"), day), "entity")
-    }
+    return None if start_from == "instruction" or snapshots.empty else scada_readings(snapshots, day)

@@ -196,3 +196,23 @@ def test_wind_that_scada_shows_to_be_missing_is_made_up_once(reported):
     snapshots = [{"entity": "WIND", "time": at(period), "output_mw": 55, **reported} for period in (4, 5)]
     memory = run_day(DAY, site([GAS | {"schedule": 220}, farm], system, scada_snapshots=snapshots), until="rtbm")
     assert column(memory, "rtbm_dispatch", "GAS", range(3, 7), "up_mw") == [0, 80 - 55, 80 - 55, 0]
+
+
+@pytest.mark.parametrize(
+    ("happened", "expected_mw"),
+    [
+        # It synchronises in 86 and 87, and soaks in 88 and 89.
+        ({"outages": [{"entity": "COAL", "start": at(85), "end": at(86), "available_mw": 0}]}, [50, 110, 170, 180]),
+        # It has climbed 30 MW in each of 87 and 88.
+        ({"outages": [{"entity": "COAL", "start": at(85), "end": at(87), "available_mw": 50}]}, [170, 180]),
+        ({"scada_snapshots": [{"entity": "COAL", "time": at(89), "output_mw": 0}]}, [0, 0, 25, 50, 110]),
+        ({"scada_snapshots": [{"entity": "COAL", "time": at(88, 12), "output_mw": 70}]}, [130, 180]),
+        ({"scada_snapshots": [{"entity": "COAL", "time": at(89), "output_mw": 70, "quality": "bad"}]}, [180]),
+    ],
+)
+def test_an_on_demand_isp_starts_from_where_a_unit_really_is(happened, expected_mw):
+    coal = {"entity": "COAL", "kind": "thermal", "pmax_mw": 180, "pmin_mw": 50, "schedule": 180, "up": 120, "down": 10}
+    coal |= {"ramp_up_mw_per_min": 4, "sync_hot_h": 0.5, "soak_hot_mw": "25;50"}
+    memory = run_day(DAY, site([GAS | {"schedule": 120}, coal], [], **happened), until="isp")
+    memory.run("isp", kind="on_demand", from_period=89)
+    assert column(memory, "isp_schedule", "COAL", range(89, 89 + len(expected_mw)), "schedule_mw") == expected_mw
