@@ -57,8 +57,9 @@ class _Machine:
             mw = self._trip(row)
         elif seen_mw is not None and row["phase"] == "on" and (seen_mw >= least_mw or not least_mw):
             self._tripped, self._restart = False, []
-            mw = min(seen_mw, self._entity.unit(row["configuration"]).pmax_mw)
-        elif planned_mw and not self._restart and _off_line(reading):
+            mw = max(seen_mw, self._participant.lowest_mw(row["t"]))
+            mw = min(mw, self._entity.unit(row["configuration"]).pmax_mw)
+        elif planned_mw > 0 and not self._restart and _off_line(reading):
             mw = self._trip(row)
         elif self._behind and not (self._entity.storage or self._participant.fixed):
             mw = self._coming_back(row, planned_mw, least_mw, off_line=disconnected)
@@ -104,5 +105,7 @@ class _Machine:
 
 
 def _off_line(reading: Reading | None) -> bool:
-    """Without an on-line flag, 0 MW from a unit that should be running says so."""
-    return reading is not None and (reading.online is False or (reading.online is None and reading.output_mw == 0))
+    """Without an on-line flag, no output from a unit that should be running says so."""
+    return reading is not None and (
+        reading.online is False or (reading.online is None and (reading.output_mw or 0) <= 0)
+    )

@@ -64,7 +64,8 @@ def _conditions(t: int, outlook: Outlook) -> Iterator[_Condition]:
     reported_mw, under_agc = math.inf, terms.under_agc
     for from_min, to_min in pairwise([begins_min, *sorted(cuts_min), ends_min]):
         if reading := reported.get(from_min):
-            silent = reading.online is None and reading.output_mw == 0 and outlook.plan.stays_above_zero(t)
+            silent = reading.online is None and reading.output_mw is not None and reading.output_mw <= 0
+            silent = silent and outlook.plan.stays_above_zero(t)
             tripped = (reading.online is False or silent) and abs(outlook.state.course.mw) > 0
             reported_mw = 0.0 if tripped else math.inf if reading.max_mw is None else reading.max_mw
             under_agc = terms.under_agc if reading.under_agc is None else reading.under_agc

@@ -127,8 +127,8 @@ class State:
                 self._suffer_outages(plan, t)
             return None, self.course.mw - instructed_mw
         should_run = self._tripped or (abs(instructed_mw) > NOISE_MW and self.course.phase != "desync")
-        # Without an on-line flag, a unit that cannot run at 0 MW and shows it is taken to be off-line.
-        silent = reading.online is None and abs(reading.output_mw) < NOISE_MW and plan.stays_above_zero(t)
+        # Without an on-line flag, a unit that cannot run at 0 MW and shows no output is taken to be off-line.
+        silent = reading.online is None and reading.output_mw < NOISE_MW and plan.stays_above_zero(t)
         self._tripped = (reading.online is False or silent) and should_run and plan.phase[t] != "off"
         self.started_from, mw = "scada", plan.sign * reading.output_mw + 0.0
         self.course = self.course._replace(mw=mw)

@@ -59,6 +59,7 @@ def test_a_declared_unavailability_and_the_isp_s_restart_after_it_are_no_activat
         (Reading(15, 80, max_mw=80), [150, 80, 110, 140]),
         (Reading(15, 80), [150, 110, 140, 150]),
         (Reading(15, 0), [150, 0, 0, 0]),
+        (Reading(15, -3), [150, 0, 0, 0]),  # Its auxiliaries draw power.
     ],
 )
 def test_a_loss_that_only_scada_shows_is_no_activation(reading, expected_mw):

@@ -146,7 +146,9 @@ def _is_out(row: Row) -> bool:
     while last_seen.known.reading is None and last_seen.before is not None:
         last_seen = last_seen.before
     reading = last_seen.known.reading
-    if reading is not None and (reading.online is False or (reading.online is None and not reading.output_mw)):
+    if reading is not None and (
+        reading.online is False or (reading.online is None and (reading.output_mw or 0) < 1e-4)
+    ):
         return True
     if known.reading is None and known.day.readings and row.before and row.before.given.phase == "outage":
         return True

@@ -63,7 +63,8 @@ def ramp_limits(market: Market) -> Family:
         -7.5 * down rate <= output[h] - output[h - 1] <= 7.5 * up rate
 
     Under AGC the rates are the AGC rates. A plant's previous output counts whatever its configuration or fuel was.
-    A unit that comes on from rest, or from its soak steps, may always reach its minimum, and what a derating takes is lost at once.
+    A unit that comes on from rest, or from its soak steps, may always reach its minimum. What a derating takes
+    is lost at once.
     """
     start = Variable(market.model, len(market.members))
 

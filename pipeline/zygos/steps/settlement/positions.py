@@ -61,7 +61,8 @@ def _lost_output(found: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
         surprises = (outage.span.shares(t.max() + 1)[t] > 0) & (outage.span.known_min > PERIOD_MIN * t)
         lost |= surprises & (found["entity"] == outage.entity)
     dispatch, snapshots = tables["rtbm_dispatch"], tables["scada_snapshots"]
-    seen_out = dispatch.query("started_from == 'scada' and phase == 'outage' and start_mw == 0")
+    seen_out = dispatch.query("started_from == 'scada' and phase == 'outage'")
+    seen_out = seen_out.query("start_mw == 0 or start_mw < 0 < market_schedule_mw")
     # A snapshot tells of the period that it ends, or lies in.
     periods = np.ceil((snapshots["time"] - calendar.day_start(day)) / calendar.PERIOD)
     seen = snapshots.assign(period=periods.astype(int)).merge(dispatch, on=["entity", "period"])

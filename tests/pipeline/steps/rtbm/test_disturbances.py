@@ -205,7 +205,7 @@ def test_wind_that_scada_shows_to_be_missing_is_made_up_once(reported):
         ({"outages": [{"entity": "COAL", "start": at(85), "end": at(86), "available_mw": 0}]}, [50, 110, 170, 180]),
         # It has climbed 30 MW in each of 87 and 88.
         ({"outages": [{"entity": "COAL", "start": at(85), "end": at(87), "available_mw": 50}]}, [170, 180]),
-        ({"scada_snapshots": [{"entity": "COAL", "time": at(89), "output_mw": 0}]}, [0, 0, 25, 50, 110]),
+        ({"scada_snapshots": [{"entity": "COAL", "time": at(89), "output_mw": -2}]}, [0, 0, 25, 50, 110]),
         ({"scada_snapshots": [{"entity": "COAL", "time": at(88, 12), "output_mw": 70}]}, [130, 180]),
         ({"scada_snapshots": [{"entity": "COAL", "time": at(89), "output_mw": 70, "quality": "bad"}]}, [180]),
     ],
@@ -213,6 +213,6 @@ def test_wind_that_scada_shows_to_be_missing_is_made_up_once(reported):
 def test_an_on_demand_isp_starts_from_where_a_unit_really_is(happened, expected_mw):
     coal = {"entity": "COAL", "kind": "thermal", "pmax_mw": 180, "pmin_mw": 50, "schedule": 180, "up": 120, "down": 10}
     coal |= {"ramp_up_mw_per_min": 4, "sync_hot_h": 0.5, "soak_hot_mw": "25;50"}
-    memory = run_day(DAY, site([GAS | {"schedule": 120}, coal], [], **happened), until="isp")
+    memory = run_day(DAY, site([GAS | {"schedule": 120}, coal], series("load_actual", 300), **happened), until="isp")
     memory.run("isp", kind="on_demand", from_period=89)
     assert column(memory, "isp_schedule", "COAL", range(89, 89 + len(expected_mw)), "schedule_mw") == expected_mw

@@ -16,3 +16,8 @@ COMMENT ON COLUMN zygos_views.real_time_closing_state.thermal_state IS 'The star
 COMMENT ON COLUMN zygos_views.real_time_closing_state.uninstructed_mw IS 'What an outage or a restart still changes of its schedule';
 COMMENT ON COLUMN zygos_views.real_time_closing_state.basis IS '`modelled` if any input behind the result was modelled, otherwise `supplied`';
 COMMENT ON COLUMN zygos_views.real_time_closing_state.stale IS 'Its inputs have changed since';
+
+COMMENT ON COLUMN zygos_views.isp_relaxation.area IS 'A zone, `system`, or the entity whose declaration gave way';
+COMMENT ON COLUMN zygos_views.isp_relaxation.kind IS '`surplus`, `shortfall`, the requirement that was cut, or the concession';
+COMMENT ON COLUMN zygos_views.isp_run_relaxation.area IS 'A zone, `system`, or the entity whose declaration gave way';
+COMMENT ON COLUMN zygos_views.isp_run_relaxation.kind IS '`surplus`, `shortfall`, the requirement that was cut, or the concession';
