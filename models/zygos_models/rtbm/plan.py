@@ -92,6 +92,11 @@ class Plan:
         """Whether it is a unit that shows 0 MW only when it is off-line."""
         return self.unit[t].pmin_mw > 0 and not self.entity.kind.endswith("portfolio")
 
+    def descends_into_outage(self, t: int, now_min: float) -> bool:
+        """Whether the ISP's shut-down ends just as the entity becomes unavailable, and so could come no later."""
+        ends = next((later for later in range(t, len(self.phase)) if self.phase[later] != "desync"), t)
+        return ends > t and self._plant_mw(ends, now_min) <= 0
+
     def backing_mwh(self, t: int) -> tuple[float, float]:
         """The least and the most that a battery may hold between period `t` and the next, to back FCR and aFRR."""
         storage, isp, both = self.entity.storage, self.isp, range(t, min(t + 2, len(self.phase)))

@@ -1,13 +1,15 @@
 """What an activation is measured from: the market schedule, less what the entity could not have delivered of it.
 
 Equation 27 counts the deviation of an entity that is unavailable as imbalance, and not as balancing energy. The same
-holds until it could be back on its schedule: through its restart, and up its ramp. Nobody instructed any of that.
+holds for the shut-down that an announced outage forces, and until it could be back on its schedule: through its
+restart, and up its ramp. Nobody asked for any of that.
 """
 
 import math
 
 from zygos_models.calendar import PERIOD_H
 from zygos_models.market import Participant
+from zygos_models.outages import PERIOD_MIN
 from zygos_models.rtbm.course import AT_REST, Course
 from zygos_models.rtbm.plan import Plan, Terms
 from zygos_models.rtbm.ranges import NOISE_MW, Range
@@ -43,6 +45,8 @@ class Reference:
             terms.reference_mw if course.phase == "on" else min(terms.reference_mw, plan.market_mw[t], key=abs)
         )
         if course.phase in ("off", "sync", "soak") and self._restarting:
+            return min(reference_mw, course.mw, key=abs)
+        if course.phase in ("stopping", "desync") and plan.descends_into_outage(t, PERIOD_MIN * t):
             return min(reference_mw, course.mw, key=abs)
         if course.phase == "transition" and self._uninstructed_mw:
             return min(reference_mw, max(course.mw, self._last_mw, key=abs), key=abs)

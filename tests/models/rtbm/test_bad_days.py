@@ -246,3 +246,8 @@ def test_a_trip_that_scada_shows_without_an_on_line_flag_takes_the_award():
     unit = coal(capacity={"mfrr_up": (30, 1)})
     result = rtbm([unit, BACKUP], [150], required={"mfrr_up": 30}, readings={"coal": [Reading(5, 0)]})
     assert result.reserve_losses["available_mw"].tolist() == [30 * 5 / 15]
+
+
+def test_the_descent_into_an_announced_outage_is_no_activation():
+    unit = coal(desync_h=0.5, ramp_down_mw_per_min=8, available=[200, 200, 200, 0])
+    assert_never_activated(rtbm([unit, BACKUP], [150] * 4), [150, 60, 30, 0])

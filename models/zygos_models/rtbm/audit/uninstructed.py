@@ -1,6 +1,7 @@
 """Equation 27's last term: what an entity cannot deliver of its schedule is imbalance, and nothing else is."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from zygos_models.breach import TOLERANCE
 from zygos_models.rtbm.audit.known import DIRECTIONS, DOWN, UP, clipped
@@ -45,6 +46,7 @@ def has_a_cause(row: Row) -> Iterator[Finding]:
     else:
         able = all(way * (known.scheduled_mw - row.within_store(known.technical_mw[way])) <= 0 for way in DIRECTIONS)
         caused = _is_restricted(row) or (known.entity.storage is not None and not able) or _is_coming_back(row)
+        caused = caused or (phase in ("stopping", "desync") and _is_going_out(row))
     if not caused:
         yield Finding("uninstructed", f"{missed_mw:g} MW of its schedule count as imbalance, and nothing took them")
 
@@ -67,6 +69,15 @@ def _is_restricted(row: Row) -> bool:
     return bool(
         unusable or not known.minimum_mw * (known.minimum_mw < 0) <= row.sign * known.scheduled_mw <= known.maximum_mw
     )
+
+
+def _is_going_out(row: Row) -> bool:
+    """The ISP's descent ends in a period for which it is known to be unavailable."""
+    known = row.known
+    ends = next((t for t in range(row.t, len(known.plan)) if known.plan[t].phase != "desync"), row.t)
+    then = replace(known, t=ends)
+    left_mw = {name: min(mw[ends], then.outage_mw) for name, mw in known.member.available_mw.items()}
+    return all(mw <= 0 or mw < known.member.available_min_mw[name][ends] for name, mw in left_mw.items())
 
 
 def _is_coming_back(row: Row) -> bool:
