@@ -113,8 +113,13 @@ class Problem:
         matrix = self._matrix
         self._aim_at(weights)
         fixed = self._decisions if every_decision_stays else np.concatenate([self._decisions[:0], *self._timelines])
-        limits = {"mip_rel_gap": options.gap, "mip_max_nodes": options.max_nodes, "time_limit": options.time_limit_s}
-        solver = matrix.highs(fixed=fixed, at=self._solution, **limits)
+        solver = matrix.highs(
+            fixed=fixed,
+            at=self._solution,
+            mip_rel_gap=options.gap,
+            mip_max_nodes=options.max_nodes,
+            time_limit=options.time_limit_s,
+        )
         columns, low = matrix.columns(each.variable for each in minimums), np.array([each.minimum for each in minimums])
         possible = low <= matrix.high[columns]
         solver.changeColsBounds(len(columns), columns, low * possible, matrix.high[columns] * possible)
