@@ -24,6 +24,7 @@ PERIOD_H = 0.25
 DayType = Literal["weekday", "saturday", "sunday_or_holiday"]
 
 
+@cache
 def day_start(day: date, zone: ZoneInfo = MARKET_ZONE) -> datetime:
     """The instant at which `day` begins on the clock of `zone`."""
     return datetime.combine(day, time(), zone).astimezone(UTC)
