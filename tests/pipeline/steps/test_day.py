@@ -5,13 +5,15 @@ import pytest
 from tests.support.memory import accept, run_day, table
 from tests.support.site import DAY, write_site
 from zygos.steps.contract import as_declared, no_tables
-from zygos.steps.day import INPUT_STAGES, STEPS, follows, leading_to, rests_on
+from zygos.steps.day import INPUT_STAGES, PROVIDER_STEPS, STEPS, follows, leading_to, rests_on
 from zygos.steps.records import OrderError
 from zygos.tables import RESULT_TABLES
 
 
 def test_every_result_table_has_one_writer_and_no_step_reads_from_a_later_one():
-    assert sorted(name for step in STEPS.values() for name in step.writes) == sorted([*RESULT_TABLES, *INPUT_STAGES])
+    steps = PROVIDER_STEPS | STEPS
+    assert all(step.writes == steps[name].writes for name, step in PROVIDER_STEPS.items())
+    assert sorted(name for step in steps.values() for name in step.writes) == sorted([*RESULT_TABLES, *INPUT_STAGES])
     order = list(STEPS)
     assert all(order.index(earlier) < order.index(name) for name in order for earlier in rests_on(name))
     assert all(callable(step.load()) for step in STEPS.values())

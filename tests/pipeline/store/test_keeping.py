@@ -9,12 +9,12 @@ import pytest
 from tests.support.running import query, run_day, stored, zygos
 from tests.support.site import DAY, write_site
 from zygos.present.export import EXPORTS
-from zygos.steps.day import WEEKLY_STEPS, WRITER
+from zygos.steps.day import DAILY_STEPS, WRITER
 from zygos.store.database import SCHEMA_REVISION, open_connection
 from zygos.store.runs import Job
 from zygos.tables import RESULT_TABLES
 
-DAILY = [name for name in EXPORTS if WRITER.get(name) not in WEEKLY_STEPS]
+DAILY = [name for name in EXPORTS if WRITER.get(name, "ingest") in DAILY_STEPS]
 
 
 @pytest.fixture(scope="module")

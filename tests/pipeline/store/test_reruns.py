@@ -7,7 +7,7 @@ from tests.support.running import accept, query, run_day, stored
 from tests.support.site import DAY, write_site
 from zygos.present.export import export
 from zygos.steps.contract import Outcome
-from zygos.steps.day import WEEKLY_STEPS, WRITER
+from zygos.steps.day import DAILY_STEPS, WRITER
 from zygos.steps.records import OrderError
 from zygos.store.database import connect
 from zygos.store.ingest import stage_inputs
@@ -26,7 +26,9 @@ def job(database_url, tmp_path):
 
 def snapshot(job):
     """Everything but the settlement's history, which only grows."""
-    names = [name for name in TABLES if not name.startswith("settlement_") and WRITER.get(name) not in WEEKLY_STEPS]
+    names = [
+        name for name in TABLES if not name.startswith("settlement_") and WRITER.get(name, "ingest") in DAILY_STEPS
+    ]
     return {name: stored(job, name).drop(columns=["version", "record"], errors="ignore").to_csv() for name in names}
 
 
