@@ -39,7 +39,7 @@ def settle(
     price is missing.
     """
     held, system = as_frame(positions, prices), system or {}
-    rows = before_imbalance_price(held)
+    rows = before_imbalance_price(held.assign(up_price=cents(held.up_price), down_price=cents(held.down_price)))
     found = pd.DataFrame(
         {"t": t, **system_price(own, prices[t].values(), system.get(t, SystemPeriod()), rules)._asdict()}
         for t, own in rows.groupby("t")

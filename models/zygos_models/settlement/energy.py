@@ -25,7 +25,7 @@ def mfrr(positions: pd.DataFrame) -> pd.DataFrame:
     """
     for_balancing = positions.flag.isna() & positions.other_purpose.isna()
     mwh = period_mwh(positions.activated_mw).where(for_balancing, 0.0)
-    price = cents(_by_direction(mwh, positions.up_price, positions.down_price))
+    price = _by_direction(mwh, positions.up_price, positions.down_price)
     eur = amount(mwh, price).fillna(cents(positions.as_bid_eur))
     return pd.DataFrame({"mfrr_mwh": mwh, "mfrr_price": price, "mfrr_eur": eur})
 

@@ -197,3 +197,9 @@ def test_a_day_without_rows_is_an_error():
         InputError, match="no schedules, instructions or meters for 2026-03-12; the files have 2026-03-11"
     ):
         settled(frames(GAS, {"GAS": 200}, {"GAS": 200}), DAY + timedelta(days=1))
+
+
+def test_a_published_mfrr_price_is_not_rounded():
+    inputs = frames(GAS, {"GAS": 200}, {"GAS": (200, {5: 300})}, [("GAS", 5, 300)])
+    found = settled(inputs | {"system": prices(published_mfrr_up_price=150.126)})[0]
+    assert found.loc[("GAS", 5), ["mfrr_price", "mfrr_eur"]].tolist() == [150.126, 3753.15]  # For 25 MWh.
