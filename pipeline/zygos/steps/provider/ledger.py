@@ -35,6 +35,7 @@ HISTORY = REACH_BACK["events"]
 _STATE_DAYS = 7
 """A unit's state at midnight is followed through so many days of schedules, which is more than any of its times."""
 _WITH_HISTORY = ("load_portfolio", *RES_UNIT_KINDS)
+_OF_A_DAY_IN_THE_MARKET = ("schedules", "instructions", "capacity_awards", "awards", "received_statements")
 DROP_FOLDER = "drop"
 """A file in a folder of this name revises the others."""
 _ONE_DAY = timedelta(days=1)
@@ -69,21 +70,28 @@ class Ledger:
 
     @cached_property
     def days(self) -> list[date]:
-        """Those that have a schedule or an instruction."""
-        return sorted({*self._positions("schedules"), *self._positions("instructions")})
+        """Those that have a schedule, an instruction, an award or a received statement."""
+        return sorted({day for name in _OF_A_DAY_IN_THE_MARKET for day in self._positions(name)})
 
     def has_rows(self, day: date) -> bool:
-        """Whether the day has any schedule, instruction or meter reading, other than a reference load's history."""
+        """Whether it is one of the `days`, or has a meter reading.
+
+        Before the first of those days, the readings of a portfolio or a renewable unit are only its history.
+        """
         if day in self.days:
             return True
-        meters = self.given["meters"][~self._meter_has_history]
+        meters = self.given["meters"]
+        if not self.days or day < self.days[0]:
+            meters = meters[~self._meter_has_history]
         return bool(meters["start"].between(calendar.day_start(day), calendar.day_end(day), inclusive="left").any())
 
     def require_rows(self, day: date) -> None:
         """Raise if the provider has nothing at all for the day."""
         if not self.has_rows(day):
             held = f"; the files have {self.days[0]} to {self.days[-1]}" if self.days else ""
-            raise InputError(f"there are no schedules, instructions or meters for {day}{held}")
+            history = " (a portfolio's readings before its first schedule, instruction or award are history)"
+            history *= bool(self._meter_has_history.any()) and (not self.days or day < self.days[0])
+            raise InputError(f"there are no schedules, instructions or meters for {day}{history}{held}")
 
     def as_given(self, day: date) -> Tables:
         """The user's rows for the day."""

@@ -5,7 +5,7 @@ import pytest
 
 from tests.support.provider import DAY, books, by_period, frames, prices, rows, settled
 from tests.support.published import imbabe
-from zygos.api.provider import explanation
+from zygos.api.provider import days_held, explanation
 from zygos_models import calendar
 from zygos_models.errors import InputError
 
@@ -203,3 +203,14 @@ def test_a_published_mfrr_price_is_not_rounded():
     inputs = frames(GAS, {"GAS": 200}, {"GAS": (200, {5: 300})}, [("GAS", 5, 300)])
     found = settled(inputs | {"system": prices(published_mfrr_up_price=150.126)})[0]
     assert found.loc[("GAS", 5), ["mfrr_price", "mfrr_eur"]].tolist() == [150.126, 3753.15]  # For 25 MWh.
+
+
+def test_a_load_portfolio_is_settled_on_days_without_an_activation():
+    days = [DAY + timedelta(days=n) for n in (-1, 0, 1)]
+    awards = rows("entity,product,awarded_mw,price_eur_per_mw_h", ("MILL", "mfrr_up", 8, 10))
+    meters = pd.concat(by_period({"MILL": 30}, day) for day in days)[["entity", "start", "mw"]]
+    own = books(frames({"MILL": "load_portfolio"}, {}, {}, capacity_awards=awards) | {"meters": meters})
+    assert days_held(own, days[0], days[-1]) == days[1:]
+    assert own.day(DAY)["settlement"].loc[0, ["capacity_eur", "total_eur"]].tolist() == [8 * 10 / 4, 20 - 7.5 * 8]
+    with pytest.raises(InputError, match="are history"):
+        own.day(days[0])
