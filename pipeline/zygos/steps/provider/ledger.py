@@ -26,7 +26,7 @@ from zygos.validation.plain import plain_engine
 from zygos.validation.rules import PROVIDER_RULES
 from zygos.validation.validate import validate
 from zygos_models import calendar
-from zygos_models.entities import RES_UNIT_KINDS
+from zygos_models.entities import DISPATCHABLE_KINDS, RES_UNIT_KINDS
 from zygos_models.errors import InputError
 from zygos_models.settlement.money import period_mwh
 
@@ -54,6 +54,9 @@ class Ledger:
             self.notes.append(f"not a known table or source, so not used: {some(unknown)}")
         if self.given["entities"].empty:
             raise InputError("no entities table was found; `zygos init --provider DIR` writes one to start from")
+        dispatchable = self._named(DISPATCHABLE_KINDS)
+        if len(dispatchable) and not any(table.name == "instructions" for file in files for table, _ in file.tables):
+            self.notes.append(f"there is no instructions table, so {some(sorted(dispatchable))} had no instruction")
         self._days_of: dict[str, dict[date, list[int]]] = {}
         self._states: dict[date, pd.DataFrame] = {}
         self._checked: dict[date, list[Checked]] = {}

@@ -214,3 +214,10 @@ def test_a_load_portfolio_is_settled_on_days_without_an_activation():
     assert own.day(DAY)["settlement"].loc[0, ["capacity_eur", "total_eur"]].tolist() == [8 * 10 / 4, 20 - 7.5 * 8]
     with pytest.raises(InputError, match="are history"):
         own.day(days[0])
+
+
+def test_the_lack_of_any_instructions_table_is_noted():
+    inputs = frames(GAS, {"GAS": 200}, {"GAS": 200}, [("GAS", 1, 200)])
+    assert books(inputs).notes == []
+    del inputs["instructions"]
+    assert books(inputs).notes == ["there is no instructions table, so GAS had no instruction"]
