@@ -31,7 +31,7 @@ def differences(
     shifts = [*day.shifted_statements(), *guesses.settled(list(guesses.shifted_inputs(positions, day.rows)))]
     changes = [*guesses.stated_meter(own, theirs), *guesses.earlier_revisions(own, earlier), *guesses.other_flags(own)]
     strong = [day.other_signs(), *guesses.settled([*changes, *guesses.other_readings(own)]), day.unadjusted()]
-    weak = [*map(day.unless_all_zero, shifts), guesses.implied_meter(own, computed.loc[day.rows], theirs)]
+    weak = [*map(day.unless_all_zero, shifts), *guesses.implied_meters(own, theirs)]
 
     for shift in shifts:
         day.explain_whole_days(shift)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from zygos_models.calendar import PERIOD_H
 from zygos_models.reconciliation.agreement import CENT, KWH, agree
-from zygos_models.settlement.money import kwh
+from zygos_models.settlement.money import cents, kwh
 from zygos_models.settlement.published import PRICES, at_published_prices
 
 METER = "another meter value"
@@ -66,8 +66,15 @@ def _at_meter(positions: pd.DataFrame, mwh: pd.Series, verb: str) -> Change:
     return Change(METER, pd.Series(working, index=positions.index), positions.assign(meter_mw=mwh / PERIOD_H))
 
 
-def implied_meter(positions: pd.DataFrame, computed: pd.DataFrame, received: pd.DataFrame) -> Guess:
-    """The reading that the statement's other figures imply, where it gives none.
+def implied_meters(positions: pd.DataFrame, received: pd.DataFrame) -> Iterator[Guess]:
+    """At the prices as they are published, and at those prices to the cent, as a statement may have them."""
+    to_the_cent = positions.assign(**cents(positions[list(PRICES)]))
+    for priced in (positions, to_the_cent)[: 1 if to_the_cent.equals(positions) else 2]:
+        yield _implied_meter(priced, at_published_prices(priced), received)
+
+
+def _implied_meter(positions: pd.DataFrame, computed: pd.DataFrame, received: pd.DataFrame) -> Guess:
+    """The reading that the statement's other figures imply, where it gives none, at the prices of `positions`.
 
     Some reading fits any one amount. So a lone amount counts only if a round reading reproduces it to the cent: whole
     kWh at a high price, and otherwise tenths of a MW.

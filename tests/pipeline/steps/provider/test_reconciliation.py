@@ -123,3 +123,10 @@ def test_a_statement_that_agrees_gives_no_rows_and_none_at_all_is_an_error(tmp_p
     assert "No figure differs" in found.save(tmp_path / "a.html")[1].read_text()
     with pytest.raises(InputError, match="no received_statements"):
         comparison(books(own()), [DAY])
+
+
+def test_another_meter_is_found_in_a_statement_that_rounds_the_price():
+    inputs = own() | {"system": prices(published_imbalance_price=211.3549)}
+    (row,) = compared([("TOWN", 7, {"imbalance_eur": -5 * 211.35})], inputs).differences.to_dict("records")
+    assert row["cause"] == "another meter value"
+    assert "implies a meter of 25.000 MWh" in row["working"]
