@@ -35,6 +35,7 @@ def differences(
 
     for shift in shifts:
         day.explain_whole_days(shift)
+    day.explain_emptied_periods()
     for guess in (*strong, *weak):
         day.explain(guess, whole_rows=True)
     for guess in strong:
@@ -93,6 +94,14 @@ class _Day:
         mended, not_mended = count(fits & differing), count(~fits & ~at_edge)
         established = (mended >= 2) & (mended > 2 * not_mended)
         self._give(self._in_rows((established & (fits | at_edge)).loc[self.rows]), SHIFT, shift.working)
+
+    def explain_emptied_periods(self) -> None:
+        """A figure that the statement has an hour away is missing from its own period for the same reason."""
+        unexpected = self.received.where(self._differs.reindex(self.received.index, fill_value=False))
+        for periods, when in ((HOUR, "later"), (-HOUR, "earlier")):
+            there = guesses.an_hour_off(unexpected, self._positions, periods)
+            moved = agree(there, self._computed, self._all_allowed) & (self.received == 0)
+            self._give(moved.loc[self.rows], SHIFT, f"The statement has this figure an hour {when}.")
 
     def shifted_statements(self) -> list[Guess]:
         """Every figure, as computed for an hour later or earlier."""

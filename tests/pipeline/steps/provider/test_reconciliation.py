@@ -130,3 +130,10 @@ def test_another_meter_is_found_in_a_statement_that_rounds_the_price():
     (row,) = compared([("TOWN", 7, {"imbalance_eur": -5 * 211.35})], inputs).differences.to_dict("records")
     assert row["cause"] == "another meter value"
     assert "implies a meter of 25.000 MWh" in row["working"]
+
+
+def test_an_activation_listed_an_hour_late_explains_both_periods_among_other_faults():
+    late = [("GAS", 16, {"mfrr_eur": 0, "imbalance_eur": -116}), ("GAS", 20, {"mfrr_eur": 1500})]
+    others = [("GAS", 10, {"mfrr_eur": -1500}), ("GAS", 30, {"mfrr_eur": 77.77})]
+    found = compared([*late, *others]).printed().set_index("period")["cause"].to_dict()
+    assert found == {10: "a sign", 16: "a shifted hour", 20: "a shifted hour", 30: "unexplained"}
