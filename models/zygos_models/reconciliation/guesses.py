@@ -152,6 +152,11 @@ def other_readings(positions: pd.DataFrame) -> Iterator[Change]:
     from_reference = positions.assign(schedule_mw=reference_mw)
     yield Change(ASSUMED, "The portfolio's imbalance is measured from its reference load.", from_reference)
 
+    moved = positions.activated_mw != 0
+    activated_mw = positions.activated_mw + (positions.schedule_mw - reference_mw).where(moved, 0.0)
+    working = "The portfolio's mFRR is its instruction less its reference load, and not less its schedule."
+    yield Change(ASSUMED, working, positions.assign(activated_mw=activated_mw))
+
     no_uplift = positions.assign(kind=positions.kind.replace({"pumping": "export"}))
     yield Change(ASSUMED, "Pumping is not counted as offtake, and pays no uplift.", no_uplift)
     charging = (positions.kind == "battery") & (positions.meter_mw < 0)

@@ -137,3 +137,16 @@ def test_an_activation_listed_an_hour_late_explains_both_periods_among_other_fau
     others = [("GAS", 10, {"mfrr_eur": -1500}), ("GAS", 30, {"mfrr_eur": 77.77})]
     found = compared([*late, *others]).printed().set_index("period")["cause"].to_dict()
     assert found == {10: "a sign", 16: "a shifted hour", 20: "a shifted hour", 30: "unexplained"}
+
+
+def test_a_res_portfolio_s_mfrr_measured_from_its_reference_load_is_an_assumed_rule():
+    kinds = {
+        "WIND": "res_portfolio",
+        "HILL": {"kind": "wind", "portfolio": "WIND", "installed_mw": 80, "baseline_method": None},
+    }
+    kinds["WIND"] = {"kind": "res_portfolio", "baseline_method": None}
+    inputs = frames(kinds, {"WIND": 60}, dict.fromkeys(kinds, (52, {40: 20})), [("WIND", 40, 20)])
+    # From 52 MW to 20 is 8 MWh down, and the 2 MWh by which 52 is short of the schedule are imbalance.
+    found = compared([("WIND", 40, {"mfrr_eur": -8 * 40, "imbalance_eur": -2 * 140})], inputs).differences
+    assert found["cause"].tolist() == ["an assumed rule"] * 2
+    assert "less its reference load" in found["working"][0]
