@@ -44,11 +44,13 @@ class ProviderTrace(Trace):
         if not (price := self._published("published_imbalance_price")):
             return
         yield f"Price = {self.row['imbalance_price']} €/MWh, as published {place(price)}"
-        if deviation := self._published("system_deviation"):
+        stated = self._published("system_deviation")
+        if deviation := stated or self._published("system_imbalance"):
             curtailed = bool(self._published("curtailment_flag").get("value")) and self._rules.curtailment_prices_long
             rule = self._rules.entry("curtailment_prices_long" if curtailed else "imbalance_band_mw")
             state = system_state(deviation["value"], curtailed, self._rules)
-            why = f"IPTO's system deviation is {deviation['value']:g} MW{', and renewables are curtailed' * curtailed}"
+            what = "IPTO's system deviation" if stated else "The net activated energy"
+            why = f"{what} is {deviation['value']:g} MW{', and renewables are curtailed' * curtailed}"
             yield f"{why}, so it is the price of a {state} system {rule.citation}"
 
     def capacity(self) -> Iterator[str]:

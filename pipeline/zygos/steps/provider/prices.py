@@ -19,6 +19,7 @@ _AS_SYSTEM_SERIES = {
     "mfrr_up_price": "published_mfrr_up_price",
     "mfrr_down_price": "published_mfrr_down_price",
     "system_deviation": "system_deviation",
+    "system_imbalance": "system_imbalance",
     "curtailment_flag": "curtailment_flag",
     **{f"uplift_rate/{account}": f"uplift_rate_{account}" for account in (1, 2, 3)},
 }

@@ -167,6 +167,9 @@ def test_an_upward_price_of_0_is_absent_in_2022(sample_data):
     found = settled([sample_data / "admie/IMBABE/20211025_IMBABE_01.xlsx", inputs], day)[0]
     assert found.loc[("A", 1), "missing"] == "no mFRR price"
     assert found.loc[("B", 1), ["mfrr_price", "mfrr_eur"]].tolist() == [0, 0]
+    text = explanation(books([sample_data / "admie/IMBABE/20211025_IMBABE_01.xlsx", inputs]), day, "B", 1)
+    assert "The net activated energy is" in text
+    assert "system [IMBABE, October 2021 to March 2022; inferred from published data]" in text
 
 
 def test_a_later_file_in_the_drop_folder_corrects_the_others(tmp_path):
