@@ -63,6 +63,8 @@ RULES = (
     Rule("energy_steps", date(2025, 10, 1), 6, _S, _E142),
     Rule("capacity_steps", ALWAYS, 10, _R, "article 12.2"),
     Rule("capacity_steps", date(2025, 10, 1), 3, _S, _E142),
+    Rule("curtailment_exempts_renewables", ALWAYS, False, _S, _E142),
+    Rule("curtailment_exempts_renewables", date(2025, 10, 1), True, _S, _E142, date_assumed=True),
     Rule("energy_floor", ALWAYS, -math.inf, _A, "no floor is known"),
     Rule("energy_floor", date(2021, 1, 1), 0, _T, "decision 54/2021", date_assumed=True),
     Rule("energy_floor", date(2025, 6, 27), -50, _T, "decision E-96/2025"),
@@ -101,6 +103,8 @@ class RulesInForce:
     energy_steps: int
     capacity_steps: int
     """The most steps that an offer may have."""
+    curtailment_exempts_renewables: bool
+    """The tests of article 22.6 leave out periods of curtailment. Otherwise they leave out those with an activation."""
     energy_floor: float
     """The lowest price of an energy offer, in €/MWh."""
     floor_binds: bool

@@ -23,11 +23,11 @@ def monthly_tests(periods: pd.DataFrame, settings: ChargeSettings) -> pd.DataFra
 
     The deviation is the final imbalance, so it leaves out activated energy, as the preamble of decision E-180/2025
     describes for renewables. The tolerances are those in force on the month's first day. `periods` has `day`,
-    `entity`, `kind`, `meter_mwh` and `final_imbalance_mwh`.
+    `entity`, `kind`, `meter_mwh`, `final_imbalance_mwh`, and `exempt` for what article 22.6 leaves out.
     """
     known = periods.dropna(subset=["meter_mwh", "final_imbalance_mwh"])
     suppliers = _tested(known[known.kind == "other_load"], "22.5", ("absolute", "rms"), settings.suppliers)
-    renewables = known[known.kind.isin(_RENEWABLE_KINDS)]
+    renewables = known[known.kind.isin(_RENEWABLE_KINDS) & ~known.exempt]
     rows = suppliers + _tested(renewables, "22.6", ("absolute", "rms", "net"), settings.renewables)
     return pd.DataFrame(rows, columns=COLUMNS)
 

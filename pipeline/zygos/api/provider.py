@@ -80,7 +80,8 @@ def month_of(books: Books, day: date) -> Month:
     daily = [[tables[name] for name in MONTH_TABLES] for tables in map(books.day, days)]
     parts = zip(MONTH_TABLES, zip(*daily, strict=True), strict=True)
     tables = {name: pd.concat(frames, ignore_index=True) for name, frames in parts}
-    return Month(day.replace(day=1), books.settings, tables, dict.fromkeys(days, books.ledger.given["entities"]))
+    given = books.ledger.given
+    return Month(day.replace(day=1), books.settings, tables, dict.fromkeys(days, given["entities"]), given["events"])
 
 
 def month_charges(month: Month) -> tuple[pd.DataFrame, list[str]]:

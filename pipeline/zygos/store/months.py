@@ -27,8 +27,14 @@ def stored_month(connection: Connection, day: date, settings: Settings | None = 
             name: copy_out(cursor, TABLES[name], [own[WRITER[name]] for own in runs.values()]) for name in MONTH_TABLES
         }
         entities = {each: copy_out(cursor, TABLES["entities"], [own["ingest"]]) for each, own in runs.items()}
+        events = copy_out(cursor, TABLES["events"], [own["ingest"] for own in runs.values()][-1:])
     last = max(settled.values(), key=lambda record: record.id, default=None)
     outdated = [each for each, record in settled.items() if why_outdated(record, current[each])]
     return Month(
-        day.replace(day=1), settings or Settings.parse(last.settings if last else {}), tables, entities, outdated
+        day.replace(day=1),
+        settings or Settings.parse(last.settings if last else {}),
+        tables,
+        entities,
+        events,
+        outdated,
     )

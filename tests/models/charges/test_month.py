@@ -24,6 +24,7 @@ def periods(kind="thermal", **columns):
         "pmax_mw": 400,
         "pmin_mw": 100,
         "awarded": False,
+        "exempt": False,
         "deviation_mwh": 0.0,
         "instruction_mwh": 0.0,
         "meter_mwh": 0.0,

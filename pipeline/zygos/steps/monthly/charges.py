@@ -7,6 +7,7 @@ from zygos.market.periods import spans
 from zygos.steps.contract import Outcome
 from zygos.steps.monthly.month import Month, days_of_month
 from zygos.tables.spec import SUPPLIED
+from zygos_models.calendar import PERIOD
 from zygos_models.charges.month import month_incidents, month_totals
 from zygos_models.errors import InputError
 from zygos_models.settlement.money import decimals
@@ -41,9 +42,27 @@ def _periods(month: Month) -> pd.DataFrame:
         raise InputError(f"no day of {month.first:%Y-%m} has been settled")
     figures = ["meter_mwh", "final_imbalance_mwh", "capacity_mw", "instruction_mwh", "deviation_mwh"]
     rows = month.tables["settlement"].merge(month.tables["settlement_detail"], on=_ROW, how="left", suffixes=("", "_"))
-    rows = rows[[*_ROW, "start", "kind", *figures]].astype(dict.fromkeys(figures, float))
+    rows = (
+        rows[[*_ROW, "start", "kind", *figures]]
+        .astype(dict.fromkeys(figures, float))
+        .assign(exempt=_exempt(month, rows))
+    )
     sizes = pd.concat(_sizes(entities.assign(day=day)) for day, entities in month.entities.items())
     return rows.merge(sizes, how="left").assign(awarded=lambda rows: rows["capacity_mw"] > 0)
+
+
+def _exempt(month: Month, rows: pd.DataFrame) -> pd.Series:
+    """The periods that the tests of renewables leave out, as the preamble of decision E-180/2025 describes them."""
+    portfolios = month.entities[max(month.entities)].set_index("entity")["portfolio"]
+    orders = month.events[month.events["kind"] == "curtailment"]
+    curtailed = pd.Series(False, index=rows.index)
+    for entity, own in orders.groupby(orders["entity"].map(portfolios).fillna(orders["entity"])):
+        starts = rows.loc[rows["entity"] == entity, "start"]
+        for begins, ends in zip(own["start"], own["end"], strict=True):
+            curtailed.loc[starts.index[(starts < ends) & (starts + PERIOD > begins)]] = True
+    activated = (rows[["mfrr_mwh", "afrr_mwh"]].astype(float).abs() > 0).any(axis=1)
+    days = [day for day in month.entities if month.settings.rules_on(day).curtailment_exempts_renewables]
+    return curtailed.where(rows["day"].isin(days), activated)
 
 
 def _sizes(entities: pd.DataFrame) -> pd.DataFrame:

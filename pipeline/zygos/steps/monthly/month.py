@@ -22,6 +22,8 @@ class Month:
     """The `MONTH_TABLES` of all its settled days."""
     entities: dict[date, pd.DataFrame]
     """The entities table of each of those days."""
+    events: pd.DataFrame
+    """As the last of those days has them. They reach back over the whole month."""
     outdated: Sequence[date] = ()
     """Those of them whose inputs have changed since."""
 

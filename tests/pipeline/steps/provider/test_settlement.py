@@ -5,7 +5,7 @@ import pytest
 
 from tests.support.provider import DAY, books, by_period, frames, prices, rows, settled
 from tests.support.published import imbabe
-from zygos.api.provider import days_held, explanation
+from zygos.api.provider import days_held, explanation, month_charges, month_of
 from zygos_models import calendar
 from zygos_models.errors import InputError
 
@@ -224,3 +224,14 @@ def test_the_lack_of_any_instructions_table_is_noted():
     assert books(inputs).notes == []
     del inputs["instructions"]
     assert books(inputs).notes == ["there is no instructions table, so GAS had no instruction"]
+
+
+@pytest.mark.parametrize(("day", "off_mwh", "meter_mwh"), [(DAY, 1, 94 * 10 + 6), (date(2025, 9, 10), 10, 94 * 10)])
+def test_the_tests_of_renewables_leave_out_curtailment_and_formerly_activations(day, off_mwh, meter_mwh):
+    # Curtailed to nothing in period 50. In period 60 it is told 20 MW, and gives 24.
+    begins = calendar.period_starts(day)[49]
+    order = pd.DataFrame({"entity": ["GEO"], "start": begins, "end": begins + calendar.PERIOD, "kind": "curtailment"})
+    kinds, meters = {"GEO": "controllable_res_portfolio"}, {"GEO": (40, {50: 0, 60: 24})}
+    own = books(frames(kinds, {"GEO": 40}, meters, [("GEO", 60, 20)], day=day, events=order))
+    test = month_charges(month_of(own, day))[0].set_index("reason").loc["absolute"]
+    assert (test["count"], test["quantity"]) == (95, round(off_mwh / meter_mwh, 6))
