@@ -2,13 +2,16 @@
 
 import hashlib
 import json
+from dataclasses import replace
 
 import pytest
 
 from tests.support import memory
 from tests.support.running import printed, run_day, stored, zygos
 from tests.support.site import DAY, small_site, write_site
+from zygos.api.stored import quarter_hour_statements
 from zygos.steps.day import DAILY_STEPS, WRITER
+from zygos.store.steps import run_charges
 from zygos.tables import TABLES
 
 
@@ -51,6 +54,17 @@ def test_the_week_s_statement_adds_up_per_provider(job):
     totals = rows[rows["line"] == "total"].set_index("provider")["total_eur"]
     assert totals.to_dict() == {"ALPHA": alpha_eur, "BETA": -alpha_eur}
     assert rows.loc[rows["provider"] == "ALPHA", "total_eur"].tolist() == [0, alpha_eur, alpha_eur]
+
+
+def test_the_market_s_month_has_its_tests_and_its_statement_by_quarter_hour(job, monkeypatch):
+    run_charges(job)
+    tests = stored(replace(job, day=DAY.replace(day=1)), "non_compliance").set_index(["entity", "article", "reason"])
+    # TOWN takes 75 MWh a period, and 15 more in the four of the peak.
+    assert tests.loc[("TOWN", "22.5", "absolute"), "quantity"] == round(4 * 15 / (96 * 75 + 4 * 15), 6)
+    monkeypatch.setenv("ZYGOS_DATABASE_URL", job.database_url)
+    gas = quarter_hour_statements(DAY)[0].set_index(["entity", "period"]).loc["GAS", 41]
+    figures = ["instruction_mwh", "afrr_up_mw", "energy_eur", "capacity_eur", "deviation_eur"]
+    assert gas[figures].tolist() == [37.5, 25, 1125 - 60, 50, 0]
 
 
 def test_the_run_record_says_what_the_result_rests_on(job):
