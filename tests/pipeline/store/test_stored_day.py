@@ -40,8 +40,11 @@ def test_explain_traces_an_amount_to_its_row_and_marks_the_assumptions(job):
     gas, shop = (explained(job, entity).stdout for entity in ("GAS", "SHOP"))
     assert "MQ, meter: 146 MW × 0.25 h = 36.500 MWh (supplied: site/meters.csv, row 138)" in gas
     assert "Amount = 12.500 × 90.00 = 1125.00 €" in gas
-    assert "or a cross-border aFRR price [assumption]" in gas
-    assert gas.endswith("Total = 1125.00 − 60.00 + 50.00 = 1115.00 €\n")
+    assert "the lower of its own offer and the mFRR or cross-border aFRR price [assumption]" in gas
+    total, assumed = gas.splitlines()[-2:]
+    assert total == "Total = 1125.00 − 60.00 + 50.00 = 1115.00 €"
+    assert assumed.startswith("On assumed rules: ")
+    assert "afrr_eur" in assumed
     assert "BL, reference load: 7.500 MWh by high_x_of_y" in shop
     assert "Account 2, balancing capacity: -50.00 € × 5.000 ÷ 95.000 MWh of metered offtake = -2.63 €" in shop
     assert "choose from COAL, GAS, SHOP, TOWN" in explained(job, "NOBODY").stderr
