@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.isp import solved, under_test
+from tests.support.isp import in_blocks, solved, under_test
 from tests.support.market import column, market, member, running
 from zygos_models.entities import StartProfile, Storage
 from zygos_models.exchange import clear_exchange
@@ -76,3 +76,9 @@ def test_a_pump_stays_off_while_its_turbine_is_under_test():
 def test_the_stand_in_exchange_clears_such_a_day_too():
     schedules, _ = clear_exchange(market([member("odd", 100, 90, mandatory=80, available=[100, 60]), OTHER], [200] * 2))
     assert schedules["odd"] == pytest.approx([80, 60])
+
+
+def test_a_load_that_a_derating_leaves_no_block_to_give_gets_a_schedule():
+    limits = {"ramp_down_mw_per_min": 1, "min_up_h": 1, "initial": running(50), "available": [100, 20, 20]}
+    load = in_blocks(member("load", 100, 50, kind="load_portfolio", **limits), [(50, 50), (100, 60)])
+    assert column(solved(market([load], [50] * 3)).schedule, "load") == pytest.approx([50, 0, 0], abs=0.11)

@@ -58,7 +58,9 @@ def can_change(
     touches_zero = (
         changed.held_mw(subject.lowering) > 0 and abs(mw - changed.held_mw(subject.lowering)) < SMALLEST_RUN_MW - 1e-6
     )
-    return within and not too_small and not touches_zero and is_possible(system, subject, [changed])
+    # What was conceded to a derating covers a fall, and not a stop.
+    stops = abs(mw) < 1e-9 < abs(row.mw) and subject.conceded(t, "derating") > 0
+    return within and not (too_small or touches_zero or stops) and is_possible(system, subject, [changed])
 
 
 def runs_through(subject: Subject, t: int) -> Iterator[list[Row]]:
