@@ -24,6 +24,8 @@ COAL,thermal,ALPHA,lignite,250,,50,50,10,10,50,50
 GAS,thermal,ALPHA,gas,300,,50,50,10,10,50,50
 TOWN,other_load,BETA,,,,,,,,,
 """
+SWITCHED_ON = ("zygos_day_ahead", "zygos_intraday", "zygos_day_after", "zygos_catch_up", "zygos_weekly")
+"""The DAGs of a site that runs the market. A provider's site has another."""
 FORECAST_MW = {"ISP1": 300, "ISP2": 310, "ISP3": 320}
 MEASURED_MW, REVISED_MW = 340, 360
 _MONTHS = ("Ιαν", "Φεβ", "Μαρ", "Απρ", "Μαι", "Ιουν", "Ιουλ", "Αυγ", "Σεπ", "Οκτ", "Νοε", "Δεκ")
@@ -160,7 +162,7 @@ def _main(folder):
     from zygos_operators.feeds import GateSensor
 
     scenario, runs = pickle.loads((folder / "scenario").read_bytes()), []
-    scheduled = [dag for dag in prepare(1).values() if getattr(dag.timetable, "at", None)]
+    scheduled = [dag for dag_id, dag in prepare(1).items() if dag_id in SWITCHED_ON]
     with serving() as services:
         os.environ["ZYGOS_IPTO_URL"], clock = services.url, _Clock(scenario, services)
         # Nobody waits: the client's pauses take no time, and the gate moves the clock on to its hour.
