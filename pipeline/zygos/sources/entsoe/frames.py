@@ -85,6 +85,8 @@ def _series(document: Document, levels: Levels, columns: list[Levels]) -> tuple[
         return None
     if len(levels) == 1 and levels[0] in _NAMED:
         return _NAMED[levels[0]]
+    if len(levels) == 1 and (renamed := _renamed(column_name(levels[0]), file_name)):
+        return renamed, "MW"
     if len(levels) == 3 and levels[2] in _WAYS:
         return f"unit_{_WAYS[levels[2]]}/{levels[0]}", "MW"
     if len(columns) == 1 == len(levels) and (levels[0] == "0" or _DAY_AHEAD_PRICE.fullmatch(column_name(levels[0]))):
@@ -110,6 +112,19 @@ def _series(document: Document, levels: Levels, columns: list[Levels]) -> tuple[
         document.note("wind and solar may be measured or forecast; put `actual` or `forecast` in its name")
         return None
     return generation_name(levels[0], "generation", process), "MW"
+
+
+def _renamed(column: str, file_name: str) -> str | None:
+    """The series of a column that was renamed in snake case, and still says what it is: `forecast_solar_mw`."""
+    if found := re.fullmatch(r"load_(actual|forecast)_mw|(actual|forecast)(?:ed)?_load_mw", column):
+        return f"load_{found[1] or found[2]}"
+    found = re.fullmatch(r"(gen|generation|actual|forecast)_(.+)_mw", column)
+    types = {column_name(name): name for name in production_types().values()}
+    if not found or found[2] not in types:
+        return None
+    process = next((word for word in ("actual", "forecast") if word == found[1]), None)
+    process = process or next((word for word in ("forecast", "actual") if word in file_name), None)
+    return generation_name(types[found[2]], "generation", process) if process else None
 
 
 def _may_be_greek(start: pd.Series, offset: pd.Series) -> bool:

@@ -91,3 +91,16 @@ def test_what_entsoe_py_saves_of_a_reply_is_what_zygos_reads_in_it(sample_data):
     ours, theirs = (read(*file).published.series.set_index(["series", "start", "end"])["value"] for file in (("a.xml", content), ("a.csv", saved)))  # fmt: skip
     assert len(ours) > 100
     assert theirs.to_dict() == ours.to_dict()
+
+
+@pytest.mark.parametrize(
+    ("name", "columns", "series"),
+    [
+        ("a.csv", ["load_actual_mw", "forecasted_load_mw"], ["load_actual", "load_forecast"]),
+        ("a.csv", ["forecast_solar_mw", "forecast_wind_onshore_mw"], ["solar_forecast", "wind_forecast"]),
+        ("generation_actual.csv", ["gen_solar_mw"], ["solar_actual"]),
+    ],
+)
+def test_a_frame_whose_columns_were_renamed(name, columns, series):
+    assert read(name, frame(columns).to_csv()).published.series["series"].unique().tolist() == series
+    assert not read("a.csv", frame(["gen_solar_mw"]).to_csv()).recognised
