@@ -44,8 +44,10 @@ def backtest(
 
     days, folders = day_range(day, to), [folder.resolve() for folder in inputs + more_inputs]
     inputs_read = request_for(folders, {"settings_file": settings_file}).inputs
+    unread: list[str] = []
     with stored() as connection:
-        files = inputs_read.read([])
+        files = inputs_read.read_around(day, unread)
+        warn(unread)
         try:
             with redirect_stdout(sys.stderr):
                 run_days(

@@ -88,8 +88,11 @@ class Inputs:
 
     def days_held(self, day: date) -> list[date]:
         """The days for which the published files hold a load forecast, to tell a user who asked for another `day`."""
-        files = self._layered(lambda path, name: read_for_day(path, name, self.options, day, []), [])
-        return for_dispatch_day(files, day).other_days
+        return for_dispatch_day(self.read_around(day, []), day).other_days
+
+    def read_around(self, day: date, notes: list[str]) -> list[SourceFile]:
+        """Everything that can be read. A broken file is only a note if its name shows that it is not for `day`."""
+        return self._layered(lambda path, name: read_for_day(path, name, self.options, day, notes), notes)
 
     def _layered(self, read: Callable[[Path, str], list[SourceFile]], notes: list[str]) -> list[SourceFile]:
         layers = [

@@ -123,7 +123,7 @@ def test_every_sample_has_series_or_says_why_not(sample_data):
         path
         for folder in ("entsoe", "admie")
         for path in (sample_data / folder).rglob("*.*")
-        if path.stem != "unauth-resp"
+        if path.stem not in ("unauth-resp", "20220217_ISP1UnitAvailabilities_02")  # Both are web pages.
     ]
     assert len(paths) > 80
     empty = {path.name[:13]: zygos("read", path) for path in paths if ours(path).empty}
