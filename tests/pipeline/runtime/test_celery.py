@@ -73,4 +73,4 @@ def test_the_other_worker_finishes_the_backfill(database_url, tmp_path):
     ) == [(day, 5400) for day in DAYS]
     assert query(
         database_url, "SELECT DISTINCT source FROM zygos_input.initial_conditions WHERE day = %s", DAYS[1]
-    ) == [(f"the ISP of {DAY}",)]
+    ) == [(f"real time on {DAY}",)]
