@@ -1,6 +1,7 @@
 """A model that is compiled once and solved many times, with other bounds and costs."""
 
 import math
+from itertools import product
 from typing import Any
 
 import highspy
@@ -12,8 +13,11 @@ from zygos_models.market import Array
 from zygos_models.solver.matrix import Indices, Linear, Matrix
 
 _NOTHING = 1e-9
-_LEEWAY = 2e-8
-"""By how much a later solve may miss an aim. None at all could be infeasible within the solver's tolerances."""
+_LEEWAYS = (2e-8, 1e-6, 2e-5)
+"""By how much a later solve may miss an aim, each tried only if the one before leaves nothing feasible.
+
+An aim's minimum is found within the solver's tolerances, and so can lie a little below the true one.
+"""
 
 
 class Template:
@@ -52,33 +56,51 @@ class Template:
         matrix.row_low, matrix.row_high = self.row_low, self.row_high
         matrix.integer = self.binary & (self.low < self.high)
         solver = matrix.highs(mip_rel_gap=0.0, mip_abs_gap=1e-9, mip_feasibility_tolerance=1e-8)
-        columns, rows = _minimise(solver)
+        stages = _Stages(solver)
+        columns, rows = stages.minimise()
         improved = False
         for aim in aims:
             reached = float(aim @ columns)
             if reached > _NOTHING:
-                other, other_rows = _minimise(solver, aim)
+                other, other_rows = stages.minimise(aim)
                 if aim @ other < reached - _NOTHING:
                     columns, rows, reached, improved = other, other_rows, float(aim @ other), True
-            weighed = np.flatnonzero(aim).astype(np.int32)
-            solver.addRow(-math.inf, max(reached, 0.0) + _LEEWAY, len(weighed), weighed, aim[weighed])
+            stages.hold(aim, max(reached, 0.0))
         if improved:
-            columns, rows = _minimise(solver, self.cost)
+            columns, rows = stages.minimise(self.cost)
         return columns, rows[: len(self.row_low)], solver.getRunTime()
 
 
-def _minimise(solver: Any, costs: Array | None = None) -> tuple[Array, Array]:
-    """The optimal columns and rows, under new `costs` if any are given."""
-    if costs is not None:
-        solver.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
-    solver.run()
-    for presolve in ("on", "off"):
-        if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            # A warm start, or presolve, can founder on the sliver that an earlier aim leaves.
+class _Stages:
+    """One problem in HiGHS, minimised for one aim after another."""
+
+    def __init__(self, solver: Any) -> None:
+        self._solver = solver
+        self._held: dict[int, float] = {}
+        """What each earlier aim reached, by its row."""
+
+    def hold(self, aim: Array, reached: float) -> None:
+        """Keep every later solve to what this aim has reached."""
+        self._held[self._solver.getNumRow()] = reached
+        weighed = np.flatnonzero(aim).astype(np.int32)
+        self._solver.addRow(-math.inf, reached + _LEEWAYS[0], len(weighed), weighed, aim[weighed])
+
+    def minimise(self, costs: Array | None = None) -> tuple[Array, Array]:
+        """The optimal columns and rows, under new `costs` if any are given."""
+        solver = self._solver
+        if costs is not None:
+            solver.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
+        solver.run()
+        # A warm start, or presolve, can founder on the sliver that an earlier aim leaves.
+        for leeway, presolve in product(_LEEWAYS, ("on", "off")):
+            if solver.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+                break
+            for row, reached in self._held.items():
+                solver.changeRowBounds(row, -math.inf, reached + leeway)
             solver.clearSolver()
             solver.setOptionValue("presolve", presolve)
             solver.run()
-    if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-        raise SolverError(f"the problem is {solver.modelStatusToString(solver.getModelStatus()).lower()}")
-    solution = solver.getSolution()
-    return np.array(solution.col_value), np.array(solution.row_value)
+        if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            raise SolverError(f"a real-time run is {solver.modelStatusToString(solver.getModelStatus()).lower()}")
+        solution = solver.getSolution()
+        return np.array(solution.col_value), np.array(solution.row_value)
