@@ -1,6 +1,8 @@
 """Checks as Great Expectations suites. Importing this takes seconds, so only the validation step does."""
 
+import logging
 import os
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,6 +11,7 @@ import pandas as pd
 from zygos.validation.checks import Check
 
 os.environ["GX_ANALYTICS_ENABLED"] = "false"
+_SHOW_WARNING = warnings.showwarning
 
 import great_expectations as gx
 import great_expectations.expectations as gxe
@@ -17,6 +20,10 @@ from great_expectations.data_context.types.base import (
     InMemoryStoreBackendDefaults,
     ProgressBarsConfig,
 )
+
+# Importing it sends every warning to a logger that prints nothing, which would swallow the API's notes.
+if warnings.showwarning is not _SHOW_WARNING:
+    logging.captureWarnings(False)
 
 _FIGURES = ("element_count", "unexpected_count", "unexpected_percent")
 
@@ -42,7 +49,8 @@ class GreatExpectations:
         columns = rows[sorted({check.column for check in checks})]
         # Nullable integers compare as NA, which Great Expectations cannot count.
         columns = columns.astype(dict.fromkeys(columns.select_dtypes("Int64"), "float64"))
-        outcome = self._batches.get_batch({"dataframe": columns}).validate(suite, result_format="COMPLETE")
+        with warnings.catch_warnings(action="ignore"):  # Its own are not for the user.
+            outcome = self._batches.get_batch({"dataframe": columns}).validate(suite, result_format="COMPLETE")
         if len(outcome.results) != len(checks):
             raise RuntimeError(f"suite {name} ran {len(outcome.results)} of its {len(checks)} expectations")
         failed = {}

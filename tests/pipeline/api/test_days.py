@@ -2,6 +2,8 @@
 
 import io
 import runpy
+import subprocess
+import sys
 from datetime import timedelta
 from pathlib import Path
 
@@ -100,3 +102,8 @@ def test_the_functions_on_files_take_frames_too():
     signals = pd.read_csv(EXAMPLES / "signals/afrr_signals.csv", parse_dates=["time"])
     off_by_two = signals.assign(scada_mw=signals["baseline_mw"] + 2).set_index(["entity", "time"])
     assert api.qf([EXAMPLES / "signals", {"afrr_signals": off_by_two}])["qf"].tolist() == [pytest.approx(1 - 2 / 20)]
+
+
+def test_great_expectations_does_not_swallow_the_notes():
+    script = "import warnings, zygos.validation.suites; warnings.warn('a note')"
+    assert "a note" in subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stderr
