@@ -11,9 +11,8 @@ def test_the_market_s_own_month_has_charges_and_a_statement(tmp_path):
     site = write_site(tmp_path, meters=("COAL,2026-04-28T22:00:00Z,200", "COAL,2026-04-28T22:00:00Z,160"))
     tables = run_day(DAY, site, until="settlement").results.tables
     deviation = {"from_day": DAY, "unit_eur_per_mwh": 30, "tolerance": 0.05, "factor": {"1": 1}}
-    month = Month(
-        DAY.replace(day=1), Settings.parse({"charges": {"deviation": [deviation]}}), tables, {DAY: tables["entities"]}
-    )
+    settings = Settings.parse({"charges": {"deviation": [deviation]}})
+    month = Month(DAY.replace(day=1), settings, tables, {DAY: tables["entities"]}, tables["events"])
     outcome = charges(month)
     charged = outcome.tables["non_compliance"].dropna(subset="amount_eur")
     assert charged[["entity", "article", "quantity", "amount_eur"]].to_numpy().tolist() == [["COAL", "22.4", 10, -300]]
