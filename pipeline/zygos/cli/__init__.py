@@ -6,7 +6,7 @@ import sys
 
 import click
 
-from zygos.cli import backtest, baselines, day, fetch, files, money, nodal, operate, pages, pipeline
+from zygos.cli import backtest, baselines, day, fetch, files, money, nodal, operate, pages, pipeline, status
 from zygos_models.errors import ZygosError
 
 
@@ -29,7 +29,7 @@ for command in (
     operate.up,
     operate.worker,
     operate.airflow_command,
-    operate.status,
+    status.status,
     operate.backup,
     operate.restore,
     operate.analyst,
