@@ -12,10 +12,13 @@ from zygos_models.errors import SolverError
 from zygos_models.market import Array
 from zygos_models.outcome import SolverOptions, SolverReport
 from zygos_models.solver.matrix import Linear, Matrix
-from zygos_models.solver.search import Search
+from zygos_models.solver.rounding import round_to_minimums
+from zygos_models.solver.search import LARGE, LEAN, Search
 
 Weights = Sequence[tuple[Any, float]]
 """Objectives of the model, each with its weight."""
+_PROBING = 1 << 15
+"""A rule of HiGHS's presolve. Along the long row of a held objective, it takes most of a solve's time."""
 _DUAL_TOLERANCE = 1e-7
 _ROW_TOLERANCES = (1e-7, 1e-5)
 _MARGINS = (0.0, 1e-6, 1e-5, 1e-4, 1e-3)
@@ -96,9 +99,10 @@ class Problem:
         """Minimise `objective` over these variables, with all others where they are."""
         self._matrix.objective = self._matrix.objectives[id(objective)]
         fixed = np.setdiff1d(np.arange(len(self._matrix.variables)), self._matrix.columns(variables)).astype(np.int32)
-        solver = self._matrix.highs(
-            fixed=fixed, at=self._solution, start=self._solution, mip_rel_gap=0.0, mip_max_nodes=max_nodes
-        )
+        options: dict[str, Any] = {"mip_rel_gap": 0.0, "mip_max_nodes": max_nodes}
+        if len(self._decisions) >= LARGE:
+            options |= LEAN | {"presolve_rule_off": _PROBING}
+        solver = self._matrix.highs(fixed=fixed, at=self._solution, start=self._solution, **options)
         solver.run()
         if solver.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
             self._keep(np.array(solver.getSolution().col_value))
@@ -113,6 +117,12 @@ class Problem:
         matrix = self._matrix
         self._aim_at(weights)
         fixed = self._decisions if every_decision_stays else np.concatenate([self._decisions[:0], *self._timelines])
+        columns, low = matrix.columns(each.variable for each in minimums), np.array([each.minimum for each in minimums])
+        if every_decision_stays and len(self._decisions) >= LARGE:
+            relaxation = matrix.highs(relaxed=True, fixed=fixed, at=self._solution)
+            if (rounded := round_to_minimums(relaxation, columns, low, matrix.high[columns], options.gap)) is not None:
+                self._keep(rounded)
+                return True
         solver = matrix.highs(
             fixed=fixed,
             at=self._solution,
@@ -120,7 +130,6 @@ class Problem:
             mip_max_nodes=options.max_nodes,
             time_limit=options.time_limit_s,
         )
-        columns, low = matrix.columns(each.variable for each in minimums), np.array([each.minimum for each in minimums])
         possible = low <= matrix.high[columns]
         solver.changeColsBounds(len(columns), columns, low * possible, matrix.high[columns] * possible)
         kinds = np.full(possible.sum(), highspy.HighsVarType.kSemiContinuous)

@@ -29,12 +29,13 @@ _ENDINGS = {
 }
 _WORTH_A_HEURISTIC = 300
 """Binaries. HiGHS is quick on its own with fewer."""
-_TOO_LARGE_TO_BRANCH_BRIEFLY = 2_000
+LARGE = 2_000
+"""Binaries. With as many, HiGHS cannot branch briefly."""
 _NODES_PER_NEIGHBOURHOOD = 50
 """Nodes and not seconds, so that the result does not depend on the machine's speed."""
 _LEAST_GAIN = 0.12
 """Of what the bound still lacks, for another two rounds of cuts to be worth their time."""
-_LEAN: dict[str, Any] = {
+LEAN: dict[str, Any] = {
     **{f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", "rins", "rens", "root_reduced_cost")},
     **{
         f"mip_{name}": False
@@ -60,7 +61,7 @@ class Search:
         # HiGHS fixes its number of threads for the whole process at first use.
         highspy.Highs.resetGlobalScheduler(True)
 
-    def run(self, timelines: Sequence[Indices], enough: Callable[[Array], bool] | None = None) -> SolverReport:
+    def run(self, timelines: Sequence[Indices], enough: Callable[[Array], bool] = lambda _: False) -> SolverReport:
         """Search until the gap is proved or a limit is reached. Raises `InfeasibleError` if there is no solution.
 
         Each timeline holds one unit's on/off columns in order of time. A very large search ends without its proof if it
@@ -71,10 +72,14 @@ class Search:
             self.near(timelines, relaxed, self._bound)
         if self._proven():
             return self._report("optimal")
-        if self.solution is not None and self._matrix.integer.sum() >= _TOO_LARGE_TO_BRANCH_BRIEFLY:
-            limited = self._options.max_nodes is not None
-            if limited or (enough is not None and enough(self.solution)):
-                return self._report("time_limit" if limited and not self._left_s() else "node_limit")
+        if self.solution is not None and self._matrix.integer.sum() >= LARGE:
+            if self._options.max_nodes is not None:
+                return self._report("node_limit" if self._left_s() else "time_limit")
+            # What the relaxation does without, the first solution may only need because it is rough.
+            if relaxed is not None and not enough(relaxed):
+                self._shift(np.array(timelines), relaxed)
+            if enough(self.solution):
+                return self._report("node_limit")
             if relaxed is not None:
                 self._improve(np.array(timelines), relaxed)
             if self._proven() or not self._left_s():
@@ -128,10 +133,14 @@ class Search:
             if self.solution is not None:
                 return
 
+    def _shift(self, timelines: Indices, relaxed: Array) -> None:
+        """Move the first solution's starts and stops a little."""
+        assert self.solution is not None
+        self._try(timelines[~neighbourhoods.shifts(timelines, relaxed)(self.solution)], self.solution)
+
     def _improve(self, timelines: Indices, relaxed: Array) -> None:
         """Until the gap is proved, or a whole round of neighbourhoods closes less than a tenth of it."""
         assert self.solution is not None
-        self._try(timelines[~neighbourhoods.shifts(timelines, relaxed)(self.solution)], self.solution)
         rng, before = np.random.default_rng(0), math.inf
         if self._unfinished():
             self._raise_bound(_LEAST_GAIN, 1)
@@ -148,7 +157,7 @@ class Search:
 
     def _raise_bound(self, least_gain: float, nodes: int) -> None:
         """With HiGHS's cuts and branching on the whole problem, for as long as they pay."""
-        options: dict[str, Any] = _LEAN | {"presolve": "off", "mip_max_nodes": nodes, "mip_rel_gap": self._options.gap}
+        options: dict[str, Any] = LEAN | {"presolve": "off", "mip_max_nodes": nodes, "mip_rel_gap": self._options.gap}
         solver = self._matrix.highs(
             start=self.solution, time_limit=self._left_s(), threads=self._options.threads, **options
         )
@@ -176,7 +185,7 @@ class Search:
         rest, _, columns, found = reduced(
             self._matrix, held, at[held].round(), np.zeros(len(self._matrix.row_low), bool)
         )
-        options: dict[str, Any] = _LEAN | {"time_limit": self._left_s(), "threads": self._options.threads}
+        options: dict[str, Any] = LEAN | {"time_limit": self._left_s(), "threads": self._options.threads}
         options |= {"mip_rel_gap": self._options.gap / 10, "mip_max_nodes": _NODES_PER_NEIGHBOURHOOD}
         start = None if self.solution is None else self.solution[columns]
         solver = rest.highs(start=start, objective_target=self._target(), **options)
