@@ -1,7 +1,7 @@
 """Solving the ISP: at least cost, with as little as possible giving way, and with ties in the rule's order."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from dataclasses import replace
 
 from zygos_models.commitment import reconcile
@@ -55,10 +55,10 @@ class _Run:
             self._give_way_in_order(isp)
         if short:
             report = self._minimise(isp, [(isp.model.cost, 1.0)])
-        self._break_ties(isp)
+        constrained = self._break_ties(isp)
         if broken := isp.minimum_awards.broken_periods():
             self._keep_minimum_awards(isp, broken)
-            self._break_ties(isp)
+            self._break_ties(isp, constrained)
         self._straighten_flows(isp)
         cost_eur = round(isp.problem.value(isp.model.cost), 6) + 0.0
         report = SolverReport(
@@ -126,16 +126,17 @@ class _Run:
         isp.problem.refine(objective)
         self._least_is_proved &= proved or not self._gave_way(isp, level)
 
-    def _break_ties(self, isp: IspModel) -> None:
+    def _break_ties(self, isp: IspModel, constrained: Set[str] = frozenset()) -> set[str]:
         """First among the dispatches of equal cost with this commitment, which also takes them in merit order.
 
         If a step is still passed over, a binary that the search left as it found it may be why. The entities
-        concerned then share out their part again, at no higher cost.
+        concerned then share out their part again, at no higher cost. Returns the last of those, whose order is now
+        as good as their constraints allow. Given back as `constrained`, they are not tried again on their own.
         """
         model, problem = isp.model, isp.problem
         problem.refine(model.cost, model.priority)
         for _ in range(_TIE_ROUNDS):
-            if not (names := out_of_order(isp.ties, isp.places, read_schedule(isp))):
+            if (names := out_of_order(isp.ties, isp.places, read_schedule(isp))) <= constrained:
                 break
             cost_eur = problem.value(model.cost)
             problem.hold(model.cost)
@@ -145,6 +146,7 @@ class _Run:
             # A commitment that turned out cheaper may have ties of its own.
             if problem.value(model.cost) > cost_eur - 0.01:
                 break
+        return names
 
     def _keep_minimum_awards(self, isp: IspModel, broken: set[int]) -> None:
         """Article 13.3: decide the awards of these periods again, at least cost, and if possible with no further cut.
