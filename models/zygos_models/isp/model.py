@@ -15,6 +15,7 @@ from zygos_models.isp.settings import IspSettings
 from zygos_models.isp.system import Slack, add_balance, add_requirements
 from zygos_models.market import Array, MarketDay
 from zygos_models.solver import Expr, Problem, Weights, new_variable, total
+from zygos_models.solver.building import without_gc
 
 LEVELS = {
     "shortfall": 20.0,
@@ -54,6 +55,7 @@ class IspModel:
     `winding_down_mw` is the output of the contracted units that run although their offers are not included.
     """
 
+    @without_gc
     def __init__(
         self, day: MarketDay, settings: IspSettings, winding_down_mw: Mapping[str, Array] | None = None
     ) -> None:

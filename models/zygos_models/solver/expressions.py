@@ -24,7 +24,8 @@ def require(constraints: pyo.ConstraintList, relation: Expr) -> Any:
 
 def total(terms: Iterable[Expr]) -> Expr:
     """The sum of the terms, as one flat expression; 0 if there are none."""
-    return pyo.quicksum(terms)
+    listed = list(terms)
+    return pyo.quicksum(listed) if len(listed) > 1 else listed[0] if listed else 0
 
 
 def new_variable(variables: pyo.VarList, high: float = math.inf, low: float = 0.0) -> Any:
