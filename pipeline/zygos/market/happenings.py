@@ -1,18 +1,18 @@
 """What happens at a moment of the day and not in a period: outages, activations and readings, in minutes."""
 
 import math
-from dataclasses import fields
+from dataclasses import fields, replace
 from datetime import date
 
 import numpy as np
 import pandas as pd
 
-from zygos.market.entities import Row, records
+from zygos.market.entities import Row, in_market, records
 from zygos.market.periods import arrays
 from zygos.tables.frames import Tables
 from zygos_models import calendar
 from zygos_models.market import Array
-from zygos_models.outages import Outage, Span, delivered_mw
+from zygos_models.outages import PERIOD_MIN, Outage, Span, delivered_mw
 from zygos_models.rtbm.case import DirectActivation, Reading
 
 _READING_FIELDS = [field.name for field in fields(Reading) if field.name not in ("at_min", "good", "output_mw")]
@@ -32,8 +32,21 @@ def span_of(row: Row) -> Span:
 
 
 def outages(tables: Tables, day: date) -> list[Outage]:
-    """The trips and deratings that reach into the day."""
-    return [Outage(row["entity"], span_of(row), row["available_mw"]) for row in in_minutes(tables["outages"], day)]
+    """The trips and deratings that reach into the day.
+
+    One that takes a unit below its minimum lasts to the end of its last period: only the next run can restart it.
+    """
+    rows = in_minutes(tables["outages"], day)
+    minimum_mw = (
+        in_market(tables["entities"], day).fillna({"pmin_mw": 0}).groupby("name")["pmin_mw"].min() if rows else {}
+    )
+    found = []
+    for row in rows:
+        span = span_of(row)
+        if row["available_mw"] < minimum_mw.get(row["entity"], 0) and math.isfinite(span.end_min):
+            span = replace(span, end_min=PERIOD_MIN * math.ceil(span.end_min / PERIOD_MIN))
+        found.append(Outage(row["entity"], span, row["available_mw"]))
+    return found
 
 
 def direct_activations(tables: Tables, day: date) -> list[DirectActivation]:

@@ -120,6 +120,21 @@ def test_each_product_is_paid_for_what_was_there_and_a_trip_in_scada_is_no_afrr(
     assert column(memory, "settlement", "GAS", [21], "afrr_mwh") == [0]
 
 
+@pytest.mark.parametrize(("pmin_mw", "minutes_there"), [(50, 3), (0, 3 + 9)])
+def test_a_unit_with_a_minimum_is_not_back_within_the_period_of_its_trip(pmin_mw, minutes_there):
+    inputs = site(
+        [GAS | {"fcr_up_mw": 40, "pmin_mw": pmin_mw}],
+        series("load_actual", 300),
+        capacity_offers=[
+            {"day": DAY, "entity": "GAS", "product": "fcr_up", "from_mw": 0, "to_mw": 40, "price_eur_per_mw_h": 10}
+        ],
+        requirements=[{"day": DAY, "product": "fcr_up", "required_mw": 40}],
+        outages=[{"entity": "GAS", "start": at(11, 3), "end": at(11, 6), "available_mw": 0}],
+    )
+    memory = run_day(DAY, inputs, until="settlement")
+    assert column(memory, "settlement", "GAS", [11], "capacity_eur") == [40 * 10 * minutes_there / 60]
+
+
 def test_a_declared_afrr_baseline_already_holds_mfrr():
     shop = {"entity": "SHOP", "kind": "load_portfolio", "pmax_mw": 30, "schedule": 0, "up": 70, "down": -90}
     times = pd.date_range(at(41), periods=225, freq="4s")
