@@ -13,7 +13,7 @@ from reference import reference_tables
 
 from zygos.market.participants import market_day
 from zygos.settings.files import FileOptions
-from zygos.sources.gather import gather
+from zygos.sources.inputs import Inputs
 from zygos_models import calendar
 from zygos_models.isp.audit import audit
 from zygos_models.isp.run import solve_isp
@@ -27,7 +27,7 @@ def reference_day(folder: Path, day: date) -> MarketDay:
 
 def main(folder: Path, days: list[date]) -> None:
     print("day         periods  solve s  gap     audit ÷ solve  breaches  gave way  peak GB")
-    for day in days or gather([folder], date(2000, 1, 1), FileOptions()).other_days:
+    for day in days or Inputs([[folder]], FileOptions()).gather(date(2000, 1, 1)).other_days:
         market, began = reference_day(folder, day), time.perf_counter()
         result = solve_isp(market, IspSettings())
         solved = time.perf_counter()

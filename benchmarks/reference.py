@@ -8,7 +8,7 @@ import pandas as pd
 from zygos.reference.complete import BEFORE_DISPATCH, Models, modelled_rows
 from zygos.reference.site import with_reference_site
 from zygos.settings.files import FileOptions
-from zygos.sources.gather import gather
+from zygos.sources.inputs import Inputs
 from zygos.sources.mapping import map_published
 from zygos.tables import INPUT_TABLES
 from zygos.tables.frames import combine
@@ -20,7 +20,7 @@ def complete(tables: dict[str, pd.DataFrame], models: Models, day: date) -> None
 
 
 def reference_tables(folder: Path, day: date) -> dict[str, pd.DataFrame]:
-    found = gather([folder], day, FileOptions())
+    found = Inputs([[folder]], FileOptions()).gather(day)
     tables = map_published(found.files, with_reference_site(found.tables), day, found.notes)
     complete(tables, BEFORE_DISPATCH, day)
     return tables

@@ -21,7 +21,8 @@ from zygos.reference.complete import BEFORE_DISPATCH, modelled_rows
 from zygos.reference.site import with_reference_site
 from zygos.runtime.postgres import database
 from zygos.settings.files import FileOptions
-from zygos.sources.gather import for_dispatch_day, gather
+from zygos.sources.gather import for_dispatch_day
+from zygos.sources.inputs import Inputs
 from zygos.sources.mapping import map_published
 from zygos.tables.csv import write_csv
 from zygos_models.calendar import day_start
@@ -144,7 +145,7 @@ def test_a_day_of_ipto_s_files_through_airflow_and_in_memory(tmp_path, sample_da
 
 
 def test_no_outcome_of_the_day_reaches_its_modelled_inputs(sample_data):
-    day, files = date(2022, 1, 19), gather([sample_data / "admie"], date(2022, 1, 19), FileOptions()).files
+    day, files = date(2022, 1, 19), Inputs([[sample_data / "admie"]], FileOptions()).gather(date(2022, 1, 19)).files
 
     def offers_and_start():
         tables = map_published(files, with_reference_site(for_dispatch_day(files, day).tables), day, [])

@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from zygos.settings.files import FileOptions
-from zygos.sources.files import SourceFile, find_files, latest_versions, read_files
+from zygos.sources.files import SourceFile, latest_versions, read_files
 from zygos.sources.ipto.workbooks import day_in_name
 from zygos.sources.mapping import for_day
 from zygos.sources.text.document import Document
@@ -61,15 +61,6 @@ def read_for_day(path: Path, name: str, options: FileOptions, day: date, notes: 
             raise
         notes.append(f"{error} (not needed for {day})")
         return []
-
-
-def gather(places: Sequence[Path], day: date, options: FileOptions) -> Gathered:
-    """Read all files under these folders, and keep what is for `day`."""
-    notes: list[str] = []
-    files = (file for path, name in find_files(places) for file in read_for_day(path, name, options, day, notes))
-    gathered = for_dispatch_day(distinct(files), day)
-    gathered.notes += notes
-    return gathered
 
 
 def for_dispatch_day(files: Sequence[SourceFile], day: date) -> Gathered:

@@ -10,7 +10,7 @@ import pandas as pd
 from zygos.settings.files import FileOptions
 from zygos.sources.files import SourceFile, find_files, read_files
 from zygos.sources.frames import read_frames
-from zygos.sources.gather import for_dispatch_day, read_for_day
+from zygos.sources.gather import Gathered, distinct, for_dispatch_day, read_for_day
 from zygos.sources.precedence import later_winning
 from zygos.sources.revisions import days_reached
 from zygos.sources.text.document import Document
@@ -88,7 +88,13 @@ class Inputs:
 
     def days_held(self, day: date) -> list[date]:
         """The days for which the published files hold a load forecast, to tell a user who asked for another `day`."""
-        return for_dispatch_day(self.read_around(day, []), day).other_days
+        return self.gather(day).other_days
+
+    def gather(self, day: date) -> Gathered:
+        """Read everything, and keep what is for `day`."""
+        gathered = for_dispatch_day(distinct(self.read_around(day, notes := list[str]())), day)
+        gathered.notes += notes
+        return gathered
 
     def read_around(self, day: date, notes: list[str]) -> list[SourceFile]:
         """Everything that can be read. A broken file is only a note if its name shows that it is not for `day`."""

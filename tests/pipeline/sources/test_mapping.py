@@ -8,7 +8,7 @@ from tests.support.published import availabilities, period, requirements, scada,
 from zygos.market.system import SystemSeries
 from zygos.reference.site import with_reference_site
 from zygos.settings.files import FileOptions
-from zygos.sources.gather import gather
+from zygos.sources.inputs import Inputs
 from zygos.sources.mapping import map_published
 from zygos_models.errors import InputError
 
@@ -20,7 +20,7 @@ def mapped(tmp_path):
     def read_folder(files):
         for name, content in files.items():
             (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        found = gather([tmp_path], DAY, FileOptions())
+        found = Inputs([[tmp_path]], FileOptions()).gather(DAY)
         tables = map_published(found.files, with_reference_site(found.tables), DAY, found.notes)
         return tables, SystemSeries(tables["system"], DAY, "GR"), found.notes
 

@@ -8,7 +8,7 @@ from tests.support.site import DAY, write_site
 from zygos.market.entities import build_entities
 from zygos.market.participants import Declared
 from zygos.settings.files import FileOptions
-from zygos.sources.gather import gather
+from zygos.sources.inputs import Inputs
 from zygos.sources.users.offers import choose_offers
 from zygos_models.offer_rules import PriceLimits, limits_on
 
@@ -25,7 +25,7 @@ def choose(tmp_path):
         folder = write_site(
             tmp_path, energy_offers=ENERGY + "\n".join(energy), capacity_offers=CAPACITY + "\n".join(capacity)
         )
-        tables = gather([folder], DAY, FileOptions()).tables
+        tables = Inputs([[folder]], FileOptions()).gather(DAY).tables
         tables |= choose_offers(tables, DAY, limits)
         return Declared(tables, DAY).participant(build_entities(tables, DAY)["GAS"]), tables["offer_replacements"]
 
