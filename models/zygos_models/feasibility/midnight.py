@@ -42,13 +42,15 @@ def _rest_of_start_up(case: ScheduleCase, unit: Unit, up_since: float, run: rang
 
 
 def _rest_of_shut_down(case: ScheduleCase, unit: Unit, up_since: float, run: range) -> Cycle:
-    """Section 2.1.5, for the steps that are left at midnight and the zero after them."""
+    """Section 2.1.5, for the steps that are left at midnight and the zero after them.
+
+    Section 3.2.3 flags up to d periods after the schedule's last above zero. One that runs on is cut a period late.
+    """
     profile_mw = case.carried.profile_mw
     ends, last = len(profile_mw), run.stop - 1
     broken: tuple[Violation, ...] = ()
     if difference := case.leaves_profile(1, (*profile_mw, 0.0)):
-        last_step = ends + 1 if last > ends else ends
-        window_ends = last_step + len(unit.descent_mw(case.period_h))
+        window_ends = min(last, ends + 1) + len(unit.descent_mw(case.period_h))
         broken = (Violation("shut_down", 1, window_ends, f"the shut-down under way at midnight {difference}"),)
     stints = (Stint(unit, up_since, committed_from=0),)
     return Cycle(stints, last, shut_down=range(ends + 1), violations=broken)

@@ -116,6 +116,8 @@ def test_hydro_ramps_from_zero_but_may_stop_at_once():
         ("0", (300, 24), [("shut_down", 1, 4)]),
         ("37.5 0", (75, 24), []),
         ("75 37.5 0", (75, 24), [("shut_down", 1, 6)]),
+        ("0", (112.5, 24), [("shut_down", 1, 4)]),  # The d periods from the schedule's own first zero.
+        ("75 0", (112.5, 24), [("shut_down", 1, 5)]),
         ("55 150 300", (35, 1.75), []),
         ("150 300", (35, 1.75), [("start_up", 1, 15)]),
         ("0*2 87.5 150 300", (0, 0.5, "start_up", "hot"), []),

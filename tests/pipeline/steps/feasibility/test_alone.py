@@ -128,7 +128,7 @@ def one_unit(tmp_path, days, **others):
 
 def test_declared_steps_are_followed_across_two_midnights(tmp_path):
     assert one_unit(tmp_path, ["0*95 20", "45 150*93 80 70", "15 0"]) == []
-    assert one_unit(tmp_path, ["0*95 20", "45 150*93 80 70", "0"]) == [[t, "shut_down"] for t in (1, 2, 3, 4)]
+    assert one_unit(tmp_path, ["0*95 20", "45 150*93 80 70", "0"]) == [[t, "shut_down"] for t in (1, 2, 3)]
 
 
 def test_on_files_an_outage_counts_if_it_was_announced_before_the_day(tmp_path):
