@@ -117,7 +117,7 @@ def plants(draw, limited=True):
     initial = {unit.name: (0, draw(hours(10))) for unit in members}
     if first := draw(st.sampled_from([None, *members])):
         choices = [(mw, draw(hours(4))) for mw in (first.pmin_mw or 10, first.pmax_mw)]
-        choices += [(mw, 1, "shut_down") for mw in first.descent_mw(0.25)[1:]]
+        choices += [(mw, first.min_up_h + 1, "shut_down") for mw in first.descent_mw(0.25)[1:]]
         choices += [
             (mw, (i + 1) / 4, "start_up", "cold") for i, mw in enumerate(first.start("cold").output_mw(0.25)[:-1])
         ]

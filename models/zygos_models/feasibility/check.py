@@ -14,7 +14,7 @@ from zygos_models.feasibility.daily import max_activations, max_daily_energy
 from zygos_models.feasibility.levels import level_violations
 from zygos_models.feasibility.midnight import closing_states, opening_cycle
 from zygos_models.feasibility.starts import start_readings
-from zygos_models.feasibility.stops import close_cycle, min_down_time_after_moved_stop
+from zygos_models.feasibility.stops import close_cycle, min_down_time_after_moved_stop, min_up_time
 from zygos_models.feasibility.transitions import next_readings
 from zygos_models.feasibility.violations import Violation, flagged_periods
 from zygos_models.initial import InitialState
@@ -75,6 +75,8 @@ def _readings(case: ScheduleCase) -> list[Reading]:
         readings = [(opening,)]
         if not _ends_with_its_profile(case, opening):
             readings = _follow(case, readings, range(1, opening.last + 1))
+        elif opening.shut_down:  # Section 2.1.6 judges the up time when the shut-down ends, so not on the day before.
+            readings = [(replace(opening, violations=(*opening.violations, *min_up_time(case, opening))),)]
     for run in runs:
         started = [
             _with_next_cycle(case, earlier, cycle)
@@ -88,7 +90,7 @@ def _readings(case: ScheduleCase) -> list[Reading]:
 
 
 def _ends_with_its_profile(case: ScheduleCase, opening: Cycle) -> bool:
-    """Whether it is only the rest of a shut-down, or a start-up that is broken off. Those have had their one check."""
+    """Whether it is only the rest of a shut-down, or a start-up that is broken off. Their steps have been checked."""
     if case.carried.phase == "shut_down":
         return opening.last < opening.shut_down.stop
     return case.carried.phase == "start_up" and opening.last < opening.stints[0].committed_from

@@ -31,7 +31,7 @@ def close_cycle(case: ScheduleCase, cycle: Cycle) -> Cycle:
     """
     violations = list(_max_up_time(case, cycle))
     if cycle.last < case.last_period:
-        violations += [*_shut_down(case, cycle), *_min_up_time(case, cycle)]
+        violations += [*_shut_down(case, cycle), *min_up_time(case, cycle)]
     return replace(cycle, shut_down=descent_periods(case, cycle), violations=(*cycle.violations, *violations))
 
 
@@ -49,7 +49,7 @@ def _shut_down(case: ScheduleCase, cycle: Cycle) -> Iterator[Violation]:
         yield Violation("shut_down", begins, cycle.last + len(descent_mw), cause)
 
 
-def _min_up_time(case: ScheduleCase, cycle: Cycle) -> Iterator[Violation]:
+def min_up_time(case: ScheduleCase, cycle: Cycle) -> Iterator[Violation]:
     """Section 2.1.6: the configuration that stops has run long enough, its start-up and shut-down included.
 
         first zero period − first period of its up time ≥ minimum up time

@@ -115,6 +115,9 @@ def test_hydro_ramps_from_zero_but_may_stop_at_once():
         ("112.5 75 37.5 0", (150, 24), []),
         ("0", (300, 24), [("shut_down", 1, 4)]),
         ("37.5 0", (75, 24), []),
+        ("37.5 0", (75, 4.75), []),
+        ("37.5 0", (75, 4), [("min_up_time", 1, 4)]),  # 4 h + 1 period is 3 short: the first zero, and 2 more.
+        ("0", (37.5, 4.75), [("min_up_time", 1, 1)]),
         ("75 37.5 0", (75, 24), [("shut_down", 1, 6)]),
         ("0", (112.5, 24), [("shut_down", 1, 4)]),  # The d periods from the schedule's own first zero.
         ("75 0", (112.5, 24), [("shut_down", 1, 5)]),
