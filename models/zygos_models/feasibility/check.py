@@ -45,6 +45,33 @@ def check_schedule(case: ScheduleCase) -> Verdict:
     return Verdict([] if case.participant.fixed else violations, closing_states(case, best))
 
 
+def check_after(day_before: ScheduleCase, case: ScheduleCase) -> tuple[ScheduleCase, Verdict]:
+    """Judge a day that starts where `day_before` ended. The case comes back with the initial state that counts.
+
+    A day's last periods can fit several states, such as one configuration on line or another in its soak. Only the
+    next day shows which it was, so the one that leaves it the fewest violations counts.
+    """
+    best, verdict = case, check_schedule(case)
+    if not verdict.violations or case.participant.initial.keys() != day_before.participant.initial.keys():
+        return best, verdict
+    for initial in _other_closing_states(day_before):
+        other = replace(case, participant=replace(case.participant, initial=initial))
+        found = check_schedule(other)
+        if _severity(found.violations) < _severity(verdict.violations):
+            best, verdict = other, found
+        if not verdict.violations:
+            break
+    return best, verdict
+
+
+def _other_closing_states(case: ScheduleCase) -> list[dict[str, InitialState]]:
+    """Those of the readings that have the very violations of the best, but end in another state."""
+    judged = [(_violations(case, reading), reading) for reading in _readings(case)]
+    fewest = min((violations for violations, _ in judged), key=_severity)
+    alike = (closing_states(case, reading) for violations, reading in judged if violations == fewest)
+    return list({tuple(states.values()): states for states in alike}.values())[1:]
+
+
 def _severity(violations: list[Violation]) -> tuple[int, int]:
     return len(violations), len(flagged_periods(violations))
 

@@ -15,10 +15,10 @@ from zygos.tables.frames import Tables
 from zygos_models.calendar import monday_of
 from zygos_models.errors import InputError
 from zygos_models.feasibility.case import ScheduleCase
-from zygos_models.feasibility.check import check_schedule
-from zygos_models.initial import InitialState
+from zygos_models.feasibility.check import Verdict, check_after, check_schedule
 
 _OPTIONAL = ("initial_conditions", "transitions", "declarations", "daily_limits", "awards", "outages")
+_Judged = tuple[ScheduleCase, Verdict]
 
 
 class ScheduleFolder:
@@ -39,32 +39,31 @@ class ScheduleFolder:
                 f"the checks are in force from {settings.feasibility.in_force_from}; earlier days are checked alike"
             )
 
-    def _cases(self, closing: dict[date, dict[str, InitialState]]) -> Iterator[tuple[date, ScheduleCase]]:
-        """In the order of the entities table. The caller fills `closing`, from which the next day can start."""
+    def _checked(self, ended: dict[date, dict[str, _Judged]]) -> Iterator[Checked]:
+        """In the order of the entities table. `ended` gathers what each next day starts from; a caller may amend it."""
         for day, tables in self._days.items():
-            closing[day] = {}
-            cases = schedule_cases(tables, day, self._settings.feasibility, closing.get(day - timedelta(days=1)))
+            ended[day], before = {}, ended.get(day - timedelta(days=1), {})
+            closing = {unit: state for _, verdict in before.values() for unit, state in verdict.closing_states.items()}
+            cases = schedule_cases(tables, day, self._settings.feasibility, closing)
             listed = {name: i for i, name in enumerate(tables["entities"]["entity"])}
+            given = set(tables["initial_conditions"]["entity"])
             for case in sorted(cases, key=lambda case: listed[case.units[0].name]):
-                yield day, case
+                name = case.participant.name
+                continues = name in before and given.isdisjoint(case.participant.initial)
+                ended[day][name] = check_after(before[name][0], case) if continues else (case, check_schedule(case))
+                yield day, *ended[day][name]
 
     def check(self) -> list[Checked]:
         """The verdict on each schedule."""
-        closing: dict[date, dict[str, InitialState]] = {}
-        checked = []
-        for day, case in self._cases(closing):
-            verdict = check_schedule(case)
-            closing[day] |= verdict.closing_states
-            checked.append((day, case, verdict))
-        return checked
+        return list(self._checked({}))
 
     def repair(self) -> pd.DataFrame:
         """A `schedules` table. A schedule that cannot be repaired stays as it is, with a note of the reason."""
         from zygos_models.feasibility.repair import repair_schedule
 
-        closing: dict[date, dict[str, InitialState]] = {}
+        ended: dict[date, dict[str, _Judged]] = {}
         parts = []
-        for day, case in self._cases(closing):
+        for day, case, _ in self._checked(ended):
             submitted_mw = case.participant.schedule_mw
             try:
                 mw = repair_schedule(case)
@@ -72,9 +71,8 @@ class ScheduleFolder:
             except InputError as error:
                 mw, status = submitted_mw, "no_repair"
                 self.notes.append(f"{day}, {error}")
-            closing[day] |= check_schedule(
-                replace(case, participant=replace(case.participant, schedule_mw=mw))
-            ).closing_states
+            repaired = replace(case, participant=replace(case.participant, schedule_mw=mw))
+            ended[day][case.participant.name] = repaired, check_schedule(repaired)
             change = {"submitted_mw": submitted_mw, "change_mw": (mw - submitted_mw).round(6) + 0.0, "status": status}
             parts.append(
                 pd.DataFrame({"day": day, "period": case.periods, "entity": case.participant.name, "mw": mw, **change})

@@ -137,3 +137,25 @@ def test_on_files_an_outage_counts_if_it_was_announced_before_the_day(tmp_path):
         "U,2025-11-12T05:00Z,2025-11-12T05:30Z,120,2025-11-11T20:00Z\nU,2025-11-12T09:00Z,2025-11-12T10:00Z,0,\n"
     )
     assert one_unit(tmp_path, ["0*2 20 45 150"], outages=outages) == [[25, "max_output"], [26, "max_output"]]
+
+
+@pytest.mark.parametrize(
+    ("days", "checks"),
+    [
+        # 100 MW is the first configuration's whole hot start, and the first step of the second's.
+        (["0*95 100", "200 300"], set()),
+        (["0*95 100", "200 180"], set()),
+        (["0*95 100", "180 300"], {"start_up"}),  # Its window is shorter than that of a transition.
+        # 1.25 h at 250 MW are a hot transition, or the first configuration at its maximum.
+        (["0*60 100 180*20 250*5 230", "350"], set()),
+        (["0*60 100 180*20 250*5 230", "150"], set()),
+        (["0*60 100 180*21 250*4 230", "350"], {"transition"}),
+    ],
+)
+def test_the_next_day_shows_in_which_configuration_a_plant_was_at_midnight(tmp_path, days, checks):
+    plant = {
+        "entities": "entity,kind,plant,pmax_mw,pmin_mw,soak_hot_mw\nU1,thermal,U,250,100,100\nU2,thermal,U,400,200,100 200\n",
+        "transitions": "from_entity,to_entity,hot_h,warm_h,cold_h\nU1,U2,1.25,2,3.5\nU2,U1,0.5,0.5,0.5\n",
+        "initial_conditions": "day,entity,output_mw,hours_in_state\n2025-11-12,U1,0,3\n2025-11-12,U2,0,3\n",
+    }
+    assert {check for _, check in one_unit(tmp_path, days, **plant)} == checks
