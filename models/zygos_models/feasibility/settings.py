@@ -6,7 +6,7 @@ from datetime import date
 from zygos_models.errors import check_not_negative
 from zygos_models.rules_by_date import first_day
 
-CHECKED_KINDS = ("thermal", "hydro", "pumping", "load_portfolio", "res_portfolio")
+CHECKED_KINDS = ("thermal", "hydro", "pumping", "load_portfolio", "res_portfolio", "controllable_res_portfolio")
 _FIRST_DAY = first_day("feasibility_checks", True)
 
 

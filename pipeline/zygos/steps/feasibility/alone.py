@@ -11,7 +11,7 @@ from zygos.sources.inputs import Inputs
 from zygos.steps.feasibility.case import schedule_cases
 from zygos.steps.feasibility.verdicts import Checked, notice, violation_table
 from zygos.steps.ingest.alone import by_day, read_tables
-from zygos.tables.frames import Tables
+from zygos.tables.frames import Tables, overlaid
 from zygos_models.calendar import monday_of
 from zygos_models.errors import InputError
 from zygos_models.feasibility.case import ScheduleCase
@@ -44,14 +44,27 @@ class ScheduleFolder:
         for day, tables in self._days.items():
             ended[day], before = {}, ended.get(day - timedelta(days=1), {})
             closing = {unit: state for _, verdict in before.values() for unit, state in verdict.closing_states.items()}
-            cases = schedule_cases(tables, day, self._settings.feasibility, closing)
-            listed = {name: i for i, name in enumerate(tables["entities"]["entity"])}
             given = set(tables["initial_conditions"]["entity"])
+            cases = schedule_cases(self._checkable(day, {*given, *closing}), day, self._settings.feasibility, closing)
+            listed = {name: i for i, name in enumerate(tables["entities"]["entity"])}
             for case in sorted(cases, key=lambda case: listed[case.units[0].name]):
                 name = case.participant.name
                 continues = name in before and given.isdisjoint(case.participant.initial)
                 ended[day][name] = check_after(before[name][0], case) if continues else (case, check_schedule(case))
                 yield day, *ended[day][name]
+
+    def _checkable(self, day: date, with_state: set[str]) -> Tables:
+        """The day's tables. A controllable portfolio needs no initial conditions, but is not checked without them."""
+        tables = self._days[day]
+        entities, schedules = tables["entities"], tables["schedules"]
+        portfolios = set(entities.loc[entities["kind"] == "controllable_res_portfolio", "entity"]) - with_state
+        if not portfolios:
+            return tables
+        lacking = schedules["entity"].isin(portfolios)
+        for name in schedules.loc[lacking, "entity"].unique():
+            if (note := f"{name} is not checked on the days for which it has no initial_conditions") not in self.notes:
+                self.notes.append(note)
+        return overlaid(tables, {"schedules": schedules[~lacking]})
 
     def check(self) -> list[Checked]:
         """The verdict on each schedule."""

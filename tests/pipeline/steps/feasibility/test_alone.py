@@ -7,6 +7,7 @@ import pytest
 
 from tests.support.running import printed, zygos
 from tests.support.schedules import schedule
+from zygos import api
 from zygos.settings import Settings
 from zygos.settings.files import FileOptions
 from zygos.sources.inputs import Inputs
@@ -159,3 +160,11 @@ def test_the_next_day_shows_in_which_configuration_a_plant_was_at_midnight(tmp_p
         "initial_conditions": "day,entity,output_mw,hours_in_state\n2025-11-12,U1,0,3\n2025-11-12,U2,0,3\n",
     }
     assert {check for _, check in one_unit(tmp_path, days, **plant)} == checks
+
+
+def test_a_portfolio_of_controllable_renewables_is_checked_if_it_has_initial_conditions(tmp_path):
+    entities = "entity,kind,pmax_mw,ramp_up_mw_per_min\nU,controllable_res_portfolio,30,1\n"
+    assert one_unit(tmp_path, ["10*8 30"], entities=entities) == [[9, "ramp_up"]]  # 20 MW, of 15 a period.
+    (tmp_path / "initial_conditions.csv").unlink()
+    with pytest.warns(UserWarning, match="U is not checked on the days for which it has no initial_conditions"):
+        assert api.feasibility(tmp_path).empty
