@@ -57,13 +57,17 @@ class Declared:
             [np.full(self.periods, unit.pmax_mw), *self._limits("available_mw", entity.name, unit.name)]
         )
 
+    def available_min_mw(self, entity: Entity, unit: Unit) -> Array:
+        """The same. A plant's minimum can raise that of any configuration, but lowers only the smallest's."""
+        nothing = np.full(self.periods, np.nan)
+        own_mw, plant_mw = (self._declared["available_min_mw"].get(name, nothing) for name in (unit.name, entity.name))
+        if unit.pmin_mw > min(each.pmin_mw for each in entity.units):
+            own_mw = np.nan_to_num(own_mw, nan=unit.pmin_mw)
+        return np.nan_to_num(np.fmax(own_mw, plant_mw), nan=unit.pmin_mw)
+
     def participant(self, entity: Entity) -> Participant:
         """The entity with its schedule, limits, state and offers. Where two limits apply, the tighter counts."""
         nothing = np.full(self.periods, np.nan)
-        minimum_mw = {
-            unit.name: np.fmax.reduce([nothing, *self._limits("available_min_mw", entity.name, unit.name)])
-            for unit in entity.units
-        }
         schedule_mw = self.schedules.get(entity.name, np.zeros(self.periods))
         fixed_mw, operation = self._declared["fixed_mw"].get(entity.name, nothing), self._operation.get(entity.name)
         return Participant(
@@ -71,7 +75,7 @@ class Declared:
             schedule_mw=schedule_mw,
             fixed=FixedSchedule(operation, np.where(np.isnan(fixed_mw), schedule_mw, fixed_mw)) if operation else None,
             available_mw={unit.name: self.available_mw(entity, unit) for unit in entity.units},
-            available_min_mw={u.name: np.nan_to_num(minimum_mw[u.name], nan=u.pmin_mw) for u in entity.units},
+            available_min_mw={unit.name: self.available_min_mw(entity, unit) for unit in entity.units},
             mandatory_mw=np.fmax.reduce([np.zeros(self.periods), *self._limits("mandatory_mw", entity.name)]),
             initial={unit.name: self.initial.get(unit.name, InitialState()) for unit in entity.units},
             max_mwh=self._max_mwh.get(entity.name, math.inf),

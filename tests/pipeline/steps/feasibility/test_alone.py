@@ -168,3 +168,14 @@ def test_a_portfolio_of_controllable_renewables_is_checked_if_it_has_initial_con
     (tmp_path / "initial_conditions.csv").unlink()
     with pytest.warns(UserWarning, match="U is not checked on the days for which it has no initial_conditions"):
         assert api.feasibility(tmp_path).empty
+
+
+@pytest.mark.parametrize(("declared_for", "expected"), [("U", [[9, "min_output"]]), ("U2", [])])
+def test_a_plant_s_available_minimum_does_not_lower_that_of_its_larger_configuration(tmp_path, declared_for, expected):
+    # 280 MW lie between the two configurations, unless the larger one's own minimum is lowered.
+    plant = {
+        "entities": "entity,kind,plant,pmax_mw,pmin_mw\nU1,thermal,U,250,100\nU2,thermal,U,400,300\n",
+        "initial_conditions": "day,entity,output_mw,hours_in_state\n2025-11-12,U1,0,3\n2025-11-12,U2,350,3\n",
+        "declarations": f"day,entity,available_min_mw\n2025-11-12,{declared_for},120\n",
+    }
+    assert one_unit(tmp_path, ["350*8 280 350"], **plant) == expected
