@@ -96,10 +96,15 @@ class History:
         return _selection(found, ranked, chosen=ranked[higher_days : higher_days + 2] if len(ranked) >= 2 else [])
 
     def _mid_other_days(self, quarters: Sequence[int], since: date) -> Selection:
-        """Part C: the 2nd and 3rd of 4. With fewer, the newest two, or the only one."""
+        """Part C: the 2nd and 3rd of 4. With fewer, the newest two, filled with the newest event days.
+
+        Only a new portfolio, whose history is shorter than the evaluation window, makes do with one eligible day.
+        """
         found = self._candidates(quarters, since, 4)
         if len(found.eligible) < 4:
-            return _selection(found, ranked=[], chosen=found.eligible[:2])
+            is_new = (day_of(quarters[0]) - since).days < HISTORY_DAYS
+            usable = found.eligible if is_new and found.eligible else found.eligible + found.with_events
+            return _selection(found, ranked=[], chosen=usable[:2])
         ranked = _ranked(found.eligible)
         return _selection(found, ranked, chosen=ranked[1:3])
 

@@ -245,3 +245,19 @@ def test_history_is_counted_in_days_that_have_data(kind, days, method):
 def test_one_old_reading_is_no_history():
     meter = pd.concat([readings("2024-07-01", "2024-07-01", 5), readings("2024-09-18", "2024-09-20", 5)])
     assert baseline(meter, events(("2024-09-20 15:00", 15, "mfrr")))["method"].tolist() == ["meter_before_after"]
+
+
+@pytest.mark.parametrize(
+    ("since", "event_days", "used"),
+    [
+        # The Saturdays of the 45 days before 28 September are 17, 24 and 31 August, and 7, 14 and 21 September.
+        ("07-01", "08-17 08-24 08-31 09-14 09-21", [7, 21]),
+        ("07-01", "08-17 08-24 08-31 09-07 09-14 09-21", [21, 14]),
+        ("09-01", "09-14 09-21", [7]),
+        ("09-16", "09-21", [21]),
+    ],
+)
+def test_only_a_new_portfolio_s_saturday_rests_on_one_day_and_event_days_fill_the_two(since, event_days, used):
+    instructions = events(*((f"2024-{day} 15:00", 15, "market") for day in (*event_days.split(), "09-28")))
+    row = baseline(readings(f"2024-{since}", "2024-09-28", by_date), instructions, "2024-09-28").iloc[0]
+    assert (row["method"], row["baseline_mw"]) == ("mid_x_of_y", sum(used) / len(used))
