@@ -4,9 +4,10 @@ from datetime import date
 
 import pandas as pd
 
+from zygos.market.entities import in_market
 from zygos.settings import Settings
 from zygos.sources.inputs import Inputs
-from zygos.steps.baselines.case import BaselineCase, afrr_capability_mw, portfolio_of
+from zygos.steps.baselines.case import BaselineCase, afrr_capability_mw, portfolio_of, without_signals
 from zygos.steps.baselines.signals import SignalFile
 from zygos.steps.ingest.alone import read_tables, require_valid
 from zygos.tables.frames import Tables
@@ -73,5 +74,6 @@ def quality_tables(inputs: Inputs, settings: Settings, notes: list[str]) -> dict
     known = {*daily["entity"], *tables["entities"]["entity"]}
     if unknown := sorted(set(tables["events"]["entity"]) - known):
         notes.append(f"the events of {', '.join(unknown[:5])} are not used, as no signal has that name")
+    notes += without_signals(in_market(tables["entities"], daily["day"].max()), daily)
     tests = judge_tests(tables["afrr_tests"], daily, afrr_capability_mw(tables["entities"]), settings.qf)
     return {"daily": daily, "tests": tests, "weekly": weekly_standing(daily, tests, daily["day"].max(), settings.qf)}

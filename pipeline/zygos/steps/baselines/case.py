@@ -18,6 +18,8 @@ from zygos_models.calendar import PERIOD, HolidayCalendar
 from zygos_models.entities import CONSUMING_KINDS, RES_UNIT_KINDS
 
 COLUMNS = ["start" if name == "quarter" else name for name in Baseline._fields]
+_DECLARING_KINDS = ("load_portfolio", "res_portfolio")
+"""Those that declare an aFRR baseline (section 5)."""
 
 
 class BaselineCase:
@@ -128,6 +130,13 @@ def portfolio_of(entities: pd.DataFrame) -> dict[str, str]:
 def afrr_capability_mw(entities: pd.DataFrame) -> dict[str, float]:
     """By entity, the larger of its registered upward and downward aFRR."""
     return entities.set_index("entity")[["afrr_up_mw", "afrr_down_mw"]].max(axis=1).to_dict()
+
+
+def without_signals(entities: pd.DataFrame, daily: pd.DataFrame) -> list[str]:
+    """Section 5.1: a line for each portfolio that is registered for aFRR, and has no row in `qf_daily`."""
+    capability_mw = afrr_capability_mw(entities[entities["kind"].isin(_DECLARING_KINDS)])
+    silent = sorted({name for name, mw in capability_mw.items() if mw > 0} - set(daily["entity"]))
+    return [f"{name}: coverage is 0%: it is registered for aFRR, but has no rows of afrr_signals" for name in silent]
 
 
 def without_result(baselines: pd.DataFrame, most: int = 10) -> list[str]:

@@ -1,6 +1,7 @@
 """The reference load and quality factor steps."""
 
-from zygos.steps.baselines.case import BaselineCase, afrr_capability_mw, portfolio_of, without_result
+from zygos.market.entities import in_market
+from zygos.steps.baselines.case import BaselineCase, afrr_capability_mw, portfolio_of, without_result, without_signals
 from zygos.steps.baselines.events import all_events
 from zygos.steps.contract import Given, Outcome
 from zygos.tables.frames import overlaid
@@ -25,4 +26,5 @@ def qf(given: Given) -> Outcome:
     daily = factors.result()
     tests = judge_tests(tables["afrr_tests"], daily, afrr_capability_mw(tables["entities"]), given.settings.qf)
     notes = [f"{row.entity}'s initial test: {row.outcome}, as {row.reason}" for row in tests.itertuples()]
+    notes += without_signals(in_market(tables["entities"], given.day), daily)
     return Outcome({"qf_daily": daily, "qf_test": tests}, notes)

@@ -135,3 +135,12 @@ def test_a_battery_can_be_a_member_but_only_of_a_portfolio_of_renewables(tmp_pat
             api.baseline(tmp_path)
     else:
         assert api.baseline(tmp_path).set_index("entity")["baseline_mw"].to_dict() == {"P": 7 - 2, "W": 7}
+
+
+def test_a_portfolio_that_is_registered_for_afrr_and_sends_nothing_is_named(tmp_path):
+    frame()[:10].to_csv(tmp_path / "afrr_signals.csv", index=False)
+    (tmp_path / "entities.csv").write_text(
+        "entity,kind,pmax_mw,afrr_down_mw\nP,load_portfolio,60,5\nMUTE,res_portfolio,60,5\nL,load_portfolio,9,\nG,hydro,90,40\n"
+    )
+    quality_tables(Inputs([[tmp_path]], FileOptions()), Settings(), notes := [])
+    assert [note.split(":")[0] for note in notes if "coverage is 0%" in note] == ["MUTE"]
