@@ -11,8 +11,9 @@ from zygos.steps.feasibility.case import schedule_cases
 from zygos.steps.feasibility.verdicts import Checked, flag_table, violation_table
 from zygos.tables.frames import Tables, by_index, on_periods, overlaid
 from zygos_models import calendar
-from zygos_models.feasibility.check import check_schedule
+from zygos_models.feasibility.check import check_after, check_schedule
 from zygos_models.feasibility.settings import CHECKED_KINDS, FeasibilitySettings
+from zygos_models.initial import InitialState
 
 ASSUMED_STATE = "assumed, as there is no schedule for the day before"
 """The source of an initial condition that nothing shows."""
@@ -43,11 +44,32 @@ def assumed_states(tables: Tables, day: date) -> pd.DataFrame:
 
 def check_day(tables: Tables, day: date, settings: FeasibilitySettings) -> list[Checked]:
     """The verdict on each whole schedule. Every unit needs its initial conditions."""
-    schedules = whole_schedules(tables, day)
+    cases = schedule_cases(_only(tables, whole_schedules(tables, day), day), day, settings)
+    return [(day, case, check_schedule(case)) for case in cases]
+
+
+def states_after(
+    day_before: list[Checked], tables: Tables, day: date, settings: FeasibilitySettings
+) -> dict[str, InitialState]:
+    """By unit, where the day before's schedules leave it. Where a plant's fit several states, `day` shows which."""
+    states = {unit: state for _, _, verdict in day_before for unit, state in verdict.closing_states.items()}
+    plants = {case.participant.name: case for _, case, _ in day_before if len(case.units) > 1}
+    if not plants:
+        return states
+    units, schedules = in_market(tables["entities"], day), whole_schedules(tables, day)
+    known = units["entity"].isin(states) & ~units["entity"].isin(tables["initial_conditions"]["entity"])
+    schedules = schedules[schedules["entity"].isin(plants.keys() - set(units.loc[~known, "name"]))]
+    for case in schedule_cases(_only(tables, schedules, day), day, settings, states):
+        states |= check_after(plants[case.participant.name], case)[0].participant.initial
+    return states
+
+
+def _only(tables: Tables, schedules: pd.DataFrame, day: date) -> Tables:
+    """What the checks of these schedules need."""
     entities = in_market(tables["entities"], day)
     own = {"schedules": schedules, "entities": entities[entities["name"].isin(schedules["entity"].unique())]}
     own |= {name: tables[name][:0] for name in ("energy_offers", "capacity_offers")}
-    return [(day, case, check_schedule(case)) for case in schedule_cases(overlaid(tables, own), day, settings)]
+    return overlaid(tables, own)
 
 
 def flags_of(checked: list[Checked], tables: Tables, day: date) -> Outcome:

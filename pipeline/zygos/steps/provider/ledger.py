@@ -15,7 +15,7 @@ from zygos.sources.gather import REACH_BACK, rows_for
 from zygos.sources.users.repeats import merged, without_copies
 from zygos.steps.contract import LazyTables
 from zygos.steps.feasibility.verdicts import Checked
-from zygos.steps.provider.flags import assumed_states, check_day, some
+from zygos.steps.provider.flags import assumed_states, check_day, some, states_after
 from zygos.steps.provider.prices import published_prices, under_own_rows
 from zygos.tables import INPUT_TABLES, Table
 from zygos.tables.frames import Tables, combine, overlaid
@@ -179,11 +179,8 @@ class Ledger:
         return self._states[day]
 
     def _closing_states(self, before: date, day: date) -> pd.DataFrame:
-        states = [
-            {"entity": unit, **asdict(state)}
-            for _, _, verdict in self.checked(before)
-            for unit, state in verdict.closing_states.items()
-        ]
+        closing = states_after(self.checked(before), self.as_given(day), day, self.settings.feasibility)
+        states = [{"entity": unit, **asdict(state)} for unit, state in closing.items()]
         rows = combine(INPUT_TABLES["initial_conditions"], [pd.DataFrame(states)])
         rows = rows[rows["entity"].isin(in_market(self.given["entities"], day)["entity"])]
         # Longer makes no difference, and would depend on the day from which the states were followed.

@@ -128,6 +128,17 @@ def test_a_flag_follows_from_the_day_before_s_schedule():
     assert settled(inputs)[0].loc[("GAS", 1), ["flag", *ENERGY]].tolist() == ["ramp_up", 0, 0, -10, -1010]
 
 
+def test_a_start_across_midnight_is_that_of_the_configuration_which_the_day_goes_on_in():
+    # 100 MW is the small one's whole start, and the first step of the large one's.
+    small = {"kind": "thermal", "plant": "CC", "pmin_mw": 100, "pmax_mw": 250, "soak_hot_mw": "100"}
+    large = small | {"pmin_mw": 200, "pmax_mw": 400, "soak_hot_mw": "100 200"}
+    today = {"CC": (300, {1: 200})}
+    inputs = frames({"CC1": small, "CC2": large}, today, today)
+    evening = by_period({"CC": (0, {96: 100})}, DAY - timedelta(days=1))
+    inputs["schedules"] = pd.concat([evening, by_period(today)]).drop(columns="start")
+    assert settled(inputs)[0]["flag"].isna().all()
+
+
 def test_a_day_with_an_instruction_is_left_out_of_a_later_reference_load():
     days = [DAY - timedelta(days=n) for n in range(20, -1, -1)]
     # On the last four working days before, it was told to consume 40 MW more for that quarter-hour.
