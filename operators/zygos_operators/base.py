@@ -11,7 +11,7 @@ from airflow.sdk import BaseOperator
 from airflow.sdk.exceptions import AirflowFailException
 
 from zygos_models.errors import InputError, SolverError
-from zygos_operators.days import DispatchDays
+from zygos_operators.days import day_of_run
 from zygos_operators.hooks import ZygosHook
 
 if TYPE_CHECKING:
@@ -41,8 +41,7 @@ class DayOperator(BaseOperator):
         timetable, run = context["dag"].timetable, context["dag_run"]
         # A backfill gives all its runs the same parameters, so a day among them cannot be meant.
         if self.day in (None, "", "None") or (run.run_type == "backfill" and self.day == context["params"].get("day")):
-            days = timetable if isinstance(timetable, DispatchDays) else DispatchDays()
-            self.day = days.day_of(run.logical_date or run.run_after)
+            self.day = day_of_run(timetable, run)
         try:
             return date.fromisoformat(str(self.day))
         except ValueError:
@@ -53,7 +52,8 @@ class DayOperator(BaseOperator):
         from zygos.store.runs import Job
 
         skip = bool(context["params"].get("skip_unchanged"))
-        return Job(ZygosHook(self.conn_id).database_url(), self.dispatch_day(context), context["run_id"], skip)
+        url, day = ZygosHook(self.conn_id).database_url(), self.dispatch_day(context)
+        return Job(url, day, context["run_id"], skip, airflow_dag=self.dag_id, airflow_task=self.task_id)
 
 
 @contextmanager

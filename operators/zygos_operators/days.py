@@ -66,6 +66,12 @@ class DispatchDays(Timetable):
         """A manual run has no interval; its day comes from `day_of`."""
         return DataInterval.exact(run_after)
 
+    def generate_run_id(self, *, run_type: Any, data_interval: DataInterval | None, **extra: Any) -> str:
+        """A scheduled run is named after its day. A manual run's is among its parameters, which are not known here."""
+        if run_type != "scheduled" or data_interval is None:
+            return super().generate_run_id(run_type=run_type, data_interval=data_interval, **extra)
+        return f"scheduled__{'week_of' if self.weekly else 'day'}_{self.day_of(data_interval.start)}"
+
     def next_dagrun_info(
         self, *, last_automated_data_interval: DataInterval | None, restriction: TimeRestriction
     ) -> DagRunInfo | None:
@@ -91,3 +97,9 @@ class DispatchDays(Timetable):
         if is_backfill:
             return DagRunInfo.exact(logical_date(day))
         return DagRunInfo(due, DataInterval(min(logical_date(day), due), due))
+
+
+def day_of_run(timetable: object, run: Any) -> date:
+    """The day that a DAG run's date means on its DAG's timetable."""
+    days = timetable if isinstance(timetable, DispatchDays) else DispatchDays()
+    return days.day_of(run.logical_date or run.run_after)

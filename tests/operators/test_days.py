@@ -71,3 +71,16 @@ def test_without_a_time_nothing_is_scheduled_and_with_one_only_the_last_that_was
     now = {"last_automated_data_interval": None, "restriction": TimeRestriction(None, None, False)}
     assert days().next_dagrun_info(**now) is None
     assert 0 <= (pendulum.now() - days("15:45", 1).next_dagrun_info(**now).run_after).total_hours() < 25
+
+
+@pytest.mark.parametrize(
+    ("arguments", "name"),
+    [(("15:45", 1), "day_2026-03-30"), (("08:00", -1), "day_2026-03-30"), (("12:00", -7), "week_of_2026-03-30")],
+)
+def test_a_scheduled_run_is_named_after_its_day(days, arguments, name):
+    from airflow.utils.types import DagRunType
+
+    (run,) = runs(timetable := days(*arguments, weekly="week" in name), "2026-03-30", count=1)
+    when = {"run_after": run.run_after, "data_interval": run.data_interval}
+    assert timetable.generate_run_id(run_type=DagRunType.SCHEDULED, **when) == f"scheduled__{name}"
+    assert timetable.generate_run_id(run_type=DagRunType.MANUAL, **when) == f"manual__{run.run_after.isoformat()}"

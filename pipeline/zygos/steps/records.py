@@ -48,6 +48,8 @@ class Record:
     """Of an ingest: a digest of its tables, the settings and the code."""
     revised: list[str]
     """Of an ingest: the files that have since arrived with something else for its day."""
+    airflow_dag: str | None = None
+    airflow_task: str | None = None
 
     @property
     def seconds(self) -> float:

@@ -37,6 +37,8 @@ class Job:
     day: date
     airflow_run: str | None = None
     skip_unchanged: bool = False
+    airflow_dag: str | None = None
+    airflow_task: str | None = None
 
 
 class Run:
@@ -55,9 +57,9 @@ class Run:
         self._predecessor: Record | None = None
         with connection, connection.cursor() as cursor:
             cursor.execute(
-                "INSERT INTO zygos.run (day, step, state, airflow_run, code_version) "
-                "VALUES (%s, %s, 'running', %s, %s) RETURNING id",
-                (job.day, step, job.airflow_run, code_version()),
+                "INSERT INTO zygos.run (day, step, state, airflow_run, airflow_dag, airflow_task, code_version) "
+                "VALUES (%s, %s, 'running', %s, %s, %s, %s) RETURNING id",
+                (job.day, step, job.airflow_run, job.airflow_dag, job.airflow_task, code_version()),
             )
             self.id: int = cursor.fetchall()[0][0]
             mark_alive(cursor, self.id)
