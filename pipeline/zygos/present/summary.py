@@ -7,6 +7,7 @@ import pandas as pd
 
 from zygos.market.entities import fuel_of
 from zygos.market.periods import describe
+from zygos.present.labels import words
 from zygos.present.provisional import why_provisional
 from zygos.present.steps import real_time_slacks, solver_outcome
 from zygos.steps.records import DayResults, Record
@@ -141,7 +142,7 @@ def attention(tables: Tables, current: dict[str, Record]) -> Iterator[tuple[str,
     for entity, rows in tables["infeasibility"].groupby("entity"):
         yield (
             "Infeasible",
-            f"{entity}: {', '.join(rows['check'].unique())} in {describe(rows['period'])} (see violation)",
+            f"{entity}: {', '.join(map(words, rows['check'].unique()))} in {describe(rows['period'])} (see violation)",
         )
     unserved = tables["dlmp"][tables["dlmp"]["unserved_mw"].abs() > 0.001]
     if len(unserved):
@@ -154,7 +155,10 @@ def attention(tables: Tables, current: dict[str, Record]) -> Iterator[tuple[str,
             )
     for record in sorted(current.values(), key=lambda record: record.step in ("ingest", "validate")):
         yield from ((record.step, note) for note in record.notes)
-        if record.solver_status == "time_limit":
+        if record.step == "isp":  # An earlier run that is still published counts too.
+            for run in tables["isp_run"].query("status != 'optimal'").itertuples():
+                yield "isp", f"{words(run.isp_run)} stopped at its time limit, gap {run.gap:.2%}; a rerun may differ"
+        elif record.solver_status == "time_limit":
             yield record.step, f"{solver_outcome(record)}; a rerun may differ"
 
 
