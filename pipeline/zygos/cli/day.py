@@ -56,6 +56,6 @@ def whole_day(
         )
     with drafting(out) as draft:
         for results in run_days(request, days[0], days[-1], isp_run, from_period, progress):
-            add_day(draft, results, DAILY_TABLES)
+            add_day(draft, results, DAILY_TABLES, days)
             print_summary(results)
     click.echo(f"\nWrote {len(DAILY_TABLES)} tables to {out}. See it all in {out / f'report-{day}.html'}.")

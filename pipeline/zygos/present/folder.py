@@ -3,13 +3,15 @@
 import shutil
 import signal
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from contextlib import contextmanager
+from datetime import date
 from pathlib import Path
 
 import pandas as pd
 
 from zygos.present.pages.daily import report_page
+from zygos.present.pages.navigation import in_a_folder
 from zygos.steps.records import DayResults
 from zygos.tables import RESULT_TABLES
 from zygos.tables.csv import read_csv, write_csv
@@ -18,12 +20,16 @@ from zygos_models.errors import InputError
 _REPORTS = "report-????-??-??.html"
 
 
-def add_day(draft: Path, results: DayResults, names: Iterable[str]) -> None:
-    """Append a day's rows of those tables to their files, as `zygos export` prints them, and write its report."""
+def add_day(draft: Path, results: DayResults, names: Iterable[str], days: Container[date]) -> None:
+    """Append a day's rows of those tables to their files, as `zygos export` prints them, and write its report.
+
+    That links to the reports of those beside it among the folder's `days`.
+    """
     for name in names:
         with (draft / f"{name}.csv").open("a", encoding="utf-8", newline="") as stream:
             write_csv(results.tables[name], stream, header=stream.tell() == 0)
-    (draft / f"report-{results.day}.html").write_text(report_page(results), encoding="utf-8")
+    page = report_page(results, links=in_a_folder(results.day, days))
+    (draft / f"report-{results.day}.html").write_text(page, encoding="utf-8")
 
 
 def written_tables(folder: Path, names: Iterable[str]) -> dict[str, pd.DataFrame]:

@@ -43,6 +43,7 @@ def test_days_run_without_a_database_each_from_the_state_of_the_one_before(ran):
     assert f"{NEXT}  validate" in done.stderr
     assert "Carried over" in done.stdout
     assert sorted(path.name for path in folder.glob("site/out/*.html")) == [f"report-{DAY}.html", f"report-{NEXT}.html"]
+    assert f'href="report-{NEXT}.html" rel="next"' in (folder / f"site/out/report-{DAY}.html").read_text()
     closing = pd.read_csv(folder / "site/out/isp_closing_state.csv").query("entity == 'COAL'")
     assert closing["hours_in_state"].tolist() == [30 + 24, 30 + 48]
     assert not list(folder.glob("site/.*"))

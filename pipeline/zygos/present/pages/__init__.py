@@ -1,1 +1,1 @@
-"""HTML pages. Each is one file that works offline, has no script, and shows users' text as text."""
+"""HTML pages. Each is one file that works offline, runs no script but its own, and shows users' text as text."""

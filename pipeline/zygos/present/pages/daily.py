@@ -1,6 +1,7 @@
 """The daily report, of whatever steps are up to date."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any
 
@@ -8,8 +9,10 @@ import pandas as pd
 from psycopg2.extensions import connection as Connection
 
 from zygos.present import summary
-from zygos.present.pages import entity_charts, feeder_charts, system_charts
+from zygos.present.labels import label, words
+from zygos.present.pages import entity_charts, feeder_charts, headlines, system_charts
 from zygos.present.pages.html import render
+from zygos.present.pages.navigation import Link
 from zygos.present.pages.provider import provider_page
 from zygos.present.status import status
 from zygos.settings import Settings
@@ -21,17 +24,28 @@ from zygos_models import calendar
 from zygos_models.errors import InputError
 
 _MOST_LINES = 20
+_SECTION_OF = {
+    "isp": "reserves",
+    "rtbm": "prices",
+    "dlmp": "nodal",
+    "dlmps": "nodal",
+    "reference_load": "baselines",
+    "infeasible": "infeasible",
+    "qf": "quality",
+    "settlement": "settlement",
+}
 
 
-def daily_report(connection: Connection, day: date) -> str:
-    """The report of a stored day, which also names the steps that are stale or have failed."""
+def daily_report(connection: Connection, day: date, links: Sequence[Link] = ()) -> str:
+    """The report of a stored day, which also names the steps that are stale or late, or have failed."""
     steps, results = status(connection, day, day), stored_day(connection, day)
     provider = is_own_books(results.current)
     if ("settlement" if provider else "isp") not in results.current:
         what = "settlement" if provider else "schedule"
         raise InputError(f"{day} has no up-to-date {what} to report on; see `zygos status --day {day}`")
     trouble = steps[steps["state"].isin(["stale", "failed", "rejected"])].drop_duplicates("detail")
-    page = (provider_page if provider else report_page)(results, trouble.to_dict("records"))
+    late = steps[steps["late"] != ""].assign(state="late", detail=lambda rows: rows["late"])
+    page = (provider_page if provider else report_page)(results, pd.concat([trouble, late]).to_dict("records"), links)
     # A step that was replaced while the tables were read would have left its own empty.
     still_current = {record.id for record in stored_day(connection, day).current.values()}
     if any(record.id not in still_current for record in results.current.values()):
@@ -39,17 +53,22 @@ def daily_report(connection: Connection, day: date) -> str:
     return page
 
 
-def report_page(results: DayResults, trouble: Sequence[Mapping[str, Any]] = ()) -> str:
-    """One HTML page. `trouble` has the `step`, `state` and `detail` of each step that needs to be run again."""
+def report_page(results: DayResults, trouble: Sequence[Mapping[str, Any]] = (), links: Sequence[Link] = ()) -> str:
+    """One HTML page. `trouble` has the `step`, `state` and `detail` of each step that is not as it should be."""
     day, current, tables = results.day, results.current, results.tables
     lines = _congested(tables["dlmp_flow"])
     values: dict[str, Any] = {
+        "links": links,
+        "headlines": list(headlines.of_the_market(results)),
         "trouble": trouble,
         "not_run": [step for step in DAILY_STEPS if step not in current],
-        "attention": list(summary.attention(tables, current)),
+        "attention": list(_attention(results)),
         "results": summary.results(tables, current, day),
-        "basis": list(summary.basis(tables, current["ingest"], day)),
-        "modelled": sorted({name for record in current.values() for name in record.modelled}),
+        "basis": [
+            (heading, ", ".join(map(words, text.split(", "))) if heading == "Modelled" else text)
+            for heading, text in summary.basis(tables, current["ingest"], day)
+        ],
+        "modelled": any(record.modelled for record in current.values()),
         "records": list(current.values()),
         "dispatch": system_charts.dispatch(tables, day),
         "reserves": system_charts.reserves(tables, day),
@@ -62,12 +81,23 @@ def report_page(results: DayResults, trouble: Sequence[Mapping[str, Any]] = ()) 
         "infeasible": list(entity_charts.infeasible(tables, day, Settings.parse(current["ingest"].settings)))
         if len(tables["violation"])
         else [],
-        "quality": tables["qf_daily"]["qf"].notna().any() and entity_charts.quality(tables, day),
+        "quality": tables["qf_daily"]["qf"].notna().any() and entity_charts.quality(tables),
         "settlement": _by_provider(tables),
     }
     return render(
         "daily", title=f"Dispatch day {day}", day=day, periods=calendar.period_count(day), done=current, **values
     )
+
+
+def _attention(results: DayResults) -> Iterator[dict[str, Any]]:
+    """The summary's lines, each leading to its section in place of a table's name."""
+    for topic, text in summary.attention(results.tables, results.current):
+        yield {
+            "topic": label(topic) if topic.islower() else topic,
+            "text": re.sub(r" \(see \w+\)$", "", text),
+            "section": _SECTION_OF.get(topic.lower()),
+            "on_data": topic in ("ingest", "validate"),
+        }
 
 
 def _congested(flows: pd.DataFrame) -> pd.DataFrame:

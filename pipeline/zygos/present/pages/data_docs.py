@@ -4,6 +4,8 @@ Great Expectations renders each suite. Its pages load scripts and styles from ou
 tables are kept.
 """
 
+import re
+from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
@@ -13,13 +15,14 @@ from psycopg2.extensions import connection as Connection
 
 from zygos.present.export import export
 from zygos.present.pages.html import render
+from zygos.present.pages.navigation import Link
 from zygos.store.records import select_records
 from zygos.validation.suites import rendered_result
 
 _KEPT = ("table", "thead", "tbody", "tr", "th", "td", "span", "div", "p", "strong", "ul", "li")
 
 
-def data_docs(connection: Connection, day: date) -> str:
+def data_docs(connection: Connection, day: date, links: Sequence[Link] = ()) -> str:
     """The page: the findings by table and check, then each suite, with those that failed first."""
     findings, _ = export(connection, "finding", day)
     with connection, connection.cursor() as cursor:
@@ -36,6 +39,7 @@ def data_docs(connection: Connection, day: date) -> str:
     return render(
         "checks",
         title=f"Validation of {day}",
+        links=links,
         record=record,
         suites=sorted(suites, key=lambda suite: suite["success"]),
         findings=[(key, rows.to_dict("records")) for key, rows in grouped],
@@ -62,4 +66,7 @@ def _tables(result: dict[str, Any]) -> Markup:
             if tag.name not in _KEPT:
                 tag.unwrap()
     header = "<tr><th></th><th>Column or rule</th><th>Expectation</th><th>Observed</th></tr>"
-    return Markup(f"<table>{header}{' '.join(''.join(map(str, rows)).split())}</table>")
+    body = " ".join("".join(map(str, rows)).split())
+    # A rule is checked as a column that is blank in each row that keeps it.
+    body = re.sub(r"(break this rule\.(?:\s|<[^>]*>)*)100% null", r"\1none does", body)
+    return Markup(f"<table>{header}{body}</table>")

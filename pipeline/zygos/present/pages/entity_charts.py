@@ -7,7 +7,8 @@ from typing import Any
 import pandas as pd
 from markupsafe import Markup
 
-from zygos.present.pages.drawing import BLUE, GREEN, INK, ORANGE, RED, chart, short
+from zygos.present.labels import words
+from zygos.present.pages.charts import BLUE, GREEN, INK, ORANGE, RED, Panel, chart, over_day, over_names
 from zygos.settings import Settings
 from zygos.steps.feasibility.case import cases_after_isp
 from zygos.tables.frames import Tables
@@ -25,20 +26,16 @@ def baselines(tables: Tables, day: date) -> Markup:
         (rows["baseline_mw"] - rows["meter_mw"]).abs().groupby(rows["entity"]).sum().nlargest(MOST_PANELS).index
     )
     meters = meters.assign(period=(meters["start"] - calendar.day_start(day)) // calendar.PERIOD + 1)
-    with chart(day, len(names), min(len(names), 3), 2.0) as drawing:
-        for axis, name in zip(drawing.axes, names, strict=True):
-            own = rows[rows["entity"] == name].set_index("period")
-            drawing.shade(axis, own.index, "event", ORANGE)
-            drawing.steps(
-                axis,
-                meters[meters["entity"] == name].set_index("period")["mw"].combine_first(own["meter_mw"]),
-                "meter",
-                INK,
-                linewidth=1,
-            )
-            drawing.steps(axis, own["baseline_mw"], "baseline", ORANGE, linewidth=2.2)
-            drawing.clock(axis, f"{name}: {', '.join(own['method'].dropna().unique())}", "MW")
-        return drawing.svg("Baselines against meters")
+    along, panels = over_day(day), []
+    for name in names:
+        own = rows[rows["entity"] == name].set_index("period")
+        meter_mw = meters[meters["entity"] == name].set_index("period")["mw"].combine_first(own["meter_mw"])
+        methods = ", ".join(map(words, own["method"].dropna().unique()))
+        panels.append(panel := Panel(along, f"{name}: {methods}", "MW", height_px=170, digits=2))
+        panel.shade(own.index, "event", ORANGE)
+        panel.line(meter_mw, "meter", INK, width=1)
+        panel.line(own["baseline_mw"], "baseline", ORANGE, width=2.5)
+    return chart("Baselines against meters", panels, columns=min(len(names), 3))
 
 
 def infeasible(tables: Tables, day: date, settings: Settings) -> Iterator[dict[str, Any]]:
@@ -56,26 +53,19 @@ def infeasible(tables: Tables, day: date, settings: Settings) -> Iterator[dict[s
             outcome = f"The closest feasible schedule differs by {apart_mwh:,.1f} MWh."
         except (InputError, SolverError) as error:
             repaired, outcome = submitted[:0], f"It has no repair: {error}"
-        with chart(day, height=1.8) as drawing:
-            drawing.shade(axis := drawing.axes[0], flags.loc[flags["entity"] == name, "period"], "flagged", RED)
-            drawing.steps(axis, repaired, "closest feasible", GREEN, linewidth=2.6)
-            drawing.steps(axis, submitted, "submitted", INK, linewidth=1)
-            drawing.clock(axis, unit="MW")
-            drawn = drawing.svg(f"The schedule of {name} against its repair")
+        panel = Panel(over_day(day), "Schedule", "MW", height_px=170)
+        panel.shade(flags.loc[flags["entity"] == name, "period"], "flagged", RED)
+        panel.line(repaired, "closest feasible", GREEN, width=3)
+        panel.line(submitted, "submitted", INK, width=1)
+        drawn = chart(f"The schedule of {name} against its repair", [panel])
         yield {"entity": name, "violations": own.to_dict("records"), "outcome": outcome, "chart": drawn}
 
 
-def quality(tables: Tables, day: date) -> Markup:
-    """Each portfolio's quality factor against the pass mark."""
-    rows = tables["qf_daily"].dropna(subset="qf").nsmallest(MOST_PANELS, "qf")
-    with chart(day, height=0.5 + 0.26 * len(rows)) as drawing:
-        axis, percent, at = drawing.axes[0], 100 * rows["qf"].to_numpy(), range(len(rows))
-        axis.scatter(percent, at, color=[BLUE if qf >= PASS_MARK else RED for qf in rows["qf"]], s=46, zorder=3)
-        for y, value in enumerate(percent):
-            axis.annotate(f"{value:.2f}", (value, y), xytext=(8, 0), textcoords="offset points", va="center")
-        axis.axvline(
-            100 * PASS_MARK, color=RED, linestyle="--", linewidth=1, label=f"{PASS_MARK:.0%}, which the week must reach"
-        )
-        axis.set_yticks(at, [short(name, 30) for name in rows["entity"]])
-        axis.set(xlim=(min(percent.min() - 1, 92), 100.6), ylim=(len(rows) - 0.4, -0.6), xlabel="QF, %")
-        return drawing.svg("Quality factors against the pass mark")
+def quality(tables: Tables) -> Markup:
+    """Each portfolio's quality factor against the pass mark, the lowest first."""
+    qf = tables["qf_daily"].dropna(subset="qf").nsmallest(MOST_PANELS, "qf").set_index("entity")["qf"]
+    panel = Panel(over_names(qf.index), "Quality factor", "%", height_px=240, digits=2)
+    panel.level(100 * PASS_MARK, "what the week must reach", RED)
+    panel.points(100 * qf[qf >= PASS_MARK], "at the mark or above", BLUE)
+    panel.points(100 * qf[qf < PASS_MARK], "below it", RED)
+    return chart("Quality factors against the pass mark", [panel])

@@ -1,14 +1,12 @@
 """The chart of the feeder bus that is worst off: what makes up its price, and the voltage on the way to it."""
 
 from datetime import date
-from typing import Any
 
-import numpy as np
 import pandas as pd
 from markupsafe import Markup
 
 from zygos.market.grid import network
-from zygos.present.pages.drawing import BLUE, GREEN, GREY, INK, ORANGE, RED, Chart, chart, short
+from zygos.present.pages.charts import BLUE, GREEN, GREY, INK, ORANGE, RED, Panel, chart, over_day, over_names
 from zygos.tables.frames import Tables
 from zygos_models.dlmp.network import AcBus, Network
 from zygos_models.dlmp.worst_bus import strain, way_to
@@ -20,7 +18,6 @@ _PARTS = {
     "loss_part": ("Losses", ORANGE),
     "voltage_part": ("Voltage", GREEN),
 }
-_MOST_LABELS = 20
 
 
 def worst_bus(tables: Tables, day: date) -> Markup | None:
@@ -32,36 +29,28 @@ def worst_bus(tables: Tables, day: date) -> Markup | None:
     bus = by_bus.idxmax()
     own = rows[rows["bus"] == bus].set_index("period")
     has_voltage = bool(own["voltage_pu"].notna().any())
-    with chart(day, 1 + has_voltage, height=2.6) as drawing:
-        _price_parts(drawing, drawing.axes[0], own, bus)
-        if has_voltage:
-            _voltage_along(drawing.axes[1], rows, network(tables), bus)
-        return drawing.svg(f"What makes up the price at {bus}" + ", and the voltage on the way to it" * has_voltage)
+    panels = [_price_parts(own, bus, day), *([_voltage_along(rows, network(tables), bus)] if has_voltage else [])]
+    return chart(f"What makes up the price at {bus}" + ", and the voltage on the way to it" * has_voltage, panels)
 
 
-def _price_parts(drawing: Chart, axis: Any, own: pd.DataFrame, bus: str) -> None:
-    """Parts that raise the price are stacked upwards from zero, and those that lower it downwards."""
-    above = below = pd.Series(0.0, own.index)
+def _price_parts(own: pd.DataFrame, bus: str, day: date) -> Panel:
+    title = f"What makes up the price at {bus}, the bus that its feeder affects most"
+    panel = Panel(over_day(day), title, "€/MWh", digits=2)
     for column, (label, colour) in _PARTS.items():
-        part = own[column].fillna(0)
-        if part.any():
-            raised, lowered = above + part.clip(lower=0), below + part.clip(upper=0)
-            drawing.steps(axis, raised, label, colour, drawing.whole_day(above))
-            drawing.steps(axis, lowered, "_", colour, drawing.whole_day(below))
-            above, below = raised, lowered
-    drawing.steps(axis, own["energy_price"], "Price", INK)
-    drawing.clock(axis, f"What makes up the price at {bus}, the bus that its feeder affects most", "€/MWh")
+        if own[column].fillna(0).any():
+            panel.stack(own[column], label, colour)
+    panel.line(own["energy_price"], "Price", INK)
+    return panel
 
 
-def _voltage_along(axis: Any, rows: pd.DataFrame, grid: Network, bus: str) -> None:
+def _voltage_along(rows: pd.DataFrame, grid: Network, bus: str) -> Panel:
     way = way_to(bus, grid)
-    voltage_pu = rows[rows["bus"].isin(way)].groupby("bus")["voltage_pu"].agg(["min", "mean", "max"]).loc[way]
-    along, limits = np.arange(len(way)), [grid.ac_buses.get(name, AcBus()) for name in way]
-    axis.fill_between(along, voltage_pu["min"], voltage_pu["max"], color=BLUE, alpha=0.2, label="The day's range")
-    axis.plot(along, voltage_pu["mean"], color=BLUE, marker=".", label="Mean voltage")
+    voltage_pu = rows[rows["bus"].isin(way)].groupby("bus")["voltage_pu"].agg(["min", "mean", "max"])
+    panel = Panel(over_names(way), f"Voltage along the feeder, from {way[0]} to {bus}", "pu", digits=3)
+    panel.band(voltage_pu["min"], voltage_pu["max"], "The day's range", BLUE)
+    panel.line(voltage_pu["mean"], "Mean voltage", BLUE)
+    free = {name: limits for name in way if not (limits := grid.ac_buses.get(name, AcBus())).voltage_pu}
     for limit in ("min_voltage_pu", "max_voltage_pu"):
-        free_pu = [np.nan if each.voltage_pu else getattr(each, limit) for each in limits]
-        axis.plot(along, free_pu, color=RED, linestyle="--", linewidth=1, label="Voltage limits")
-    labelled = along[:: -(-len(way) // _MOST_LABELS)]
-    axis.set_xticks(labelled, [short(way[i], 14) for i in labelled], fontsize=7)
-    axis.set(title=short(f"Voltage along the feeder, from {way[0]} to {bus}", 130), ylabel="pu")
+        limit_pu = pd.Series({name: getattr(limits, limit) for name, limits in free.items()})
+        panel.line(limit_pu, "Voltage limit", RED, width=1, dashed=True)
+    return panel

@@ -7,14 +7,15 @@ import pandas as pd
 
 from zygos.present.explain import explanation
 from zygos.present.objection import Objection, compared_totals, worked_differences
-from zygos.present.pages import entity_charts
+from zygos.present.pages import entity_charts, headlines
 from zygos.present.pages.html import render
+from zygos.present.pages.navigation import Link
 from zygos.present.sums import daily_sums
 from zygos.steps.records import DayResults
 from zygos_models.settlement.amounts import AMOUNTS
 
 
-def provider_page(results: DayResults, trouble: Sequence[Mapping[str, Any]] = ()) -> str:
+def provider_page(results: DayResults, trouble: Sequence[Mapping[str, Any]] = (), links: Sequence[Link] = ()) -> str:
     """One HTML page, of a day that has been settled."""
     day, tables = results.day, results.tables
     notes = [note for record in results.current.values() for note in record.notes]
@@ -29,6 +30,8 @@ def provider_page(results: DayResults, trouble: Sequence[Mapping[str, Any]] = ()
     return render(
         "provider",
         title=f"Your settlement of {day}",
+        links=links,
+        headlines=list(headlines.of_a_provider(tables["settlement"])),
         version=version,
         trouble=trouble,
         amounts=[*AMOUNTS, "total_eur"],
