@@ -11,10 +11,10 @@ _PERIOD = Param(1, type="integer", minimum=1, maximum=100, title="Period", descr
 with dag(
     "zygos_dispatch_day",
     "One dispatch day, from its files to settlement. Backfill this one.",
-    {**DAY, **INPUTS, **SETTINGS, **isp_choice("isp1"), **SKIP},
+    {**DAY, **INPUTS, **SETTINGS, "isp_run": wiring.ISP_RUN_OF_A_BACKFILL, **wiring.FROM_PERIOD, **SKIP},
     DispatchDays(),
 ):
-    ingest = wiring.ingest_files(whole_day=False, skips_finished_day="{{ params.isp_run in ('isp1', 'keep') }}")
+    ingest = wiring.ingest_files(whole_day=False, skips_finished_day="{{ params.isp_run in ('auto', 'isp1', 'keep') }}")
     wiring.steps(ingest)
 
 with dag(

@@ -8,6 +8,7 @@ from typing import Any
 from airflow.sdk import DAG, Asset, Param, chain
 
 from zygos.steps.day import DAILY_STEPS, INPUT_STAGES, STAGED, STEPS, WRITER, follows, leading_to, steps_of
+from zygos.steps.gates import GATES
 from zygos_operators import feeds
 from zygos_operators import operators as op
 from zygos_operators.catch_up import CatchUpOperator, FetchLateOperator
@@ -46,6 +47,13 @@ FROM_PERIOD = {
         description="Of ISP3 or an on-demand run.",
     )
 }
+ISP_RUN_OF_A_BACKFILL = Param(
+    "auto",
+    enum=["auto", *ISP_RUNS],
+    title="ISP run",
+    description="The run to publish. auto is isp1, but in a backfill it keeps the published runs. "
+    'A backfill ignores this whole form unless "Override parameters on existing runs" is ticked.',
+)
 SKIP = {
     "skip_unchanged": Param(
         True,
@@ -89,6 +97,12 @@ def dag(dag_id: str, description: str, params: dict[str, Any], days: DispatchDay
 def isp_choice(default: str) -> dict[str, Param]:
     """The parameters that choose an ISP run."""
     return {"isp_run": Param(default, enum=ISP_RUNS, title="ISP run", description="The run to publish."), **FROM_PERIOD}
+
+
+def by_the_clock(gate_name: str) -> DispatchDays:
+    """The timetable of the DAG whose run for a gate starts when that gate opens."""
+    gate = GATES[gate_name]
+    return DispatchDays(gate.at, gate.days_ahead, weekly=gate.weekly)
 
 
 def task(name: str, *, provider: bool = False, **arguments: Any) -> Any:

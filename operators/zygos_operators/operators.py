@@ -16,6 +16,7 @@ from zygos_operators import site
 from zygos_operators.base import DayOperator, retrying_only_passing_faults
 from zygos_operators.days import logical_date
 from zygos_operators.links import ChecksLink, ReportLink, WeekLink
+from zygos_operators.notes import CAVEATS
 
 if TYPE_CHECKING:
     from airflow.sdk import Context
@@ -27,6 +28,13 @@ _ENDED = ["success", "failed", "upstream_failed", "skipped", "removed"]
 
 def _number(templated: int | str | None) -> int | None:
     return None if templated in (None, "None") else int(str(templated))
+
+
+def _chosen(isp_run: str | None, context: Context) -> str | None:
+    """`auto` publishes ISP1, but in a backfill keeps what is published: the UI's form may have dropped a `keep`."""
+    if isp_run != "auto":
+        return isp_run
+    return "keep" if context["dag_run"].run_type == "backfill" else "isp1"
 
 
 class _StepOperator(DayOperator):
@@ -44,11 +52,22 @@ class _StepOperator(DayOperator):
         with retrying_only_passing_faults():
             if job.skip_unchanged and (done := self._already_done(job)):
                 self.log.info("Unchanged: run %s stands for %s.", done, job.day)
+                self._leave_caveats(job, context)
                 return done
             run_id = self._run(job)
         for line in describe_run(job.database_url, run_id):
             self.log.info("%s", line)
+        self._leave_caveats(job, context)
         return run_id
+
+    def _leave_caveats(self, job: Job, context: Context) -> None:
+        """For the notes of the task and its run, if the step's solve stopped short of its gap or used a slack."""
+        from zygos.present.standing import caveats_of
+
+        solves = self.step in DAILY_STEPS and DAILY_STEPS[self.step].solves
+        if solves and (caveats := caveats_of(job.database_url, job.day, self.step)):
+            self.log.warning("%s", caveats)
+            context["ti"].xcom_push(CAVEATS, caveats)
 
     def _already_done(self, job: Job) -> int | None:
         """The up-to-date result that makes this task needless, in a run with `skip_unchanged`."""
@@ -109,9 +128,13 @@ class IngestOperator(_StepOperator):
         """Stage the inputs, or defer until the day before has its closing state."""
         from airflow.providers.standard.triggers.external_task import WorkflowTrigger
 
+        from zygos.store.records import rests_on_first_forecasts
         from zygos.store.runs import Waiting
 
         job, task = self.job(context), context["ti"]
+        if self.isp_run == "auto":
+            as_first_run = _chosen("auto", context) == "isp1" or rests_on_first_forecasts(job.database_url, job.day)
+            self.isp_run = "isp1" if as_first_run else "keep"
         before: list[datetime] = [logical_date(job.day - timedelta(days=1))]
         closes = ["afrr" if "afrr" in self.dag.task_ids else "isp"]
         self._day_before_pending = (
@@ -190,7 +213,7 @@ class IspOperator(_StepOperator):
     """Solves and publishes one run of the Integrated Scheduling Process, once it has passed its independent check.
 
     `isp_run` is isp1, isp2, isp3 or on_demand; the last two cover the day from `from_period`. With keep, the runs
-    already published stand.
+    already published stand. auto is keep in a backfill, and otherwise isp1.
     """
 
     template_fields = ("day", "isp_run", "from_period")
@@ -200,6 +223,11 @@ class IspOperator(_StepOperator):
         super().__init__(**kwargs)
         self.isp_run = isp_run
         self.from_period = from_period
+
+    def execute(self, context: Context) -> int:
+        """Publish the run that was chosen."""
+        self.isp_run = str(_chosen(self.isp_run, context))
+        return super().execute(context)
 
     def _already_done(self, job: Job) -> int | None:
         return super()._already_done(job) if self.isp_run in ("isp1", "keep") else None

@@ -7,6 +7,7 @@ from psycopg2.extensions import connection as Connection
 from psycopg2.extensions import cursor as Cursor
 
 from zygos.steps.records import Record, fresh
+from zygos.store.database import connect
 from zygos_models.errors import InputError
 
 
@@ -50,3 +51,17 @@ def close_interrupted(cursor: Cursor) -> None:
 def up_to_date(cursor: Cursor, day: date) -> dict[str, Record]:
     """The day's current records that are not stale, by step."""
     return fresh(current_records(cursor, day))
+
+
+def rests_on_first_forecasts(database_url: str, day: date) -> bool:
+    """Whether a backfill is to read the day with ISP1's forecasts, as it was read before, and not with the latest.
+
+    That holds unless a later ISP run has been published, or the timetable has run the day.
+    """
+    with connect(database_url) as connection, connection, connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT FROM zygos.isp_run WHERE day = %(day)s AND isp_run <> 'isp1' UNION ALL SELECT FROM zygos.run "
+            "WHERE day = %(day)s AND state IN ('current', 'replaced') AND starts_with(airflow_run, 'scheduled')",
+            {"day": day},
+        )
+        return not cursor.fetchall()
