@@ -39,14 +39,14 @@ def sample_data():
 
 @pytest.fixture(scope="session")
 def new_database(tmp_path_factory):
-    """Makes an empty database on a real Postgres, and returns its URL."""
+    """Makes a database on a real Postgres, and returns its URL. It is empty, or a copy of the one at `like`."""
     with embedded(tmp_path_factory.mktemp("postgres")) as url:
 
-        def make():
+        def make(like="/template1"):
             name = f"test_{uuid.uuid4().hex}"
             with closing(open_connection(url)) as connection, connection.cursor() as cursor:
                 connection.autocommit = True
-                cursor.execute(f"CREATE DATABASE {name}")
+                cursor.execute(f"CREATE DATABASE {name} TEMPLATE {like.rsplit('/', 1)[1]}")
             return f"{url.rsplit('/', 1)[0]}/{name}"
 
         yield make

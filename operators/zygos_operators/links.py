@@ -1,9 +1,15 @@
 """Buttons on a task's page that open Zygos's pages for its day."""
 
 from typing import Any
+from urllib.parse import urlsplit
 
 from airflow.sdk import BaseOperatorLink
 from airflow.sdk.configuration import conf
+
+
+def base_path() -> str:
+    """The path under which Airflow is served, without its last slash."""
+    return urlsplit(conf.get("api", "base_url", fallback="") or "").path.rstrip("/")
 
 
 class _PageLink(BaseOperatorLink):

@@ -19,8 +19,8 @@ class FailureNotifier(BaseNotifier):
         post(text, facts, self.log)
 
 
-def post(text: str, facts: dict[str, Any], log: Any) -> None:
-    """Send it to `ZYGOS_NOTIFY_URL`, if that is set. A failure to do so is logged, and is no error."""
+def post(text: str, facts: dict[str, Any], log: Any) -> bool:
+    """Send it to `ZYGOS_NOTIFY_URL`, if that is set. A failure to do so is no error: it is logged, and gives False."""
     import requests
 
     if url := os.environ.get("ZYGOS_NOTIFY_URL"):
@@ -28,3 +28,5 @@ def post(text: str, facts: dict[str, Any], log: Any) -> None:
             requests.post(url, json={"text": text[:3_000], **facts}, timeout=20).raise_for_status()
         except requests.RequestException as error:  # Its message has the address, which is a secret.
             log.error("The notification was not delivered: %s", type(error).__name__)
+            return False
+    return True
