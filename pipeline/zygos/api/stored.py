@@ -6,7 +6,6 @@ from datetime import date, timedelta
 from pathlib import Path
 
 import pandas as pd
-import psycopg2
 from psycopg2.extensions import connection as Connection
 
 from zygos.runtime.postgres import database
@@ -16,7 +15,7 @@ from zygos.steps.monthly.month import Month
 from zygos.steps.monthly.statement import quarter_hours
 from zygos.steps.weekly.notices import notice_texts
 from zygos.steps.weekly.statements import statement_lines
-from zygos.store.database import DatabaseError, connect
+from zygos.store.database import connect
 from zygos.store.months import stored_month
 from zygos.store.weeks import stored_week
 from zygos_models.calendar import monday_of
@@ -27,10 +26,7 @@ from zygos_models.errors import InputError
 def stored() -> Iterator[Connection]:
     """A connection to `ZYGOS_DATABASE_URL`, or to the embedded Postgres, which is started if need be."""
     with database() as url, connect(url) as connection:
-        try:
-            yield connection
-        except (psycopg2.OperationalError, psycopg2.InterfaceError) as error:
-            raise DatabaseError(f"the database went away: {str(error).splitlines()[0]}") from None
+        yield connection
 
 
 def weekly_notices(day: date) -> dict[str, str]:

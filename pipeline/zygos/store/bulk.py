@@ -68,6 +68,7 @@ def copy_out(cursor: Cursor, table: Table, run_ids: Sequence[int]) -> pd.DataFra
     """The rows that those runs wrote, in order of key."""
     statement = sql.SQL("COPY (SELECT {} FROM {} WHERE run_id = ANY({}::bigint[])) TO STDOUT (FORMAT csv, HEADER)")
     text = io.BytesIO()
+    cursor.execute("SET LOCAL extra_float_digits TO 1")  # Every digit, whatever the server's default.
     cursor.copy_expert(statement.format(_column_list(table), identifier(table), sql.Literal(list(run_ids))), text)
     if text.getvalue().index(b"\n") + 1 == text.tell():
         return conform(table)

@@ -32,9 +32,9 @@ def last_day(connection: Connection, *steps: str) -> date:
     return found[0][0]
 
 
-def mark_alive(cursor: Cursor, run_id: int) -> None:
-    """With a lock that lasts as long as the connection."""
-    cursor.execute("SELECT pg_advisory_lock(hashtext('zygos alive'), %s)", (run_id,))
+def mark_alive(keeper: Cursor, run_id: int) -> None:
+    """With a lock that lasts as long as the transaction of a `zygos.store.turns.lock_keeper`."""
+    keeper.execute("SELECT pg_advisory_xact_lock(hashtext('zygos alive'), %s)", (run_id,))
 
 
 def close_interrupted(cursor: Cursor) -> None:
@@ -43,6 +43,7 @@ def close_interrupted(cursor: Cursor) -> None:
         "UPDATE zygos.run SET state = 'failed', error = 'interrupted' WHERE id IN ("
         " SELECT id FROM zygos.run WHERE state = 'running' AND NOT EXISTS ("
         "  SELECT FROM pg_locks WHERE locktype = 'advisory'"
+        "  AND database = (SELECT oid FROM pg_database WHERE datname = current_database())"
         "  AND classid = hashtext('zygos alive')::oid AND objid = id::oid"
         " ) FOR UPDATE SKIP LOCKED)"
     )

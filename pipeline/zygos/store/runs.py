@@ -18,8 +18,9 @@ from zygos.steps.contract import Given, LazyTables, Outcome, as_declared
 from zygos.steps.day import DAILY_STEPS, PROVIDER_STEPS, WRITER, Step, steps_of
 from zygos.steps.records import DayResults, OrderError, Record, code_version, foundation
 from zygos.store.bulk import add_partition, copy_in, copy_out, identifier
-from zygos.store.database import connect
+from zygos.store.database import connect, explaining
 from zygos.store.records import close_interrupted, current_records, mark_alive, select_records, up_to_date
+from zygos.store.turns import lock_keeper
 from zygos.tables import INPUT_TABLES, RESULT_TABLES, TABLES
 from zygos.tables.frames import Tables
 from zygos_models.errors import ZygosError
@@ -44,7 +45,7 @@ class Job:
 class Run:
     """A step under way, with its record in state `running`."""
 
-    def __init__(self, connection: Connection, job: Job, step: str) -> None:
+    def __init__(self, connection: Connection, job: Job, step: str, keeper: Cursor) -> None:
         self.connection, self.day, self.step = connection, job.day, step
         self.upstream: dict[str, Record] = {}
         self.settings = Settings()
@@ -62,7 +63,7 @@ class Run:
                 (job.day, step, job.airflow_run, job.airflow_dag, job.airflow_task, code_version()),
             )
             self.id: int = cursor.fetchall()[0][0]
-            mark_alive(cursor, self.id)
+            mark_alive(keeper, self.id)
             close_interrupted(cursor)
 
     def build_on_current(self) -> None:
@@ -205,11 +206,12 @@ def stored_day(connection: Connection, day: date) -> DayResults:
 @contextmanager
 def step_run(job: Job, step: str, *, state: str = "current") -> Iterator[Run]:
     """Publishes the outcome that the block sets. If it raises, the failure is recorded and earlier results stay."""
-    with connect(job.database_url) as connection:
-        run = Run(connection, job, step)
+    with connect(job.database_url) as connection, lock_keeper(job.database_url) as keeper:
+        run = Run(connection, job, step, keeper)
         try:
-            yield run
-            run.publish(state)
+            with explaining():
+                yield run
+                run.publish(state)
         except BaseException as error:
             with suppress(psycopg2.Error):  # The connection may be what failed.
                 run.fail(error)
@@ -218,3 +220,25 @@ def step_run(job: Job, step: str, *, state: str = "current") -> Iterator[Run]:
                     with connection, connection.cursor() as cursor:
                         run.check_upstream(cursor)
             raise
+
+
+def record_failure(job: Job, step: str, cause: str) -> None:
+    """For a step that could not record its own failure, since it was killed or never began."""
+    with connect(job.database_url) as connection:
+        with connection, connection.cursor() as cursor:
+            own = "day = %s AND step = %s AND (airflow_run, airflow_task) IS NOT DISTINCT FROM (%s, %s)"
+            for last in select_records(cursor, own, job.day, step, job.airflow_run, job.airflow_task)[-1:]:
+                if last.state in ("running", "waiting") or last.error == "interrupted":
+                    cursor.execute(
+                        "UPDATE zygos.run SET state = 'failed', finished = clock_timestamp(), error = %s "
+                        "WHERE id = %s AND state = ANY(%s)",
+                        (cause, last.id, ["running", "waiting", "failed"]),
+                    )
+                    return
+                if last.state in ("failed", "rejected", "current"):  # It has said for itself how it ended.
+                    return
+            ingest = current_records(cursor, job.day).get("ingest")
+        with lock_keeper(job.database_url) as keeper:
+            run = Run(connection, job, step, keeper)
+            run.settings = Settings.parse(ingest.settings if ingest else {})
+            run.fail(ZygosError(cause))
