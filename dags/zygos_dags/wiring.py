@@ -13,6 +13,7 @@ from zygos_operators import feeds
 from zygos_operators import operators as op
 from zygos_operators.catch_up import CatchUpOperator, FetchLateOperator
 from zygos_operators.days import DispatchDays
+from zygos_operators.failures import record_failure
 from zygos_operators.notifier import FailureNotifier
 
 ISP_RUNS = ["isp1", "isp2", "isp3", "on_demand", "keep"]
@@ -88,7 +89,7 @@ def dag(dag_id: str, description: str, params: dict[str, Any], days: DispatchDay
             "retries": 2,
             "retry_delay": timedelta(seconds=15),
             "execution_timeout": timedelta(minutes=30),
-            "on_failure_callback": FailureNotifier(),
+            "on_failure_callback": [record_failure, FailureNotifier()],
         },
         tags={"zygos"},
     )

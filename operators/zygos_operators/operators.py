@@ -75,11 +75,11 @@ class _StepOperator(DayOperator):
         return record.id if record else None
 
     def _run(self, job: Job) -> int:
-        from zygos.store.steps import run_step
+        from zygos.store.apart import run_apart
 
-        return run_step(job, self.step, **self._options())
+        return run_apart(job, self.step, **self._options())
 
-    def _options(self) -> dict[str, object]:
+    def _options(self) -> dict[str, Any]:
         """The step's own arguments."""
         return {}
 

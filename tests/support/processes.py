@@ -58,3 +58,15 @@ def await_up(process, output):
     until(lambda: process.poll() is not None or "Ctrl-C" in output.read_text())
     assert process.poll() is None, output.read_text()
     return output.read_text().split("password ")[1].split()[0]
+
+
+def has_ended(pid):
+    try:
+        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def postmaster(folder):
+    """The number of the embedded Postgres that was started in this folder."""
+    return int((folder / "data" / "postmaster.pid").read_text().split()[0])

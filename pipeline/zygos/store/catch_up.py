@@ -21,7 +21,8 @@ from zygos.steps.day import DAILY_STEPS, WEEKLY_STEPS
 from zygos.steps.ingest.step import MissingInputs
 from zygos.steps.records import Record, fresh
 from zygos.store import turns
-from zygos.store.database import connect
+from zygos.store.apart import run_apart
+from zygos.store.database import DatabaseError, connect
 from zygos.store.file_index import FileIndex
 from zygos.store.ingest import accept_inputs, stage_inputs
 from zygos.store.records import select_records, up_to_date
@@ -31,6 +32,8 @@ from zygos_models.calendar import monday_of
 from zygos_models.errors import InputError, ZygosError
 
 _DAY = timedelta(days=1)
+_LONGEST_STEP_S = 3600
+"""What a solve may take in a task of its own. One that is stuck must not hold up the days after it."""
 
 
 @dataclass(frozen=True)
@@ -74,7 +77,7 @@ def catch_up(job: Job, site: Site, failures: list[str]) -> Iterator[str]:
     with connect(job.database_url) as connection:
         arrivals = _dated_files(connection, site)
         for day in days:
-            with turns.holding(connection, turns.DAY, day, lambda: time.sleep(1)):
+            with turns.holding(job.database_url, turns.DAY, day, lambda: time.sleep(1)):
                 if reason := _why_due(connection, site, day, arrivals):
                     outcome = _attempt(failures, str(day), _finish, replace(job, day=day), site)
                     yield f"{day}: {reason}; {outcome}"
@@ -139,6 +142,8 @@ def _why_due(connection: Connection, site: Site, day: date, arrivals: Sequence[_
 def _attempt(failures: list[str], what: str, work: Callable[..., str], *arguments: object) -> str:
     try:
         return work(*arguments)
+    except DatabaseError:  # It is no fault of this day, and the task is worth another try.
+        raise
     except MissingInputs as error:
         return f"it waits, as {' '.join(str(error).split())}"
     except (ZygosError, ArithmeticError, AssertionError, AttributeError, LookupError, TypeError, ValueError) as error:
@@ -164,7 +169,7 @@ def run_outstanding(job: Job, staged: int, steps: Iterable[str]) -> list[str]:
         if name == "validate":
             accept_inputs(job, staged)
         else:
-            run_step(job, name, **({"kind": "keep"} if name == "isp" else {}))
+            run_apart(job, name, limit_s=_LONGEST_STEP_S, **({"kind": "keep"} if name == "isp" else {}))
         steps_run.append(name)
     return steps_run
 
