@@ -1,13 +1,12 @@
 """The `zygos` command. Each command imports what it needs when it runs, so that `--help` is instant."""
 
 import io
-import signal
 import sys
 
 import click
 
 from zygos.cli import backtest, baselines, day, fetch, files, money, nodal, operate, pages, pipeline, status
-from zygos_models.errors import ZygosError
+from zygos.cli.endings import one_line
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})
@@ -59,10 +58,5 @@ def main() -> None:
     """The entry point. A deliberate error is one line, without a traceback."""
     if isinstance(sys.stdout, io.TextIOWrapper):  # Greek names must get out under any locale.
         sys.stdout.reconfigure(encoding="utf-8")
-    # Unwinding, unlike dying, stops the embedded Postgres and the running DAG.
-    for stop in (signal.SIGTERM, signal.SIGHUP):
-        signal.signal(stop, lambda number, _: sys.exit(128 + number))
-    try:
+    with one_line():
         zygos()
-    except ZygosError as error:
-        sys.exit(f"Error: {error}")

@@ -4,7 +4,7 @@ import re
 import threading
 import time
 from concurrent.futures import CancelledError
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from datetime import UTC, date, datetime
 from pathlib import Path
 
@@ -12,8 +12,8 @@ import click
 import psycopg2
 
 from zygos.cli.summary import step_line
-from zygos.runtime.airflow import run_dag
-from zygos.runtime.home import log_folder
+from zygos.runtime.airflow import require_own_sessions, run_dag
+from zygos.runtime.home import full_disk, log_folder
 from zygos.runtime.postgres import database
 from zygos.steps.records import Record
 from zygos.store import turns
@@ -36,6 +36,7 @@ class DayRun:
     ) -> None:
         self.day, self._url, self._dag_id, self._conf, self._stop = day, url, dag_id, conf, stop
         self._label, self._after, self._told = f"  {day}" * labelled, 0, False
+        self._lost_database = False
         self._ended: dict[int, Record] = {}
         self._begun, self._until_closed = threading.Event(), ExitStack()
 
@@ -49,10 +50,11 @@ class DayRun:
         log, began = log_folder() / f"{self.day}_{datetime.now(UTC):%Y%m%dT%H%M%S}.log", time.monotonic()
         with ExitStack() as held:
             held.callback(self._begun.set)
+            require_own_sessions(self._url)
             connection = held.enter_context(connect(self._url))
-            held.enter_context(turns.holding(connection, turns.DAY, self.day, self._wait))
+            held.enter_context(turns.holding(self._url, turns.DAY, self.day, self._wait))
             held.enter_context(self._until_closed).enter_context(
-                turns.holding(connection, turns.CLOSING_STATE, self.day, self._wait)
+                turns.holding(self._url, turns.CLOSING_STATE, self.day, self._wait)
             )
             self._begun.set()
             while day_before and not day_before._begun.wait(0.3):
@@ -69,8 +71,12 @@ class DayRun:
             click.echo(f"{self._label}  done in {time.monotonic() - began:.0f} s".lstrip().capitalize() + ".")
             return None
         errors = {record.step: record.error for record in self._ended.values()}
-        causes = [f"{step}: {error}" for step, error in errors.items() if error]
-        return "\n".join(causes) or _last_failure(log) or f"Airflow stopped before {self.day} was finished; see {log}"
+        causes = [f"{step}: {error}" for step, error in errors.items() if error and error != "interrupted"]
+        lost = (
+            f"the database went away during {self.day}; nothing stored is lost, so run it again" * self._lost_database
+        )
+        unknown = f"Airflow stopped before {self.day} was finished; see {log}"
+        return "\n".join(causes) or full_disk() or lost or _last_failure(log) or unknown
 
     def _wait(self) -> None:
         if not self._told:
@@ -84,11 +90,13 @@ class DayRun:
         if self._stop.is_set():
             raise CancelledError
         records = []
-        with suppress(psycopg2.OperationalError, psycopg2.InterfaceError, DatabaseError):
+        try:
             if self._connection.closed:
                 self._connection = held.enter_context(connect(held.enter_context(database())))
             with self._connection, self._connection.cursor() as cursor:
                 records = select_records(cursor, "id > %s AND day = %s AND state <> 'running'", self._after, self.day)
+        except (psycopg2.Error, DatabaseError):
+            self._lost_database = True
         for record in (record for record in records if record.id not in self._ended):
             self._ended[record.id] = record
             click.echo(self._label + step_line(record))

@@ -5,10 +5,12 @@ import platform
 import signal
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import click
 
+from zygos.cli.endings import stop_on
 from zygos_models.errors import InputError, ZygosError
 
 _FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
@@ -52,38 +54,35 @@ def init(folder: Path, provider: bool) -> None:
 def up(site: Path | None, port: int, host: str, solvers: int | None) -> None:
     """Run Postgres, Airflow's scheduler and its UI until Ctrl-C."""
     from zygos.runtime import airflow, services
-    from zygos.runtime.home import log_folder
+    from zygos.runtime.home import full_disk, log_folder
     from zygos.runtime.postgres import database
+    from zygos.runtime.supervisor import Supervisor
     from zygos.store.database import connect
 
     # A shell starts its background jobs with this signal ignored.
-    signal.signal(signal.SIGINT, signal.default_int_handler)
+    stop_on(signal.SIGINT)
     _use_site(site)
     local = f"http://{'127.0.0.1' if host == '0.0.0.0' else host}:{port}"
     with services.only_copy(local):
         services.require_free(host, port)
         click.echo(f"Starting. The logs are in {log_folder()}.")
         with database() as url:
+            airflow.require_own_sessions(url)
             with connect(url):
                 env = airflow.environment(url, local)
             password, log = services.admin_password(env), log_folder() / "prepare.log"
             if airflow.start("zygos.runtime.prepare", [str(solvers or airflow.solver_slots())], env, log).wait():
-                raise ZygosError(f"Airflow's tables could not be set up; see {log}")
-            commands = {
-                "api-server": ["api-server", "--host", host, "--port", str(port)],
-                "scheduler": ["scheduler", "--skip-serve-logs"],
-                "triggerer": ["triggerer", "--skip-serve-logs"],
-                "dag-processor": ["dag-processor"],
-            }
-            with services.Services(commands, env) as running:
-                running.await_health(local)
+                raise ZygosError(full_disk() or f"Airflow's tables could not be set up; see {log}")
+            with Supervisor(services.commands(host, port), url, local) as running:
+                running.await_health()
                 shown = "in ZYGOS_ADMIN_PASSWORD" if os.environ.get("ZYGOS_ADMIN_PASSWORD") else password
                 click.echo(f"Zygos is up at {local}\nLogin: admin, password {shown}")
                 click.echo("The DAGs on the timetable are paused until you switch them on. Ctrl-C stops everything.")
                 try:
                     for line in running.watch():
-                        click.echo(line)
-                except (KeyboardInterrupt, SystemExit):
+                        with suppress(OSError):  # The output may be a file on the disk that is full.
+                            click.echo(line)
+                except SystemExit:
                     click.echo("Stopping.")
 
 
@@ -111,17 +110,18 @@ def worker(site: Path | None, name: str, api: str, queues: str, slots: int | Non
     options = {"celery-hostname": name, "queues": queues, "concurrency": slots or airflow.solver_slots()}
     options["pid"] = str(home() / f"worker-{os.getpid()}.pid")
     command = ["celery", "worker", "--skip-serve-logs", *(f"--{key}={value}" for key, value in options.items())]
-    os.execve(sys.executable, [sys.executable, "-P", "-m", "airflow", *command], env)
+    os.execve(sys.executable, [sys.executable, "-P", "-m", airflow.COMPONENT, *command], env)
 
 
 @click.command("airflow", context_settings={"ignore_unknown_options": True, "help_option_names": []})
 @click.argument("arguments", nargs=-1, type=click.UNPROCESSED)
 def airflow_command(arguments: tuple[str, ...]) -> None:
     """Run Airflow's own command line on Zygos's Airflow."""
-    from zygos.runtime.airflow import environment
+    from zygos.runtime.airflow import environment, require_own_sessions
     from zygos.runtime.postgres import database
 
     with database() as url:
+        require_own_sessions(url)
         done = subprocess.run([sys.executable, "-P", "-m", "airflow", *arguments], env=environment(url), check=False)
     sys.exit(done.returncode)
 

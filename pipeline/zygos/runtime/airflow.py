@@ -1,6 +1,7 @@
 """The local Airflow: its configuration, and one DAG run in a process of its own. Its tables are in `zygos_airflow`."""
 
 import base64
+import gc
 import hmac
 import importlib.util
 import json
@@ -10,13 +11,20 @@ import shutil
 import subprocess
 import sys
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing, suppress
+from datetime import UTC, datetime
 from pathlib import Path
+from typing import Any
+
+import psycopg2
 
 from zygos.runtime.home import home, locked, write_private
-from zygos.store.database import libpq_url
+from zygos.store.database import DatabaseError, libpq_url, open_connection, shares_sessions
 from zygos_models.errors import InputError
 
 SCHEMA = "zygos_airflow"
+COMPONENT = "zygos.runtime.component"
+"""The module that runs one of Airflow's long-running commands."""
 
 
 def dags_folder() -> str:
@@ -42,7 +50,7 @@ def environment(database_url: str, address_of_ui: str | None = None) -> dict[str
     """Airflow's whole configuration. Another Airflow's settings are left out; `ZYGOS_AIRFLOW__…` changes this one's."""
     (folder := home() / "airflow").mkdir(mode=0o700, exist_ok=True)
     url = libpq_url(database_url)
-    address = f"{url.removeprefix('postgresql')}{'&' if '?' in url else '?'}options=-csearch_path={SCHEMA}"
+    address = _in_own_schema(url).removeprefix("postgresql")
     config = {
         "CORE__DAGS_FOLDER": dags_folder(),
         "CORE__LOAD_EXAMPLES": "False",
@@ -59,8 +67,13 @@ def environment(database_url: str, address_of_ui: str | None = None) -> dict[str
         "DATABASE__SQL_ALCHEMY_CONN_ASYNC": f"postgresql+psycopg_async{address}",
         "LOGGING__COLORED_CONSOLE_LOG": "False",
         "METRICS__OTEL_ON": "False",
+        "SCHEDULER__ORPHANED_TASKS_CHECK_INTERVAL": "60",
         "SCHEDULER__TASK_INSTANCE_HEARTBEAT_TIMEOUT": "120",
         "TRACES__OTEL_ON": "False",
+        # A task waits about five minutes for an API that is being restarted, instead of spending a try.
+        "WORKERS__EXECUTION_API_RETRIES": "60",
+        "WORKERS__EXECUTION_API_RETRY_WAIT_MAX": "10",
+        "WORKERS__EXECUTION_API_TIMEOUT": "30",
     }
     if address_of_ui:
         config |= {"API__BASE_URL": address_of_ui, "CORE__EXECUTION_API_SERVER_URL": f"{address_of_ui}/execution/"}
@@ -79,7 +92,44 @@ def environment(database_url: str, address_of_ui: str | None = None) -> dict[str
         },
         "AIRFLOW_HOME": str(folder),
         "ZYGOS_DATABASE_URL": url,
+        "ZYGOS_HOME": str(home()),
     }
+
+
+def _in_own_schema(url: str, equals: str = "=") -> str:
+    """SQLAlchemy takes the second `=` as it is, and libpq only if it is escaped."""
+    return f"{url}{'&' if '?' in url else '?'}options=-csearch_path{equals}{SCHEMA}"
+
+
+def require_own_sessions(database_url: str) -> None:
+    """Refuse a pooler that Airflow cannot work behind. It needs a session's search path, and to migrate, its locks."""
+    if "ZYGOS_AIRFLOW__DATABASE__SQL_ALCHEMY_CONN" in os.environ:
+        return
+    refusal = "Zygos's own Airflow cannot work behind a pooler that {}; point ZYGOS_DATABASE_URL at Postgres itself"
+    if shares_sessions(database_url):
+        raise DatabaseError(refusal.format("shares sessions, as PgBouncer's transaction pooling does"))
+    try:
+        open_connection(_in_own_schema(libpq_url(database_url), equals="%3D")).close()
+    except DatabaseError as error:
+        if "unsupported startup parameter" in str(error):
+            raise DatabaseError(refusal.format("refuses a search path")) from None
+        raise
+
+
+def get_json(address: str) -> Any:
+    """What Airflow's API says at this address, or None if it does not answer. No proxy is asked."""
+    import requests
+
+    with requests.Session() as session, suppress(requests.RequestException):
+        session.trust_env = False
+        reply = session.get(address, timeout=10)
+        return reply.json() if reply.ok else None
+    return None
+
+
+def collect_seldom() -> None:
+    """For a process that is about to import Airflow, whose million lasting objects Python would go over many times."""
+    gc.set_threshold(100_000)
 
 
 def solver_slots() -> int:
@@ -87,9 +137,11 @@ def solver_slots() -> int:
     return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
 
 
-def start(module: str, arguments: Sequence[str], env: Mapping[str, str], log: Path) -> subprocess.Popen[bytes]:
-    """In a process group of its own. Where util-linux is installed, it also ends if this process is killed."""
-    tied = [setpriv, "--pdeathsig", "TERM"] if (setpriv := shutil.which("setpriv")) else []
+def start(
+    module: str, arguments: Sequence[str], env: Mapping[str, str], log: Path, *, if_orphaned: str = "TERM"
+) -> subprocess.Popen[bytes]:
+    """In a session of its own. Where util-linux is installed, it gets a signal if this process is killed."""
+    tied = [setpriv, "--pdeathsig", if_orphaned] if (setpriv := shutil.which("setpriv")) else []
     with log.open("ab") as output:
         return subprocess.Popen(
             [*tied, sys.executable, "-P", "-m", module, *arguments],
@@ -105,7 +157,10 @@ def run_dag(
     database_url: str, dag_id: str, conf: Mapping[str, object], log: Path, meanwhile: Callable[[], None]
 ) -> bool:
     """Whether the DAG run succeeded. `meanwhile` is called a few times a second."""
-    process = start("zygos.runtime.dag_run", [dag_id, json.dumps(conf)], environment(database_url), log)
+    began = datetime.now(UTC)
+    arguments = [dag_id, json.dumps(conf), began.isoformat()]
+    # Airflow lets a task carry on after SIGTERM.
+    process = start("zygos.runtime.dag_run", arguments, environment(database_url), log, if_orphaned="KILL")
     try:
         while True:
             try:
@@ -115,4 +170,22 @@ def run_dag(
     finally:
         # HiGHS does not return to Python for a signal. Nothing is lost: a step's transaction rolls back.
         process.kill()
-        process.wait()
+        if process.wait():
+            _close_run(database_url, dag_id, began)
+
+
+def _close_run(database_url: str, dag_id: str, logical_date: datetime) -> None:
+    """Mark a run that was cut short as failed. The next scheduler would otherwise take it up, perhaps days later."""
+    with (
+        suppress(DatabaseError, psycopg2.Error),
+        closing(open_connection(database_url)) as connection,
+        connection,
+        connection.cursor() as cursor,
+    ):
+        cursor.execute(
+            f"WITH run AS (UPDATE {SCHEMA}.dag_run SET state = 'failed', end_date = now() "
+            " WHERE dag_id = %s AND logical_date = %s AND state IN ('queued', 'running') RETURNING dag_id, run_id) "
+            f"UPDATE {SCHEMA}.task_instance SET state = 'failed', end_date = now() "
+            "WHERE (dag_id, run_id) IN (TABLE run) AND state IN ('scheduled', 'queued', 'running', 'up_for_retry')",
+            (dag_id, logical_date),
+        )

@@ -2,11 +2,15 @@
 
 import fcntl
 import os
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from zygos_models.errors import InputError
+
+_LEAST_FREE_BYTES = 20_000_000
+"""Postgres needs 16 MB at a time for its write-ahead log."""
 
 
 def home() -> Path:
@@ -25,6 +29,14 @@ def log_folder() -> Path:
     """Where the commands' and the services' logs go."""
     (folder := home() / "logs").mkdir(mode=0o700, exist_ok=True)
     return folder
+
+
+def full_disk(folder: Path | None = None) -> str | None:
+    """A sentence, if the disk of that folder or else of the home has no room left."""
+    folder = folder or home()
+    if shutil.disk_usage(folder).free < _LEAST_FREE_BYTES:
+        return f"the disk of {folder} is full; nothing stored is lost, so make room and try again"
+    return None
 
 
 @contextmanager

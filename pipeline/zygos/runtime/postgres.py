@@ -8,6 +8,7 @@ import fcntl
 import importlib.util
 import os
 import pwd
+import re
 import secrets
 import shutil
 import signal
@@ -15,13 +16,17 @@ import socket
 import stat
 import subprocess
 import tempfile
+import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from zygos.runtime.home import home, locked, write_private
+import psutil
+
+from zygos.runtime.home import full_disk, home, locked, write_private
+from zygos.runtime.logs import rotate
 from zygos.store.database import DatabaseError, open_connection
 
 _PATIENCE_S = 120
@@ -73,6 +78,8 @@ class _Server:
             time.sleep(0.1)
         if url:
             return url
+        self._clear_up_after_a_crash()
+        rotate(self._log)
         binaries = self._binaries()
         if not self._data.exists():
             self._initialise(binaries)
@@ -112,6 +119,42 @@ class _Server:
         except OSError:
             return True
         return False
+
+    def _clear_up_after_a_crash(self) -> None:
+        """A killed server leaves its lock file, and any of its processes that were busy. Either would stop a new one.
+
+        Postgres takes the lock for live if its number is a zombie's, or has passed to another program. Removing it is
+        safe, because Postgres also refuses to start while any process still has the old one's shared memory.
+        """
+        lock = self._data / "postmaster.pid"
+        if not lock.exists():
+            return
+        with suppress(psutil.NoSuchProcess, IndexError, ValueError):  # A full disk or a power cut leaves it empty.
+            holder = psutil.Process(abs(int(lock.read_text().split()[0])))
+            if (
+                holder.status() != psutil.STATUS_ZOMBIE
+                and holder.name() == "postgres"
+                and self._is_in(holder) is not False
+            ):
+                return
+        # A server process is named after its program, and works in the data folder. What it has not committed is void.
+        left = [each for each in psutil.process_iter(["name"]) if each.info["name"] == "postgres" and self._is_in(each)]
+        for process in left:
+            with suppress(psutil.NoSuchProcess):
+                process.kill()
+        deadline = time.monotonic() + _PATIENCE_S
+        while any(self._is_in(process) for process in left) and time.monotonic() < deadline:
+            time.sleep(0.05)
+        lock.unlink(missing_ok=True)
+
+    def _is_in(self, process: psutil.Process) -> bool | None:
+        """Whether the process works in this server's data folder, or None if that may not be seen."""
+        try:
+            return process.cwd() == str(self._data.resolve())
+        except psutil.AccessDenied:
+            return None
+        except psutil.NoSuchProcess:
+            return False
 
     def _as_owner(self, data: Path) -> tuple[str, dict[str, Any]]:
         """The data folder as the server is to name it, and the arguments that start a process as its owner.
@@ -170,6 +213,7 @@ class _Server:
         port = self._free_port()
         data, arguments = self._as_owner(self._data)
         settings = {"listen_addresses": "127.0.0.1", "port": port, "unix_socket_directories": "", "timezone": "UTC"}
+        settings["max_connections"] = 100 + 10 * (os.cpu_count() or 1)  # `zygos run` has a day under way on each core.
         options = [f"--{name}={value}" for name, value in settings.items()]
         with self._log.open("ab") as log:
             self._process = subprocess.Popen(
@@ -179,6 +223,7 @@ class _Server:
                 start_new_session=True,
                 **arguments,
             )
+        threading.Thread(target=self._process.wait, daemon=True).start()  # Or a killed server would stay a zombie.
         deadline = time.monotonic() + _PATIENCE_S
         while self._process.poll() is None:
             if url := self._url_if_running():
@@ -197,26 +242,28 @@ class _Server:
         except (OSError, ValueError):
             probe = socket.create_server(("127.0.0.1", 0))
         with probe:
-            last.write_text(str(port := probe.getsockname()[1]))
+            port = probe.getsockname()[1]
+        with suppress(OSError):  # On a full disk, the last one stays.
+            write_private(last, str(port))
         return port
 
     def _binaries(self) -> Path:
         """Postgres 16. For root, a copy that `nobody` can reach, if the installed one is in a private folder."""
-        package = installed_binaries().parents[1]
-        if os.geteuid() != 0 or _open_to_all(package / "pginstall" / "bin"):
-            return package / "pginstall" / "bin"
+        installed = installed_binaries()
+        package = installed.parents[1]
+        if os.geteuid() != 0 or _open_to_all(installed):
+            return installed
         self._remove_copied_binaries()
         parent = next(path for path in map(Path, (tempfile.gettempdir(), "/var/tmp", "/tmp")) if _open_to_all(path))
         copy = Path(tempfile.mkdtemp(prefix="zygos-postgres-", dir=parent))
         self._copied.write_text(str(copy))
-        shutil.copytree(
-            package / "pginstall", copy / package.name / "pginstall", ignore=shutil.ignore_patterns("include")
-        )
+        binaries = copy / installed.relative_to(package.parent)
+        shutil.copytree(installed.parent, binaries.parent, ignore=shutil.ignore_patterns("include"))
         if (libraries := package.with_name(f"{package.name}.libs")).exists():
             shutil.copytree(libraries, copy / libraries.name)
         for path in (*copy.rglob("*"), copy):
             path.chmod(0o755)
-        return copy / package.name / "pginstall" / "bin"
+        return binaries
 
     def _remove_copied_binaries(self) -> None:
         if self._copied.exists():
@@ -226,8 +273,9 @@ class _Server:
             self._copied.unlink()
 
     def _failure(self, what: str) -> DatabaseError:
-        last = "\n".join(self._log.read_text(errors="replace").splitlines()[-4:])
-        return DatabaseError(f"the embedded Postgres {what}. From {self._log}:\n{last}")
+        last = self._log.read_text(errors="replace").splitlines()[-8:]
+        grave = [line for line in last if re.search("FATAL|PANIC|error", line)] or last or ["it is empty"]
+        return DatabaseError(full_disk(self._folder) or f"the embedded Postgres {what}. From {self._log}: {grave[-1]}")
 
 
 def installed_binaries() -> Path:

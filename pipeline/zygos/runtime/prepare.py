@@ -5,7 +5,7 @@ import sys
 from contextlib import closing
 from typing import Any
 
-from zygos.runtime.airflow import SCHEMA
+from zygos.runtime.airflow import SCHEMA, collect_seldom
 from zygos.store.database import open_connection
 
 
@@ -36,4 +36,5 @@ def prepare(solver_slots: int | None = None) -> Any:
 
 
 if __name__ == "__main__":
+    collect_seldom()
     prepare(int(sys.argv[1]))
