@@ -23,7 +23,7 @@ from benchmarks.measure import ZYGOS
 from tests.support.running import run_day, stored
 from tests.support.site import DAY, write_days
 from zygos.runtime.postgres import embedded
-from zygos.store.bulk import add_partition, identifier
+from zygos.store.bulk import storage
 from zygos.store.database import connect
 from zygos.store.runs import Job
 from zygos.tables import TABLES
@@ -58,27 +58,23 @@ def backfill(url: str, site: Path, count: int) -> None:
 def copy_to_the_year_before(url: str) -> None:
     """Every row of the first day, 365 times, under runs of their own."""
     copies = sql.SQL("generate_series(1, 365) n")
-    with connect(url) as connection:
-        for table in (table for table in TABLES.values() if table.partitioned):
-            for back in range(0, 390, 20):
-                add_partition(connection, table, DAY - timedelta(days=back))
-        with connection, connection.cursor() as cursor:
-            cursor.execute(
-                "INSERT INTO zygos.run (id, day, step, state, code_version, inputs) OVERRIDING SYSTEM VALUE "
-                "SELECT id - %s * n, day - n, step, state, code_version, inputs "
-                "FROM zygos.run, generate_series(1, 365) n WHERE day = %s AND state = 'current'",
-                (_IDS_APART, DAY),
+    with connect(url) as connection, connection, connection.cursor() as cursor:
+        cursor.execute(
+            "INSERT INTO zygos.run (id, day, step, state, code_version, inputs) OVERRIDING SYSTEM VALUE "
+            "SELECT id - %s * n, day - n, step, state, code_version, inputs "
+            "FROM zygos.run, generate_series(1, 365) n WHERE day = %s AND state = 'current'",
+            (_IDS_APART, DAY),
+        )
+        for table in TABLES.values():
+            names = [name for name in (column.name for column in table.stored_columns) if name != "day"]
+            kept, dated = sql.SQL(", ").join(map(sql.Identifier, names)), "day" in table.names or table.is_4_second
+            statement = sql.SQL(
+                f"INSERT INTO {{0}} (run_id, {'day, ' * dated}{{1}}) "
+                f"SELECT run_id - %s * n, {'day - n, ' * dated}{{1}} "
+                "FROM {0}, {2} WHERE run_id IN (SELECT id FROM zygos.run WHERE day = %s AND state = 'current')"
             )
-            for table in TABLES.values():
-                names = [name for name in (column.name for column in table.stored_columns) if name != "day"]
-                kept, dated = sql.SQL(", ").join(map(sql.Identifier, names)), "day" in table.names or table.partitioned
-                statement = sql.SQL(
-                    f"INSERT INTO {{0}} (run_id, {'day, ' * dated}{{1}}) "
-                    f"SELECT run_id - %s * n, {'day - n, ' * dated}{{1}} "
-                    "FROM {0}, {2} WHERE run_id IN (SELECT id FROM zygos.run WHERE day = %s AND state = 'current')"
-                )
-                cursor.execute(statement.format(identifier(table), kept, copies), (_IDS_APART, DAY))
-            cursor.execute("ANALYZE")
+            cursor.execute(statement.format(storage(table), kept, copies), (_IDS_APART, DAY))
+        cursor.execute("ANALYZE")
 
 
 def fastest(job: Callable[[], object]) -> float:

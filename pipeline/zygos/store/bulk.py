@@ -1,20 +1,26 @@
-"""Data frames to and from their tables, by COPY."""
+"""Data frames to and from their tables, by COPY.
+
+A long series is stored in blocks of rows, each column an array. That spares Postgres's header on every row, and lets it
+compress what repeats. It is read through its view, like any other table.
+"""
 
 import io
+import math
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.csv
 from psycopg2 import sql
-from psycopg2.extensions import connection as Connection
 from psycopg2.extensions import cursor as Cursor
 
 from zygos.tables import Table
 from zygos.tables.frames import conform, in_order
 
+_BLOCK_ROWS = 20_000
 _ARROW_TYPES = {
     "integer": pa.int64(),
     "number": pa.float64(),
@@ -29,22 +35,13 @@ def identifier(table: Table, suffix: str = "") -> sql.Identifier:
     return sql.Identifier("zygos" if table.is_result else "zygos_input", table.name + suffix)
 
 
+def storage(table: Table) -> sql.Identifier:
+    """Where its rows are written and deleted: the table itself, or its blocks."""
+    return identifier(table, "_block" if table.packed else "")
+
+
 def _column_list(table: Table) -> sql.Composed:
     return sql.SQL(", ").join(sql.Identifier(column.name) for column in table.stored_columns)
-
-
-def add_partition(connection: Connection, table: Table, day: date) -> None:
-    """That of the day's month. Made apart and then attached, it blocks no other day's reads or writes."""
-    first, part = day.replace(day=1), identifier(table, f"_{day:%Y_%m}")
-    stop = date(day.year + day.month // 12, day.month % 12 + 1, 1)
-    with connection, connection.cursor() as cursor:
-        cursor.execute("SELECT pg_advisory_xact_lock(hashtext('zygos partitions'))")
-        cursor.execute("SELECT to_regclass(%s)", (part.as_string(cursor),))
-        if cursor.fetchall()[0][0] is None:
-            statements = (
-                "CREATE TABLE {1} (LIKE {0}); ALTER TABLE {0} ATTACH PARTITION {1} FOR VALUES FROM (%s) TO (%s)"
-            )
-            cursor.execute(sql.SQL(statements).format(identifier(table), part), (first, stop))
 
 
 def copy_in(cursor: Cursor, table: Table, frame: pd.DataFrame, run_id: int, day: date) -> None:
@@ -54,14 +51,29 @@ def copy_in(cursor: Cursor, table: Table, frame: pd.DataFrame, run_id: int, day:
     for column in table.stored_columns:
         cells = rows[column.name].astype("str") if column.type == "decimal" else rows[column.name]
         columns[column.name] = pa.array(cells, _ARROW_TYPES.get(column.type, pa.large_string()), from_pandas=True)
-    columns["run_id"] = pa.repeat(run_id, len(rows))
-    if table.partitioned and "day" not in columns:
-        columns["day"] = pa.repeat(day, len(rows))
+    count = len(rows)
+    if table.packed:
+        columns = {name: _in_blocks(cells) for name, cells in columns.items() if name != "day"}
+        count = math.ceil(count / _BLOCK_ROWS)
+    columns["run_id"] = pa.repeat(run_id, count)
+    if table.is_4_second:
+        columns["day"] = pa.repeat(day, count)
     text = io.BytesIO()
     pyarrow.csv.write_csv(pa.table(columns), text, pyarrow.csv.WriteOptions(include_header=False))
     text.seek(0)
     names = sql.SQL(", ").join(map(sql.Identifier, columns))
-    cursor.copy_expert(sql.SQL("COPY {} ({}) FROM STDIN (FORMAT csv)").format(identifier(table), names), text, 1 << 20)
+    cursor.copy_expert(sql.SQL("COPY {} ({}) FROM STDIN (FORMAT csv)").format(storage(table), names), text, 1 << 20)
+
+
+def _in_blocks(cells: pa.Array) -> pa.Array:
+    """A column as Postgres's array literals, `{"1.5",NULL}`, one for each block of rows."""
+    text = cells.cast(pa.string())
+    escaped = pc.replace_substring(pc.replace_substring(text, "\\", "\\\\"), '"', '\\"')
+    quoted = pc.binary_join_element_wise('"', escaped, '"', "").fill_null("NULL")
+    if isinstance(quoted, pa.ChunkedArray):
+        quoted = quoted.combine_chunks()
+    edges = pa.array([*range(0, len(quoted), _BLOCK_ROWS), len(quoted)], pa.int32())
+    return pc.binary_join_element_wise("{", pc.binary_join(pa.ListArray.from_arrays(edges, quoted), ","), "}", "")
 
 
 def copy_out(cursor: Cursor, table: Table, run_ids: Sequence[int]) -> pd.DataFrame:

@@ -116,9 +116,13 @@ def migrate(url: str, revision: str = "head") -> None:
     engine = sqlalchemy.create_engine(
         "postgresql+psycopg2://", creator=lambda: open_connection(url), poolclass=sqlalchemy.NullPool
     )
-    with engine.begin() as connection:
-        connection.exec_driver_sql("SELECT pg_advisory_xact_lock(hashtext('zygos schema'))")
-        connection.exec_driver_sql("CREATE SCHEMA IF NOT EXISTS zygos")
-        config = Config(attributes={"connection": connection})
-        config.set_main_option("script_location", str(_MIGRATIONS).replace("%", "%%"))
-        command.upgrade(config, revision)
+    try:
+        with engine.begin() as connection:
+            connection.exec_driver_sql("SELECT pg_advisory_xact_lock(hashtext('zygos schema'))")
+            connection.exec_driver_sql("CREATE SCHEMA IF NOT EXISTS zygos")
+            config = Config(attributes={"connection": connection})
+            config.set_main_option("script_location", str(_MIGRATIONS).replace("%", "%%"))
+            command.upgrade(config, revision)
+    except sqlalchemy.exc.OperationalError as error:
+        assert isinstance(error.orig, psycopg2.Error)
+        raise DatabaseError(_in_a_line(error.orig)) from None

@@ -17,7 +17,7 @@ from zygos.settings import Settings
 from zygos.steps.contract import Given, LazyTables, Outcome, as_declared
 from zygos.steps.day import DAILY_STEPS, PROVIDER_STEPS, WRITER, Step, steps_of
 from zygos.steps.records import DayResults, OrderError, Record, code_version, foundation
-from zygos.store.bulk import add_partition, copy_in, copy_out, identifier
+from zygos.store.bulk import copy_in, copy_out, storage
 from zygos.store.database import connect, explaining
 from zygos.store.records import close_interrupted, current_records, mark_alive, select_records, up_to_date
 from zygos.store.turns import lock_keeper
@@ -115,9 +115,6 @@ class Run:
         state = "unchanged" if self._unchanged else state
         self._modelled |= self.outcome.modelled()
         tables = self.outcome.labelled(self._modelled)
-        for name in tables:
-            if TABLES[name].partitioned:
-                add_partition(self.connection, TABLES[name], self.day)
         with self.connection, self.connection.cursor() as cursor:
             cursor.execute("SELECT pg_advisory_xact_lock(hashtext('zygos day'), %s)", (self.day.toordinal(),))
             self.check_upstream(cursor)
@@ -151,7 +148,7 @@ class Run:
         cursor.execute("UPDATE zygos.run SET state = 'current' WHERE id = ANY(%s)", (list(accepted.values()),))
         for table in RESULT_TABLES.values():
             if WRITER[table.name] == self.step:
-                cursor.execute(sql.SQL("DELETE FROM {} WHERE day = %s").format(identifier(table)), (self.day,))
+                cursor.execute(sql.SQL("DELETE FROM {} WHERE day = %s").format(storage(table)), (self.day,))
 
     def _drop_unused_inputs(self, cursor: Cursor) -> None:
         """Replaced inputs stay for as long as a current result rests on them."""
@@ -161,7 +158,7 @@ class Run:
             record.id for record in records if record.state in ("replaced", "rejected") and record.id not in needed
         ]
         for table in INPUT_TABLES.values() if unused else ():
-            cursor.execute(sql.SQL("DELETE FROM {} WHERE run_id = ANY(%s)").format(identifier(table)), (unused,))
+            cursor.execute(sql.SQL("DELETE FROM {} WHERE run_id = ANY(%s)").format(storage(table)), (unused,))
 
     def _record(self, cursor: Cursor, state: str, error: str | None = None) -> None:
         solver = self.outcome.solver

@@ -59,9 +59,14 @@ class Table:
     """Rows with the same key are counted, not refused."""
 
     @property
-    def partitioned(self) -> bool:
-        """4-second data is stored by month."""
+    def is_4_second(self) -> bool:
+        """In Postgres, the rows of such a table also have the `day` of their run."""
         return self.step_s is not None and self.step_s < 60
+
+    @property
+    def packed(self) -> bool:
+        """The long series are stored in compressed blocks, behind a view with the table's name."""
+        return self.is_4_second or self.name == "meters"
 
     @property
     def stored_columns(self) -> tuple[Column, ...]:

@@ -25,7 +25,7 @@ def test_the_migrations_build_the_catalogue_s_tables(database_url):
     built = {column for column in columns if column[0] in TABLES and column[1] != "run_id"}
     assert built == {
         (table.name, c.name, SQL_TYPES[c.type]) for table in TABLES.values() for c in table.stored_columns
-    } | {(table.name, "day", "date") for table in TABLES.values() if table.partitioned}
+    } | {(table.name, "day", "date") for table in TABLES.values() if table.is_4_second}
 
 
 def test_first_connections_can_race(database_url):

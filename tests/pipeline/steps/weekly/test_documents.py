@@ -18,9 +18,7 @@ def test_the_weekly_dag_stores_the_standing_from_the_stored_days(database_url, t
     signals = small_site()["afrr_signals.csv"]
     job = run_day(database_url, DAY, write_site(tmp_path, afrr_signals=signals + signals.splitlines()[1]))
     assert stored(job, "qf_daily")[["samples", "duplicates"]].to_numpy().tolist() == [[100, 1]]
-    assert query(database_url, "SELECT DISTINCT tableoid::regclass::text FROM zygos_input.afrr_signals") == [
-        ("zygos_input.afrr_signals_2026_04",)
-    ]
+    assert query(database_url, "SELECT day, count(*) FROM zygos_input.afrr_signals GROUP BY 1") == [(DAY, 101)]
     store(DAY - timedelta(days=14), 0.5)
     store(DAY + timedelta(days=4), 0.9)
 
