@@ -25,10 +25,11 @@ _ENTSOE_REVISED_FOR = timedelta(days=7)
 
 
 def _site(operator: FeedOperator) -> Site:
+    from zygos.settings import find_settings
     from zygos.store.catch_up import Site
 
     folders = site.input_folders(operator.inputs)
-    return Site(folders, site.settings_file(operator.settings, folders))
+    return Site(folders, find_settings(operator.settings, folders, as_listed=True))
 
 
 class FetchLateOperator(FeedOperator):

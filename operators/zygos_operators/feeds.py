@@ -42,9 +42,9 @@ class FeedOperator(DayOperator):
 
     def _settings(self) -> tuple[Settings, Path]:
         """With the folder that they are in."""
-        from zygos.settings import Settings
+        from zygos.settings import Settings, find_settings
 
-        path = site.settings_file(self.settings, site.input_folders(self.inputs))
+        path = find_settings(self.settings, site.input_folders(self.inputs), as_listed=True)
         return (Settings.read(path), path.parent) if path else (Settings(), Path())
 
     def take(

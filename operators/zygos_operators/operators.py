@@ -160,6 +160,7 @@ class IngestOperator(_StepOperator):
         return None
 
     def _run(self, job: Job) -> int:
+        from zygos.settings import find_settings
         from zygos.store.ingest import stage_inputs
         from zygos.store.runs import Waiting
         from zygos.store.turns import await_closing_state
@@ -170,7 +171,7 @@ class IngestOperator(_StepOperator):
             await_closing_state(job.database_url, job.day)
 
         folders = [] if self.demo else site.input_folders(self.inputs)
-        settings, period = site.settings_file(self.settings, folders), _number(self.period)
+        settings, period = find_settings(self.settings, folders, as_listed=True), _number(self.period)
         return stage_inputs(
             job,
             folders,

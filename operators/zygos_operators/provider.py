@@ -86,13 +86,14 @@ class KeepUpOperator(NotifyOperator):
         self.days_back, self.inputs, self.settings = days_back, inputs, settings
 
     def execute(self, context: Context) -> None:
+        from zygos.settings import find_settings
         from zygos.store.provider import keep_up
 
         job, folders = self.job(context), site.input_folders(self.inputs)
         first = job.day - timedelta(days=int(self.days_back))
         try:
             with retrying_only_passing_faults():
-                for line in keep_up(job, folders, site.settings_file(self.settings, folders), first):
+                for line in keep_up(job, folders, find_settings(self.settings, folders, as_listed=True), first):
                     self.log.info("%s", line)
         finally:
             self._notify(job)

@@ -9,9 +9,3 @@ def input_folders(given: str | Sequence[str] | None) -> list[Path]:
     """Those that were named, or else the site folder."""
     folders = [given] if isinstance(given, str) else given or [os.environ.get("ZYGOS_SITE", "")]
     return [Path(folder) for folder in folders if folder]
-
-
-def settings_file(given: str | None, folders: Sequence[Path]) -> Path | None:
-    """The one that was named, or else the first in the folders."""
-    found = (path for folder in folders if (path := folder / "settings.toml").is_file())
-    return Path(given) if given else next(found, None)

@@ -101,12 +101,15 @@ def _laid_over(values: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[st
     }
 
 
-def find_settings(given: Path | None, folders: Iterable[Path]) -> Path | None:
-    """The settings file that was named, or else the only one in the input folders."""
-    found = sorted({(folder / "settings.toml").resolve() for folder in folders if (folder / "settings.toml").is_file()})
-    if given is None and len(found) > 1:
+def find_settings(given: Path | str | None, folders: Iterable[Path], *, as_listed: bool = False) -> Path | None:
+    """The settings file that was named, or else the only one in the input folders.
+
+    A DAG's tasks take it `as_listed`: the first folder's wins, and paths in it start from there even if it is a link.
+    """
+    found = [Path(given)] if given else [path for folder in folders if (path := folder / "settings.toml").is_file()]
+    if not as_listed and len(found := sorted({path.resolve() for path in found})) > 1:
         raise InputError(f"both {found[0]} and {found[1]} exist; choose one with --settings")
-    return given.resolve() if given else next(iter(found), None)
+    return next(iter(found), None)
 
 
 def _text(path: Path) -> str:
