@@ -6,7 +6,7 @@ SCRIPT = """
 import json, sys
 from airflow.sdk.definitions._internal.contextmanager import DagContext
 DagContext.current_autoregister_module_name = "zygos_dags"
-import zygos_dags.dispatch_day, zygos_dags.provider, zygos_dags.timetable
+import zygos_dags.dispatch_day, zygos_dags.maintenance, zygos_dags.provider, zygos_dags.timetable
 dags = {dag.dag_id: dag for dag, _ in DagContext.autoregistered_dags}
 tasks = [task for dag in dags.values() for task in dag.tasks]
 name = lambda task_id: task_id.split(".")[-1]
@@ -26,8 +26,9 @@ def test_the_dags_parse_without_the_heavy_libraries_and_validation_gates_every_s
         "schedules": {
             "zygos_day_ahead": "Daily 15:45 CET", "zygos_intraday": "Daily 11:00 CET", "zygos_day_after": "Daily 08:00 CET",
             "zygos_catch_up": "Daily 12:30 CET", "zygos_weekly": "Mondays 12:00 CET", "zygos_provider_update": "Daily 09:00 CET",
+            "zygos_maintenance": "Mondays 04:00 CET",
         },
-        "ungated": ["catch_up", "charges", "fetch", "ingest", "keep_up", "notices", "qf_standing", "scada", "statements", "validate"],
+        "ungated": ["catch_up", "charges", "fetch", "ingest", "keep_up", "notices", "prune", "qf_standing", "scada", "statements", "validate"],
         "pooled": ["catch_up", "dlmp", "isp", "rtbm"],
         "bare": [],
         "isp2_after": ["isp2_gate"],

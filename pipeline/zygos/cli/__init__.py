@@ -31,6 +31,7 @@ for command in (
     status.status,
     operate.backup,
     operate.restore,
+    operate.prune,
     operate.analyst,
     backtest.backtest,
     pages.report,

@@ -151,6 +151,20 @@ def restore(file: Path) -> None:
 
 
 @click.command()
+@click.option(
+    "--keep-days", type=click.IntRange(1, 36500), default=90, show_default=True, help="Remove only what is older."
+)
+@click.option("--dry-run", is_flag=True, help="Only say what would be removed.")
+def prune(keep_days: int, dry_run: bool) -> None:
+    """Remove old Airflow history, logs and superseded intermediates. Settlements, and what they rest on, all stay."""
+    from zygos.runtime import prune as pruning
+    from zygos.runtime.postgres import database
+
+    with database() as url:
+        click.echo("\n".join(pruning.prune(url, keep_days, dry_run=dry_run)))
+
+
+@click.command()
 @click.argument("name")
 def analyst(name: str) -> None:
     """Add a login that can only read the SQL views, or renew its password, and print its URL."""

@@ -10,9 +10,13 @@ from psycopg2.extras import Json, execute_values
 from zygos.sources.text.document import Document
 from zygos.validation.checks import Finding
 
+FILES_LOCK = "zygos files"
+"""Shared by all who keep files, so that pruning removes none that one of them has just found to be there."""
+
 
 def keep_files(cursor: Cursor, documents: Iterable[Document]) -> None:
     """Once per checksum."""
+    cursor.execute("SELECT pg_advisory_xact_lock_shared(hashtext(%s))", (FILES_LOCK,))
     for document in sorted(documents, key=lambda document: document.sha256):
         cursor.execute("SELECT 1 FROM zygos.source_file WHERE sha256 = %s", (document.sha256,))
         if not cursor.fetchall():
