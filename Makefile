@@ -29,7 +29,7 @@ setup: $(READY)
 # uv installs in seconds. It ignores pip's configuration, so pip takes over where only that reaches an index.
 # Bytecode is compiled now: without it Airflow and Great Expectations import five times slower.
 $(READY): pyproject.toml constraints.txt
-	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "Zygos needs Python 3.11 or newer: make PYTHON=python3.11")'
+	@$(PYTHON) -c 'import sys; sys.exit(0 if (3, 11) <= sys.version_info < (3, 15) and sys.version_info[:3] != (3, 14, 1) else "Zygos needs Python 3.11 to 3.14, but not 3.14.1: make PYTHON=python3.11")'
 	@test -x $(BIN)/pip || $(PYTHON) -m venv .venv || { \
 		echo "This Python has no ensurepip; trying its own pip."; \
 		$(PYTHON) -m venv --without-pip .venv && $(PYTHON) -m pip --python $(BIN)/python install --quiet pip; }

@@ -2,9 +2,15 @@
 # It needs ZYGOS_SITE, and four secrets that have no defaults: see docs/scaling-out.md.
 name: zygos
 
+x-logging: &logging
+  driver: json-file
+  options: {max-size: 10m, max-file: "4"}
+
+# Only the service `airflow` builds the image.
 x-zygos: &zygos
   image: zygos
-  build: {context: .., dockerfile: docker/Dockerfile}
+  pull_policy: never
+  logging: *logging
   init: true
   restart: unless-stopped
   stop_grace_period: 1m
@@ -39,6 +45,7 @@ services:
   postgres:
     image: postgres:16-bookworm
     user: postgres
+    logging: *logging
     restart: unless-stopped
     environment:
       POSTGRES_USER: zygos
@@ -51,6 +58,7 @@ services:
   redis:
     image: redis:7.2-bookworm
     user: redis
+    logging: *logging
     restart: unless-stopped
     environment:
       REDISCLI_AUTH: ${REDIS_PASSWORD:?set it to the output of openssl rand -hex 32}
@@ -61,6 +69,7 @@ services:
 
   airflow:
     <<: *zygos
+    build: {context: .., dockerfile: docker/Dockerfile}
     command: [up, --host, 0.0.0.0, --solvers, "${ZYGOS_SOLVERS:-4}"]
     environment:
       <<: *environment

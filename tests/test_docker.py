@@ -20,6 +20,12 @@ def test_every_service_is_non_root_has_a_health_check_and_publishes_only_on_loop
     assert {port.split(":")[0] for service in SERVICES.values() for port in service.get("ports", ())} == {"127.0.0.1"}
 
 
+def test_the_image_is_built_once_and_never_pulled_and_every_log_is_bounded():
+    assert [name for name, service in SERVICES.items() if "build" in service] == ["airflow"]
+    assert {service.get("pull_policy") for service in SERVICES.values() if service["image"] == "zygos"} == {"never"}
+    assert {service["logging"]["options"]["max-size"] for service in SERVICES.values()} == {"10m"}
+
+
 def test_no_secret_has_a_default():
     assert set(re.findall(r"\$\{(\w*(?:PASSWORD|SECRET)..)", TEXT)) == {
         "POSTGRES_PASSWORD:?", "REDIS_PASSWORD:?", "ZYGOS_ADMIN_PASSWORD:?", "ZYGOS_SECRET:?",
