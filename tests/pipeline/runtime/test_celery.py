@@ -10,6 +10,7 @@ from tests.support.browser import program
 from tests.support.processes import await_up, family, free_port, kill, started, until
 from tests.support.running import query, zygos
 from tests.support.site import DAY, write_days
+from zygos.store.database import connect
 
 DAYS = [DAY, DAY + timedelta(days=1)]
 
@@ -36,6 +37,8 @@ def test_the_other_worker_finishes_the_backfill(database_url, tmp_path):
         # Only one worker has the files. It takes other tasks once the one that is to die has had the first solve.
         start("files", "worker", "--name", "files", "--queues", "files", "--slots", 2, "--site", site)
         doomed = start("doomed", "worker", "--name", "doomed", "--slots", 1)
+        # The solve is short, so its result is held up until its worker has been killed.
+        (holder := stack.enter_context(connect(database_url))).cursor().execute("LOCK zygos.isp_run IN EXCLUSIVE MODE")
         main = env | {"ZYGOS_HOME": tmp_path / "main"}
         done = zygos(
             "airflow",
@@ -50,10 +53,9 @@ def test_the_other_worker_finishes_the_backfill(database_url, tmp_path):
             **main,
         )
         assert done.returncode == 0, done.stderr
-        until(
-            lambda: query(database_url, "SELECT 1 FROM zygos.run WHERE step = 'isp' AND state = 'running'"), every=0.05
-        )
+        until(lambda: query(database_url, "SELECT 1 FROM zygos.run WHERE step = 'isp' AND state = 'running'"), 420)
         kill(family(doomed))
+        holder.rollback()
         (tmp_path / "more.py").write_text(
             "from airflow.providers.celery.executors.celery_executor import app\napp.control.add_consumer('default', reply=True, timeout=5)"
         )
