@@ -12,7 +12,9 @@ from zygos.sources.entsoe.outages import read_outage_table
 from zygos.sources.entsoe.replies import read_entsoe_xml
 from zygos.sources.entsoe.versions import superseded
 from zygos.sources.entsoe.web import read_entsoe_web
+from zygos.sources.fuels import read_fuel_prices
 from zygos.sources.henex.day_ahead import read_henex
+from zygos.sources.henex.pivot import read_pivot
 from zygos.sources.ipto.read import read_ipto
 from zygos.sources.research.matpower import is_matpower, read_matpower
 from zygos.sources.series import Published, Version, series_frame
@@ -25,6 +27,7 @@ from zygos_models.errors import InputError
 _DATA_SUFFIXES = (".csv", ".tsv", ".xml", ".xls", ".xlsx", ".parquet", ".m", ".zip")
 _OTHER_SUFFIXES = (".md", ".toml", ".py", ".pdf", ".png", ".jpg", ".log", ".html", ".json", ".bak", ".tmp", ".part")
 _ENTSOE_READERS = (read_entsoe_xml, read_entsoe_web, read_entsoe_library, read_outage_table, read_entsoe_frame)
+_READERS = (read_ipto, read_henex, read_pivot, read_fuel_prices, *_ENTSOE_READERS)
 
 
 @dataclass(frozen=True)
@@ -102,7 +105,7 @@ def read_file(document: Document) -> SourceFile:
     refuse_page(document)
     if is_matpower(document):
         return SourceFile(document, grid=read_matpower(document))
-    for reader in () if document.options.map_for(document.name) else (read_ipto, read_henex, *_ENTSOE_READERS):
+    for reader in () if document.options.map_for(document.name) else _READERS:
         if (published := reader(document)) is not None:
             return SourceFile(document, published)
     return SourceFile(document, tables=read_user_tables(document))

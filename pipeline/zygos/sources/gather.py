@@ -102,7 +102,8 @@ def for_dispatch_day(files: Sequence[SourceFile], day: date) -> Gathered:
 
 def _for_another_day(name: str, day: date) -> bool:
     """By its name. The next day's SCADA workbook holds this day's last hour."""
-    return day_in_name(name) not in (None, day, day + timedelta(days=1))
+    ends_this_day = "scada" in name.rpartition("/")[2].lower() and day_in_name(name) == day + timedelta(days=1)
+    return day_in_name(name) not in (None, day) and not ends_this_day
 
 
 def rows_for(name: str, frame: pd.DataFrame, day: date) -> pd.DataFrame:

@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 
 from zygos.sources.files import SourceFile
+from zygos.sources.fuels import FUEL_PRICES, QUOTES_REACH
 from zygos.sources.gather import REACH_BACK, rows_for
 from zygos.sources.mapping import for_day
+from zygos.sources.mapping.quarters import OF_UNITS
 from zygos.sources.users.offers import OFFER_TABLES
 from zygos_models import calendar
 
@@ -28,9 +30,11 @@ def _spans(file: SourceFile) -> Iterator[tuple[date, date]]:
         if version.void or (version.revision > 1 and mrid.startswith("outage")):
             yield ALWAYS
     if file.published and len(series := file.published.series):
+        serves_next_day = file.published.format == "IMBABE" or series["series"].str.startswith(OF_UNITS).any()
+        reach = QUOTES_REACH if file.published.format == FUEL_PRICES else timedelta()
         yield (
             _day(series["start"].min()),
-            _day(series["end"].max() + timedelta(hours=1 + 22 * (file.published.format == "IMBABE"))),
+            _day(series["end"].max() + timedelta(hours=23 if serves_next_day else 1) + reach),
         )
     for table, rows in file.tables:
         times = rows.filter(["day", "start", "time", "end"])

@@ -29,6 +29,7 @@ _SIGNED_SERIES = (
     "residual_load_short_term",
     "system_imbalance",
     "day_ahead_price",
+    "day_ahead_storage",
     "afrr_up_price",
     "afrr_down_price",
     "commissioning",

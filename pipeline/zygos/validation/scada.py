@@ -23,11 +23,11 @@ ABOVE_CAPACITY = 1.15
 def readings_of(rows: pd.DataFrame, column: str | None = None) -> tuple[pd.DataFrame, str]:
     """`who`, `when`, `mw` and `bad` in order of time, with the name of the column that they are from.
 
-    Modelled rows are left out, and so are the system's prices.
+    Modelled rows are left out, and so are the system's prices and day-ahead trades.
     """
     column = column or next(name for name in (*_STUCK, "mw", "value") if name in rows)
     if "series" in rows:
-        rows = rows[~rows["series"].str.endswith("_price")]
+        rows = rows[~rows["series"].str.contains("_price$|^day_ahead_")]
         rows = rows.assign(entity=rows["series"] + (" in " + rows["zone"]).fillna(""))
     hours = (rows["end"] - rows["start"]) / pd.Timedelta(hours=1) if column == "scada_mwh" else 1
     readings = pd.DataFrame(

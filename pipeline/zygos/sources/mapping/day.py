@@ -28,7 +28,7 @@ def map_published(
     unlisted = results.unlisted_schedule(quarters, names, notes, counted=in_balance)
     added = {
         "system": system.system_rows(
-            pd.concat([quarters, unlisted], ignore_index=True), supplied["system"], day, notes
+            chosen, pd.concat([quarters, unlisted], ignore_index=True), supplied["system"], day, notes
         ),
         "requirements": system.requirement_rows(quarters, supplied["requirements"]),
         "outages": units.outages(chosen, names, supplied["outages"], notes),

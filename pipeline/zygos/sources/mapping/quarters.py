@@ -7,30 +7,39 @@ from datetime import date, datetime, time, timedelta
 import pandas as pd
 
 from zygos.sources.files import SourceFile
+from zygos.sources.fuels import QUOTES, QUOTES_REACH
 from zygos.sources.ipto.workbooks import revision
 from zygos.sources.series import GREECE, Published, series_frame
 from zygos.tables.spec import SUPPLIED
 from zygos_models import calendar
 
 OF_THE_DAY_BEFORE = {"mfrr_up_price": "day_before_up_price", "mfrr_down_price": "day_before_down_price"}
+OF_UNITS = ("scada_unit/", "unit_generation/")
+"""How the series of a unit's measured output begin."""
 IPTO, HENEX, ENTSOE = range(3)
 """The publishers, the most trusted first."""
 _ONLY_READ = ("offer_", "curve_", "award/", "isp_schedule/", "isp_activation/")
 """The bulky series that go into no input table."""
-_NOT_BY_QUARTER = "outage/|^constraint"
+_NOT_BY_QUARTER = "outage/|^constraint|_quote$"
 _RUNS = ("ISP1", "ISP2", "ISP3", "Adhoc")
 _LONGEST_QUARTERS = 200
 
 
 def for_day(series: pd.DataFrame, day: date) -> pd.DataFrame:
-    """The Greek rows that reach into the day; also units' output in the hour before, and the day before's prices."""
+    """The Greek rows that reach into the day; also the day before's prices and units' output, and fuels' quotes.
+
+    The day-ahead market closes at noon on the day before, so the last quote that it knows is of the day before that.
+    """
+    earliest = calendar.day_start(day - QUOTES_REACH)
+    series = series[(series["end"] > earliest) & (series["start"] < calendar.day_end(day))]
     series = series[~series["series"].str.startswith(_ONLY_READ)]
     begins = pd.Series(calendar.day_start(day), index=series.index, dtype=series["start"].dtype)
-    begins = begins.mask(
-        series["series"].str.startswith(("scada_unit/", "unit_generation/")), begins - timedelta(hours=1)
-    )
-    begins = begins.mask(series["series"].isin(OF_THE_DAY_BEFORE), calendar.day_start(day - timedelta(days=1)))
-    return series[(series["area"] == GREECE) & (series["end"] > begins) & (series["start"] < calendar.day_end(day))]
+    day_before = calendar.day_start(day - timedelta(days=1))
+    is_output, is_quote = series["series"].str.startswith(OF_UNITS), series["series"].isin(QUOTES)
+    begins = begins.mask(is_output | series["series"].isin(OF_THE_DAY_BEFORE), day_before)
+    begins = begins.mask(is_quote, earliest)
+    in_time = ~(is_quote & (series["end"] > day_before))
+    return series[(series["area"] == GREECE) & (series["end"] > begins) & in_time]
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,13 @@
 """The `system` and `requirements` tables, from published series."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 
 import pandas as pd
 
 from zygos.sources.entsoe.exchanges import net_imports
-from zygos.sources.mapping.quarters import IPTO, OF_THE_DAY_BEFORE, by_quarter, without
+from zygos.sources.mapping.markets import day_ahead_volumes, fuel_prices
+from zygos.sources.mapping.quarters import IPTO, OF_THE_DAY_BEFORE, DayFile, by_quarter, without
 from zygos.tables.inputs import SERIES
 from zygos_models import calendar
 from zygos_models.entities import DEFAULT_ZONE, PRODUCTS
@@ -42,13 +43,16 @@ def is_ipto_s_system(quarters: pd.DataFrame, own: pd.DataFrame) -> bool:
     return bool(from_ipto.any()) and not (own_zone(own)["series"] == "load_forecast").any()
 
 
-def system_rows(quarters: pd.DataFrame, own: pd.DataFrame, day: date, notes: list[str]) -> pd.DataFrame:
+def system_rows(
+    files: Sequence[DayFile], quarters: pd.DataFrame, own: pd.DataFrame, day: date, notes: list[str]
+) -> pd.DataFrame:
     """The `system` rows, for the quarter-hours of which the user's `own` rows say nothing."""
     today = quarters[quarters["period"] > 0]
     direct = today.assign(series=today["series"].replace(_OUTCOMES))
     if not is_ipto_s_system(quarters, own):
         direct = direct[direct["series"] != "crete_schedule"]
     parts = [direct[direct["series"].isin(SERIES)], *_day_before_prices(quarters, day), *_measured(quarters)]
+    parts += [*day_ahead_volumes(today), *fuel_prices(files, day, notes)]
     rows = pd.concat([*parts, *net_imports(quarters, notes)], ignore_index=True).drop_duplicates(["series", "quarter"])
     rows = without(rows, by_quarter(own_zone(own)), ["series", "quarter"])
     # Intervals that are used whole keep their length; the others are stored by the quarter-hour.

@@ -13,19 +13,23 @@ from zygos.tables.frames import combine
 from zygos.tables.spec import SUPPLIED
 
 _DECLARED = ("available_mw", "mandatory_mw")
+_QUARTERS_PER_HOUR = 4
 
 
 def unit_scada(quarters: pd.DataFrame, names: Names, own: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    """IPTO's hourly output, or else ENTSO-E's. That of unknown units goes to the site's entity for other renewables."""
+    """IPTO's hourly output, or else ENTSO-E's, of the day and the one before.
+
+    That of unknown units goes to the site's entity for other renewables.
+    """
     measured = quarters[quarters["what"] == "scada_unit"]
-    if measured.empty:
-        measured = quarters[quarters["what"] == "unit_generation"]
+    of_entsoe = quarters[quarters["what"] == "unit_generation"]
+    measured = pd.concat([measured, of_entsoe[~of_entsoe["quarter"].isin(measured["quarter"])]])
     rows, unknown = names.attach(measured)
     catch_all = sorted(names.active.loc[names.active["kind"] == "other_res", "name"])[:1]
     outcome = (
         f"its output is listed under {catch_all[0]}" if catch_all else "its output counts only in the system's load"
     )
-    note_unknown(unknown, outcome, notes)
+    note_unknown(unknown[unknown["period"] > -_QUARTERS_PER_HOUR], outcome, notes)
     if catch_all:
         produced = unknown["value"].abs().groupby(unknown["which"]).transform("sum") > 0
         rows = pd.concat([rows, unknown[produced].assign(entity=catch_all[0])], ignore_index=True)

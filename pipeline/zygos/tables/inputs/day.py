@@ -45,8 +45,21 @@ SERIES = {
     "published_mfrr_up_price": "€/MWh; the same of upward mFRR",
     "published_mfrr_down_price": "The same, downward",
     **{f"uplift_rate_{n}": f"€/MWh; the real market's rate of uplift account {n}" for n in (1, 2, 3)},
-    "day_ahead_price": "€/MWh; prices the losses, and scales modelled offers",
-    "day_before_up_price": "€/MWh; the median upward mFRR price of the day before, which scales modelled offers",
+    "day_ahead_price": "€/MWh; prices the losses, and anchors modelled offers",
+    **{
+        f"day_ahead_{fuel}": f"What {who} sold in the day-ahead market; the reference site's schedules add up to it"
+        for fuel, who in (("gas", "gas units"), ("lignite", "lignite units"), ("hydro", "hydro"), ("res", "renewables"))
+    },
+    "day_ahead_pumping": "What pumps bought there",
+    "day_ahead_storage": "What batteries sold there, less what they bought",
+    **{
+        f"day_ahead_{way}_{country}": f"The day-ahead {way} across the border with {country.upper()}"
+        for way in ("import", "export")
+        for country in ("al", "bg", "it", "mk", "tr")
+    },
+    "gas_price": "€/MWh of gas at the hub, for modelled offers",
+    "carbon_price": "€/t of CO₂, for modelled offers",
+    "day_before_up_price": "€/MWh; the day before's median upward mFRR price, for offers without a day-ahead price",
     "day_before_down_price": "The same, downward",
     "afrr_up_price": "€/MWh; a cross-border price, which replaces the mFRR price in pricing aFRR energy",
     "afrr_down_price": "The same, downward",

@@ -19,7 +19,7 @@ _ANY_PORTFOLIO = replace(ENTITY, refers_to=(*ENTITY.refers_to, "entities.portfol
 METERING_TABLES = (
     Table(
         "unit_scada",
-        "Uncertified output per entity, as in IPTO's SCADA workbook.",
+        "Uncertified output per entity, as in IPTO's SCADA workbook. Published files give the day before too.",
         ("entity", "start"),
         (ENTITY, START, END, Column("scada_mwh", "number", "Energy in the interval", required=True)),
     ),
