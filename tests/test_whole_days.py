@@ -97,6 +97,10 @@ def test_the_operators_guide_works_and_its_demo_says_that_it_is_generated(tmp_pa
     assert "this day is generated" in summary
     assert set(tables["system"]["origin"]) == {"modelled"}
     assert "high_x_of_y" in set(tables["reference_load"]["method"])
+    assert set(tables["violation"]["entity"]) >= {"DEMO_UNIT"}
+    imbalance = tables["imbalance_price"].set_index("period")["imbalance_price"]
+    peak = tables["isp_balance"].set_index("period").eval("load_mw - res_mw").nlargest(4).index
+    assert imbalance[peak].min() > imbalance.median()
     prices = tables["dlmp"].pivot(index="period", columns="bus", values="energy_price")
     assert np.allclose(prices["FEEDER_A_4"], prices["ATTICA"])
     assert (prices["FEEDER_B_5"] < prices["THESSALY"] - 1).any()
@@ -139,24 +143,26 @@ def test_a_day_of_ipto_s_files_through_airflow_and_in_memory(tmp_path, sample_da
     errors = [np.abs(forecast - published[2]).mean() for forecast in (ours, published[1])]
     assert [score["zygos_paired"], score["naive_paired"]] == pytest.approx(errors, abs=0.051)
     unit = pd.read_csv(tmp_path / "scores/units.csv").set_index("entity").loc["MELITI"]
-    assert unit["zygos_mwh"] == pytest.approx(
+    assert unit["zygos_mwh"] == pytest.approx(  # Lignite gives no aFRR.
         tables["rtbm_dispatch"].query("entity == 'MELITI'")["dispatch_mw"].sum() / 4, abs=0.1
     )
 
 
 def test_no_outcome_of_the_day_reaches_its_modelled_inputs(sample_data):
-    day, files = date(2022, 1, 19), Inputs([[sample_data / "admie"]], FileOptions()).gather(date(2022, 1, 19)).files
+    day, folders = date(2022, 1, 19), ("admie", "henex/day_ahead_2020-22.csv", "fuel-prices")
+    files = Inputs([[sample_data / name for name in folders]], FileOptions()).gather(day).files
 
     def offers_and_start():
         tables = map_published(files, with_reference_site(for_dispatch_day(files, day).tables), day, [])
         return {name: rows.to_csv() for name, rows in modelled_rows(BEFORE_DISPATCH, tables, day).items()}
 
     before = offers_and_start()
+    assert "a share of the day-ahead volumes" in before["schedules"]
     for series in (file.published.series for file in files):
-        scored = series["series"].str.contains("^scada_unit/|_price$|^activated|imbalance") & (
-            series["start"] >= day_start(day)
-        )
-        series.loc[scored, "value"] *= 3
+        names, starts = series["series"], series["start"]
+        scored = names.str.contains("^scada_unit/|^mfrr.*_price$|^activated|imbalance") & (starts >= day_start(day))
+        quoted_too_late = names.str.endswith("_quote") & (starts >= day_start(date(2022, 1, 18)))
+        series.loc[scored | quoted_too_late | (starts >= day_start(date(2022, 1, 20))), "value"] *= 3
     assert offers_and_start() == before
 
 

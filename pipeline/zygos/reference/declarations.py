@@ -1,6 +1,6 @@
 """Modelled availability, daily water and initial conditions."""
 
-from datetime import date, timedelta
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -10,16 +10,19 @@ from zygos.market.missing import entities_without
 from zygos.market.participants import market_day, participants
 from zygos.market.system import zone_series
 from zygos.reference.costs import Costs
+from zygos.reference.demo import is_demo
+from zygos.reference.history import last_hour_mw
+from zygos.reference.site import is_reference_fleet
 from zygos.tables import INPUT_TABLES
 from zygos.tables.frames import Tables, combine, modelled
 from zygos.tables.spec import MODELLED
 from zygos_models import calendar
 from zygos_models.market import Participant
 
-_FREE_WATER_H = 1.5
-"""Beyond its mandatory output, a reservoir has water for this long at full power."""
+_FREE_WATER_H = 8
+"""Beyond its schedule, a reservoir has water for this long at full power. Its price, not this limit, rations it."""
 _HOURS_ON = 24.0
-_HOURS_OFF = {"lignite": 24.0, "gas": 6.0}
+HOURS_OFF = {"lignite": 24.0, "gas": 6.0}
 """How long a unit has been in its state at midnight, by fuel if it is off."""
 _USUAL_LOADING = 0.85
 """The share of its capacity at which a thermal unit is taken to run."""
@@ -45,7 +48,12 @@ def availability(tables: Tables, day: date) -> pd.DataFrame:
 
 
 def fixed_programmes(tables: Tables, day: date) -> pd.DataFrame:
-    """A unit that is registered as under test, with no programme or schedule, runs at half power in office hours."""
+    """A unit that is registered as under test, with no programme or schedule, runs at half power in office hours.
+
+    The reference site's are invented, so they run only in the demo.
+    """
+    if is_reference_fleet(tables) and not is_demo(tables):
+        return modelled("declarations", [], "")
     entities, declarations = in_market(tables["entities"], day), tables["declarations"]
     known = {*declarations.dropna(subset="fixed_mw")["entity"], *tables["schedules"]["entity"]}
     hours = calendar.clock_hours(calendar.period_starts(day))
@@ -69,18 +77,15 @@ def daily_limits(tables: Tables, day: date) -> pd.DataFrame:
             rows.append(
                 {"day": day, "entity": member.name, "max_mwh": round(needed_mwh + _FREE_WATER_H * available_mw)}
             )
-    return modelled("daily_limits", rows, f"mandatory output plus {_FREE_WATER_H:g} hours of water")
+    return modelled("daily_limits", rows, f"scheduled and mandatory output plus {_FREE_WATER_H:g} hours of water")
 
 
 def initial_conditions(tables: Tables, day: date) -> pd.DataFrame:
     """From SCADA's last hour before the day where there is one; else the cheapest units carry the first period.
 
-    Without SCADA, a unit of the reference site whose real schedule is known starts where that does.
+    Without SCADA, a unit of the reference site whose schedule is known starts where that does.
     """
-    scada = tables["unit_scada"]
-    before = scada[scada["end"] == calendar.day_start(day)]
-    hours = (before["end"] - before["start"]) / timedelta(hours=1)
-    measured_mw = dict(zip(before["entity"], before["scada_mwh"] / hours, strict=True))
+    measured_mw = last_hour_mw(tables, day)
     market, costs = market_day(tables, day), Costs(tables, day)
     rows = {row["name"]: row for row in records(in_market(tables["entities"], day)) if not row.get("alternative_fuel")}
     unmet_mw = {zone: mw[0] for zone, mw in market.net_demand_mw.items()}
@@ -103,7 +108,7 @@ def initial_conditions(tables: Tables, day: date) -> pd.DataFrame:
         running, output_mw = _running_unit(member, max(wanted_mw, member.mandatory_mw[0]), opening.get(entity.name))
         unmet_mw[entity.zone] -= output_mw
         if lacking >= {unit.name for unit in entity.units if not unit.alternative_fuel}:
-            hours_off = _HOURS_OFF.get(rows[member.name].get("fuel", ""), _HOURS_ON)
+            hours_off = HOURS_OFF.get(rows[member.name].get("fuel", ""), _HOURS_ON)
             states: list[dict[str, object]] = [
                 {
                     "day": day,

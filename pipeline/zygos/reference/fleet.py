@@ -8,6 +8,8 @@ portfolios, BATTERY_1, the engines and the contracted turbine are invented.
 from datetime import date
 from itertools import cycle
 
+from zygos.sources.entsoe.exchanges import BORDERS
+
 Row = dict[str, object]
 
 # Name, MW, bus, names in the SCADA workbook.
@@ -77,6 +79,25 @@ _BATTERY_BUSES = ("THESSALY", "KOZANI", "VIOTIA", "THESSALONIKI")
 """The grid is invented, so the batteries take these in turn."""
 CRETE = "CRETE"
 """The entity that takes what the mainland sends to Crete."""
+BORDER_TRADES = {
+    f"{way.upper()}S_{country}": (way, f"day_ahead_{way}_{country.lower()}")
+    for way in ("import", "export")
+    for country in BORDERS
+}
+"""The entities that hold each border's day-ahead trades, with their kind and the series of those trades."""
+STEAM_LED_MW = {"ALOUMINIO": 135}
+"""Plants that always run for a factory's steam, and seldom above this output."""
+_MINIMUM_MW = {"ALOUMINIO": 100, "PTOLEMAIDA5": 183, "MEGALOPOLI_V": 240}
+"""Where the real offers, volumes or output show a minimum far from the technology's."""
+_PROVIDERS = {
+    "METLEN": ("ALOUMINIO", "PROTERGIA_CC", "AG_NIKOLAOS2", "MYT_"),
+    "ELPEDISON": ("ELPEDISON_", "THESSALONIKI_CC", "THISVI_CC"),
+    "HERON": ("HERON",),
+    "KORINTHOS_POWER": ("KORINTHOS_POWER",),
+    "KOMOTINI_POWER": ("KOMOTINI_POWER",),
+    **{prefix: (f"{prefix}_",) for prefix in ("OPT", "ENE", "SUS", "ENW", "STO")},
+}
+"""By how their units' names begin. Every other real unit is PPC's. A battery's provider is assumed from its name."""
 
 # The old name, the new one, and the other spellings of either.
 _RENAMED = [
@@ -131,20 +152,21 @@ def _lignite(name: str, mw: int, bus: str) -> Row:
         **{"entity": name, "kind": "thermal", "fuel": "lignite", "pmax_mw": mw, "bus": bus},
         **{"efficiency": 0.41 if mw > 500 else 0.33, "start_cost_eur": 200 * mw, "no_load_cost_eur_per_h": 4 * mw},
         **{"min_up_h": 16, "min_down_h": 8, "hot_to_warm_h": 12, "hot_to_cold_h": 48, "desync_h": 1},
-        **_starts(round(0.5 * mw), hot=(2, 4), warm=(4, 6), cold=(6, 8)),
+        **_starts(_MINIMUM_MW.get(name, round(0.5 * mw)), hot=(2, 4), warm=(4, 6), cold=(6, 8)),
         **_ramps(0.012 * mw),
         **_reserves(0.03 * mw, 0, 0.09 * mw),
     }
 
 
-def _combined_cycle(name: str, mw: int, efficiency: float, bus: str) -> Row:
+def combined_cycle(name: str, mw: int, efficiency: float, bus: str) -> Row:
+    """The row of a typical combined cycle of this size."""
     return {
         **{"entity": name, "kind": "thermal", "fuel": "gas", "pmax_mw": mw, "bus": bus},
         **{"efficiency": efficiency, "start_cost_eur": 45 * mw, "no_load_cost_eur_per_h": 4 * mw},
         **{"min_up_h": 5, "min_down_h": 3, "hot_to_warm_h": 11, "hot_to_cold_h": 72, "desync_h": 0.5},
-        **_starts(round(0.42 * mw), hot=(0.5, 2), warm=(1, 4), cold=(2, 6)),
-        **_ramps(0.035 * mw),
-        **_reserves(0.05 * mw, 0.26 * mw, 0.26 * mw),
+        **_starts(_MINIMUM_MW.get(name, round(0.42 * mw)), hot=(0.5, 2), warm=(1, 4), cold=(2, 6)),
+        **_ramps(0.05 * mw),
+        **_reserves(0.06 * mw, 0.36 * mw, 0.36 * mw),
     }
 
 
@@ -153,16 +175,16 @@ def _in_parts(plant: Row) -> list[Row]:
     name, mw, pmin_mw = str(plant["entity"]), int(str(plant["pmax_mw"])), int(str(plant["pmin_mw"]))
     efficiency, bus = float(str(plant["efficiency"])), str(plant["bus"])
     if name == "LAVRIO4":
-        smaller = _combined_cycle(f"{name}_2X1", 2 * mw // 3, efficiency - 0.015, bus)
+        smaller = combined_cycle(f"{name}_2X1", 2 * mw // 3, efficiency - 0.015, bus)
         return [smaller | {"plant": name}, plant | {"entity": f"{name}_3X1", "plant": name}]
     if name == "KOMOTINI":
-        oil = _combined_cycle(f"{name}_OIL", mw - 40, efficiency - 0.03, bus) | {
+        oil = combined_cycle(f"{name}_OIL", mw - 40, efficiency - 0.03, bus) | {
             "fuel": "oil",
             "alternative_fuel": True,
         }
         return [plant | {"entity": f"{name}_GAS", "plant": name}, oil | {"plant": name}]
     if name in ("LAVRIO5", "ALOUMINIO", "ELPEDISON_THISVI", "THISVI_CC"):
-        return [plant | {"agc_min_mw": pmin_mw + 20, "agc_max_mw": mw - 10, "agc_ramp_mw_per_min": round(0.03 * mw, 1)}]
+        return [plant | {"agc_min_mw": pmin_mw + 20, "agc_max_mw": mw - 10, "agc_ramp_mw_per_min": round(0.04 * mw, 1)}]
     return [plant]
 
 
@@ -181,7 +203,7 @@ def _hydro(name: str, mw: int, bus: str) -> Row:
 
 
 def _pump(name: str, mw: int, bus: str) -> Row:
-    return {"entity": f"{name}_PUMP", "kind": "pumping", "pumps_for": name, "provider": name, "pmax_mw": mw, "bus": bus}
+    return {"entity": f"{name}_PUMP", "kind": "pumping", "pumps_for": name, "pmax_mw": mw, "bus": bus}
 
 
 def _battery(name: str, mw: int, mwh: int | None, bus: str) -> Row:
@@ -255,18 +277,26 @@ def _invented() -> list[Row]:
         {"entity": "OTHER_RES", "kind": "other_res"},
         {"entity": "IMPORTS", "kind": "import"},
         {"entity": "EXPORTS", "kind": "export"},
+        *({"entity": name, "kind": kind, "system_share": 0.0} for name, (kind, _) in BORDER_TRADES.items()),
     ]
+
+
+def _provider(name: str) -> str:
+    return next((provider for provider, beginnings in _PROVIDERS.items() if name.startswith(beginnings)), "PPC")
 
 
 def entities() -> list[Row]:
     """The rows of `entities`, for all dates."""
-    rows = [
+    units = [
         *(_lignite(*unit[:-1]) for unit in _LIGNITE),
-        *(row for unit in _COMBINED_CYCLE for row in _in_parts(_combined_cycle(*unit[:-1]))),
+        *(row for unit in _COMBINED_CYCLE for row in _in_parts(combined_cycle(*unit[:-1]))),
         *(_gas_turbine(f"HERON{n}") for n in (1, 2, 3)),
         *(_hydro(*unit[:-1]) for unit in _HYDRO),
         *(_pump(*pump) for pump in _PUMPS),
         *(_battery(*battery, bus) for battery, bus in zip(_BATTERIES, cycle(_BATTERY_BUSES))),
+    ]
+    rows = [
+        *(unit | {"provider": _provider(str(unit["entity"]))} for unit in units),
         {"entity": CRETE, "kind": "other_load", "system_share": 0.0},
         *_invented(),
     ]

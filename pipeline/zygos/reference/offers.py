@@ -1,100 +1,184 @@
-"""Modelled offers for energy and capacity."""
+"""Modelled energy offers, in the shape of IPTO's real ones, around the day-ahead price and the market schedule.
 
+An owner has sold its schedule at the day-ahead price, so that much costs it no more. For more it asks a mark-up, and
+for less it pays back well under its cost. So in each period the steps turn at the schedule:
+
+    upward    up to the schedule: just under the day-ahead price | a first tranche: `Levels.up` | the rest: dearer
+    downward  up to the minimum: little | most of the schedule: under `Levels.down` | its last tranche: over it
+
+The weights are fitted to IMBABE's prices of 2021 and 2022, outside the weeks on which docs/backtest.md scores them.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
 from datetime import date
-from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from zygos.market.entities import Row, in_market, records
 from zygos.market.missing import entities_without
-from zygos.market.system import zone_series
+from zygos.market.periods import arrays
+from zygos.reference import demo
 from zygos.reference.costs import Costs
-from zygos.reference.shapes import generator
-from zygos.tables.frames import Tables, modelled
-from zygos_models.entities import DISPATCHABLE_KINDS, PRODUCTS
+from zygos.reference.fleet import STEAM_LED_MW
+from zygos.tables import INPUT_TABLES
+from zygos.tables.frames import Tables, combine, modelled
+from zygos_models.offers import Step
 
-# Per step, upward and downward, as multiples of the entity's marginal cost.
-_MULTIPLES = {
-    "thermal": ((1.02, 1.06, 1.14), (0.85, 0.92, 0.98)),
-    "lignite": ((1.02, 1.06, 1.55), (0.85, 0.92, 1.3)),
-    "hydro": ((1.15, 1.35), (0.70, 0.95)),
-    "pumping": ((0.62,), (0.50,)),
-    "battery": ((0.80, 1.20), (0.62, 0.95)),
-    "load_portfolio": ((1.6, 2.4), (0.0, 0.1)),  # Consuming more than it needs is worth little to it.
-    "res_portfolio": ((0.5,), (-1.0,)),
-    "controllable_res_portfolio": ((3.0, 4.0), (1.0, 2.0)),
+Offer = tuple[Step, ...]
+Curve = Sequence[tuple[float, float]]
+"""For each step from the lowest MW up: the MW of net injection at which it ends, and its price."""
+
+_SOLD = 0.97
+"""The price of what was sold day-ahead, as a share of that market's price."""
+_SMALLEST_STEP_MW = 1.0
+
+
+class Levels(NamedTuple):
+    """One period's prices in €/MWh, from which an entity's steps are priced."""
+
+    day_ahead: float
+    up: float
+    """The usual upward price: 0.54 × the day-ahead price + 0.30 × that of the dear hours + 0.29 × gas's cost.
+
+    It is at least 1.06 × the day-ahead price.
+    """
+    down: float
+    """The usual downward price: 0.33 × the day-ahead price + 0.28 × gas's cost."""
+    dear: float
+    """The upward price of the dear hours, or this period's if that is more. Water and a start-up cost this."""
+    cheap: float
+    """The day-ahead price of the cheap hours, up to which storage buys."""
+    cost: float
+    """The entity's own marginal cost."""
+
+
+def _levels(costs: Costs, row: Row) -> list[Levels]:
+    def up(day_ahead: float) -> float:
+        return max(0.54 * max(day_ahead, 0.0) + 0.30 * costs.dear_hours + 0.29 * costs.gas_plant, 1.06 * day_ahead)
+
+    spread, cost = costs.spread(row), costs.marginal(row)
+    return [
+        Levels(
+            day_ahead=spread * price,
+            up=spread * up(price),
+            down=spread * (0.33 * price + 0.28 * costs.gas_plant),
+            dear=spread * up(max(price, costs.dear_hours)),
+            cheap=spread * costs.cheap_hours,
+            cost=cost,
+        )
+        for price in costs.day_ahead.tolist()
+    ]
+
+
+def _thermal(row: Row, mw: float, at: Levels) -> tuple[Curve, Curve]:
+    """Below its minimum a unit would have to stop, for which real offers pay next to nothing."""
+    pmax_mw, pmin_mw, is_lignite = row["pmax_mw"], row.get("pmin_mw", 0.0), row.get("fuel") == "lignite"
+    if mw <= 0:
+        return [(pmax_mw, 1.08 * max(at.dear, at.cost))], [(pmax_mw, 0.3 * at.cost)]
+    more = 1.3 if is_lignite or row["name"] in STEAM_LED_MW else 1.0
+    first_mw = max(mw, pmin_mw) + 0.15 * pmax_mw
+    up = [(mw, _SOLD * at.day_ahead), (first_mw, more * at.up), (pmax_mw, more * max(1.06 * at.up, at.cost))]
+    # Lignite delivers some 5% less than it sells, so its last tenth is the first to be bought back.
+    last_mw, last = (0.9 * mw, 1.2) if is_lignite else (mw - 0.1 * pmax_mw, 1.1)
+    down = [(pmin_mw, 0.6 * at.down), (last_mw, (0.75 if is_lignite else 0.95) * at.down), (pmax_mw, last * at.down)]
+    return up, down
+
+
+def _hydro(row: Row, mw: float, at: Levels) -> tuple[Curve, Curve]:
+    """A turbine that is turning gives a little more before gas does. Beyond that, water has one value all day."""
+    pmax_mw = row["pmax_mw"]
+    if mw <= 0:
+        return [(pmax_mw, 1.04 * at.dear)], [(pmax_mw, 0.3 * at.cost)]
+    up = [(mw, _SOLD * at.day_ahead), (mw + 0.2 * pmax_mw, 0.97 * at.up), (pmax_mw, 1.04 * at.dear)]
+    return up, [(pmax_mw, 0.8 * at.down)]
+
+
+def _pump(row: Row, mw: float, at: Levels) -> tuple[Curve, Curve]:
+    buying = min(at.cheap, 0.3 * at.cost)
+    return [(-mw, buying), (0.0, at.dear)], [(0.0, 0.2 * at.cost)]
+
+
+def _battery(row: Row, mw: float, at: Levels) -> tuple[Curve, Curve]:
+    """It buys in the cheap hours and sells in the dear ones."""
+    sold = [(mw, _SOLD * at.day_ahead)] if mw > 0 else []
+    buying = min(at.cheap, 0.8 * at.cost)
+    up = [(min(mw, 0.0), buying), *sold, (row["pmax_mw"], max(1.01 * at.up, at.cost))]
+    return up, [(0.0, min(buying, 0.7 * at.down)), (row["pmax_mw"], 0.7 * at.down)]
+
+
+def _load_portfolio(row: Row, mw: float, at: Levels) -> tuple[Curve, Curve]:
+    """Consuming more than it needs is worth little to it."""
+    half_mw, pmax_mw, shedding = row["pmax_mw"] / 2, row["pmax_mw"], max(1.6 * at.cost, 1.3 * at.dear)
+    return [(half_mw, shedding), (pmax_mw, 1.5 * shedding)], [(half_mw, 0.0), (pmax_mw, 0.02 * at.cost)]
+
+
+def _renewables(row: Row, mw: float, at: Levels) -> tuple[Curve, Curve]:
+    """Wind and sun cost nothing, and are the last to be turned down."""
+    return [(row["pmax_mw"], 0.01 * at.cost)], [(row["pmax_mw"], min(at.cheap, 0.0) - 0.01 * at.cost)]
+
+
+def _biogas(row: Row, mw: float, at: Levels) -> tuple[Curve, Curve]:
+    return [(mw, 0.2 * at.cost), (row["pmax_mw"], at.dear)], [(row["pmax_mw"], 0.1 * at.cost)]
+
+
+_CURVES = {
+    "thermal": _thermal,
+    "hydro": _hydro,
+    "pumping": _pump,
+    "battery": _battery,
+    "load_portfolio": _load_portfolio,
+    "res_portfolio": _renewables,
+    "controllable_res_portfolio": _biogas,
 }
-_CAPACITY_EUR_PER_MW_H = {"fcr": 14.0, "afrr": 11.0, "mfrr": 4.0}
 
 
-def _edges_mw(row: Row) -> list[float]:
-    """Where an entity's steps begin and end, in MW of net injection."""
-    pmax_mw, pmin_mw = row["pmax_mw"], row.get("pmin_mw", 0.0)
-    if row["kind"] == "pumping":
-        return [-pmax_mw, 0.0]
-    if row["kind"] == "battery":
-        return [-row.get("charge_mw", pmax_mw), 0.0, pmax_mw]
-    if row["kind"] == "thermal":
-        first_mw = pmin_mw or pmax_mw / 3
-        # A lignite unit keeps the last tenth of what it has for the dearest hours.
-        second_mw = 0.9 * row["available_mw"] if row.get("fuel") == "lignite" else (first_mw + pmax_mw) / 2
-        return [0.0, round(first_mw, 1), round(max(second_mw, first_mw), 1), pmax_mw]
-    return [0.0, pmax_mw] if row["kind"] == "res_portfolio" else [0.0, round(pmax_mw / 2, 1), pmax_mw]
-
-
-def _steps(
-    row: Row, costs: Costs, day: date, period: int | None, first_price: float | None = None
-) -> list[dict[str, object]]:
-    """An entity's offer in both directions. `first_price` replaces the price of the step that begins at 0 MW."""
-    cost = costs.marginal(row)
-    scale = {"up": 1.0, "down": 1.0 if "res" in row["kind"] else costs.downward_share}
-    multiples_of = _MULTIPLES["lignite" if row.get("fuel") == "lignite" else row["kind"]]
-    steps: list[dict[str, object]] = []
-    for direction, multiples in zip(("up", "down"), multiples_of, strict=True):
-        key = {"day": day, "period": period, "entity": row["entity"], "direction": direction}
-        for (from_mw, to_mw), multiple in zip(pairwise(_edges_mw(row)), multiples, strict=True):
-            if to_mw <= from_mw:
-                continue
-            price = round(multiple * cost * scale[direction], 2) if first_price is None or from_mw else first_price
+def _offer(row: Row, curve: Curve) -> Offer:
+    """A curve as a valid offer: over the entity's whole range, in steps of at least 1 MW, at prices that never fall."""
+    pmax_mw = row["pmax_mw"]
+    from_mw = {"pumping": -pmax_mw, "battery": -row.get("charge_mw", pmax_mw)}.get(row["kind"], 0.0)
+    top_mw, steps = curve[-1][0], list[Step]()
+    for at, (end_mw, price) in enumerate(curve):
+        to_mw = top_mw if end_mw > top_mw - _SMALLEST_STEP_MW else round(end_mw, 1) + 0.0
+        if to_mw - from_mw >= _SMALLEST_STEP_MW or to_mw == top_mw > from_mw:
             # A load is switched off in whole blocks.
-            min_mw = to_mw - from_mw if row["kind"] == "load_portfolio" and from_mw else None
-            steps.append({**key, "from_mw": from_mw, "to_mw": to_mw, "min_mw": min_mw, "price_eur_per_mwh": price})
-    return steps
+            min_mw = to_mw - from_mw if row["kind"] == "load_portfolio" and steps else 0.0
+            steps.append(Step(from_mw, to_mw, round(min(price for _, price in curve[at:]), 2), min_mw))
+            from_mw = to_mw
+    return tuple(steps)
 
 
-def peak_hour(tables: Tables, day: date, zone: str) -> range:
-    """The four periods, indexed from 0, of the hour with the highest residual load."""
-    first = 4 * int(np.argmax(zone_series(tables, day)[zone].residual_forecast_mw.reshape(-1, 4).mean(axis=1)))
-    return range(first, first + 4)
+def offer_rows(offers: Sequence[Offer], **key: object) -> list[dict[str, object]]:
+    """One offer for each period, as rows: the commonest for the whole day, and the others for their own periods."""
+    usual, _ = Counter(offers).most_common(1)[0]
+    by_period = {None: usual} | {period: offer for period, offer in enumerate(offers, 1) if offer != usual}
+    return [
+        {**key, "period": period, "from_mw": from_mw, "to_mw": to_mw, "price": price, "min_mw": min_mw or None}
+        for period, offer in by_period.items()
+        for from_mw, to_mw, price, min_mw in offer
+    ]
 
 
 def energy_offers(tables: Tables, day: date) -> pd.DataFrame:
-    """For each unit that has no offer: steps up and down at multiples of its marginal cost."""
-    costs, lacking = Costs(tables, day), entities_without(tables, day, "energy_offers")
-    rows, entities = [], in_market(tables["entities"], day)
-    available_mw = entities["entity"].map(tables["declarations"].groupby("entity")["available_mw"].max()).astype(float)
-    for row in records(entities.assign(available_mw=np.fmin(available_mw, entities["pmax_mw"]))):
-        if row["entity"] in lacking:
-            rows += _steps(row, costs, day, None)
-            if row["kind"] == "load_portfolio":
-                # It sheds half for nothing in the peak hour, so that every day has an event to settle.
-                for t in peak_hour(tables, day, row["zone"]):
-                    rows += _steps(row, costs, day, t + 1, first_price=0.0)
-    return modelled("energy_offers", rows, "marginal cost with mark-ups")
-
-
-def capacity_offers(tables: Tables, day: date) -> pd.DataFrame:
-    """For each unit that has no offer: one step for all it can give of each product, near a typical price."""
-    entities, replaced = in_market(tables["entities"], day), tables["offer_replacements"]
-    offered = {*tables["capacity_offers"]["entity"], *replaced.loc[replaced["offer"].isin(PRODUCTS), "entity"]}
-    lacking = entities[entities["kind"].isin(DISPATCHABLE_KINDS) & ~entities["entity"].isin(offered)]
-    rows: list[dict[str, object]] = []
-    for row in records(lacking):
-        for product in PRODUCTS:
-            if row.get(f"{product}_mw"):
-                typical = _CAPACITY_EUR_PER_MW_H[product.split("_")[0]]
-                price = typical * generator(day, product, row["entity"]).uniform(0.7, 1.3)
-                step = {"from_mw": 0.0, "to_mw": row[f"{product}_mw"], "price_eur_per_mw_h": round(price, 2)}
-                rows.append({"day": day, "entity": row["entity"], "product": product, **step})
-    return modelled("capacity_offers", rows, "typical capacity prices")
+    """Both directions, for each unit that has no offer. `tables` has the market schedules."""
+    if not (lacking := entities_without(tables, day, "energy_offers")):
+        return modelled("energy_offers", [], "")
+    costs = Costs(tables, day)
+    scheduled_mw = arrays(tables["schedules"], ["entity"], "mw", len(costs.day_ahead))
+    rows: dict[str, list[dict[str, object]]] = {f"mark-ups on {costs.basis}": [], demo.EVENT: []}
+    for row in (row for row in records(in_market(tables["entities"], day)) if row["entity"] in lacking):
+        levels, how = _levels(costs, row), next(iter(rows))
+        mw = np.nan_to_num(scheduled_mw.get(row["name"], np.zeros(len(levels)))).tolist()
+        curves = [_CURVES[row["kind"]](row, *period) for period in zip(mw, levels, strict=True)]
+        if row["kind"] == "load_portfolio" and demo.is_demo(tables):
+            how = demo.EVENT
+            for t in demo.peak_hour(tables, day, row["zone"]):
+                (first, *others), down = curves[t]
+                curves[t] = [(first[0], 0.92 * levels[t].up), *others], down
+        for direction, own in zip(("up", "down"), zip(*curves, strict=True), strict=True):
+            offers = [_offer(row, curve) for curve in own]
+            rows[how] += offer_rows(offers, day=day, entity=row["entity"], direction=direction)
+    frames = {how: pd.DataFrame(own).rename(columns={"price": "price_eur_per_mwh"}) for how, own in rows.items()}
+    return combine(INPUT_TABLES["energy_offers"], [modelled("energy_offers", own, how) for how, own in frames.items()])

@@ -1,4 +1,4 @@
-"""Modelled market schedules: an energy-only market that clears on its own, slightly wrong, view of the load."""
+"""Modelled market schedules where the day-ahead volumes are not known: an energy-only market."""
 
 from dataclasses import replace
 from datetime import date
@@ -9,13 +9,13 @@ import pandas as pd
 from zygos.market.missing import entities_without
 from zygos.market.participants import market_day, portfolio_res_mw
 from zygos.market.system import zone_series
+from zygos.reference.bids import with_bids
+from zygos.reference.demo import unbought_mw
 from zygos.reference.passive import share_out
 from zygos.reference.shapes import wander
 from zygos.tables.frames import Tables, modelled
 from zygos_models import calendar
 from zygos_models.exchange import clear_exchange
-from zygos_models.feasibility.settings import FeasibilitySettings
-from zygos_models.market import Array, Participant
 
 _LOAD_ERROR_SHARE = 0.012
 """How far the market's view of the load is from the operator's forecast, as a standard deviation."""
@@ -30,6 +30,7 @@ def schedules(tables: Tables, day: date) -> pd.DataFrame:
     error_mw = {
         zone: np.repeat(_LOAD_ERROR_SHARE * wander(day, f"market error {zone}", known.periods // 4, 0.7), 4)
         * known.load_forecast_mw
+        - unbought_mw(tables, day, zone)
         for zone, known in zones.items()
     }
     # Load portfolios stay out of the exchange: their events then come from the real-time market.
@@ -40,7 +41,7 @@ def schedules(tables: Tables, day: date) -> pd.DataFrame:
         if member not in bidders:
             found[member.name] = member.schedule_mw
             unmet_mw[member.entity.zone] -= member.entity.sign * member.schedule_mw
-    on_gas = tuple(bidder.on_primary_fuel() for bidder in bidders)
+    on_gas = with_bids([bidder.on_primary_fuel() for bidder in bidders], tables, day)
     cleared, flows = clear_exchange(
         replace(market, participants=on_gas, net_demand_mw=unmet_mw).resampled(factor=quarters)
     )
@@ -48,8 +49,6 @@ def schedules(tables: Tables, day: date) -> pd.DataFrame:
         during = slice(flow.t * quarters, (flow.t + 1) * quarters)
         unmet_mw[flow.from_zone][during] += flow.flow_mw
         unmet_mw[flow.to_zone][during] -= flow.flow_mw
-    if day >= FeasibilitySettings.in_force_from:
-        _skip_one_soak(bidders, cleared)
     for member in bidders:
         found[member.name] = np.repeat(cleared[member.name], quarters).round(3) + 0.0
         unmet_mw[member.entity.zone] -= member.entity.sign * found[member.name]
@@ -71,13 +70,3 @@ def schedules(tables: Tables, day: date) -> pd.DataFrame:
         for period, mw in enumerate(found[name].tolist(), 1)
     ]
     return modelled("schedules", rows, "a least-cost energy market")
-
-
-def _skip_one_soak(bidders: tuple[Participant, ...], cleared: dict[str, Array]) -> None:
-    """The real exchange ignores start-up profiles, so one unit that starts goes straight from zero to its minimum."""
-    for member in bidders:
-        mw, pmin_mw = cleared[member.name], min(unit.pmin_mw for unit in member.entity.units)
-        soaking = (mw > 0) & (mw < pmin_mw) & (np.diff(mw, append=0) > 0)
-        if soaking.any():
-            mw[soaking] = 0.0
-            return

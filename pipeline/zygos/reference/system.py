@@ -8,20 +8,24 @@ import pandas as pd
 from zygos.market.entities import in_market
 from zygos.market.system import SystemSeries, zone_series
 from zygos.reference.fleet import CRETE
-from zygos.reference.shapes import load_shape, sun_shape, wander
+from zygos.reference.shapes import sun_shape, wander
+from zygos.reference.site import is_reference_fleet
 from zygos.tables import INPUT_TABLES
 from zygos.tables.frames import Tables, combine, modelled
 from zygos_models import calendar
 from zygos_models.entities import DEFAULT_ZONE
 from zygos_models.market import Array
 
-_DEMO_PEAK_MW = 7_000
 _FORECAST_ERROR_SHARE = 0.015
 """The standard deviation of the residual load's error, as a share of the load."""
 _CLOSENESS_PER_PERIOD = 0.85
 """How much of a real measurement's error is left one period away from it."""
 _RESERVED_FOR_SHARE = 0.1
 """The error, as a share of the load, that reserves are sized for."""
+_ALL_RES_CLEARS_FROM = 5.0
+"""The day-ahead price, in €/MWh, from which all renewables are taken to have sold their forecast."""
+_LEAST_UNITS_SHARE = 0.2
+"""The share of the load that units keep at the sunniest hours, as ENTSO-E's output of 2025 and 2026 shows."""
 _REQUIRED_SHARES = {
     "fcr_up": 0.008,
     "fcr_down": 0.008,
@@ -32,7 +36,7 @@ _REQUIRED_SHARES = {
 }
 
 
-def _rows(day: date, zone: str, series: str, mw: Array, how: str) -> pd.DataFrame:
+def system_rows(day: date, zone: str, series: str, mw: Array, how: str) -> pd.DataFrame:
     """A row for each period in which `mw` is not NaN."""
     starts = calendar.period_starts(day)
     frame = pd.DataFrame(
@@ -43,14 +47,21 @@ def _rows(day: date, zone: str, series: str, mw: Array, how: str) -> pd.DataFram
 
 def _fill(known: SystemSeries, series: str, mw: Array, how: str) -> pd.DataFrame:
     """`mw` as rows, for the periods in which `series` was not given."""
-    return _rows(known.day, known.zone, series, np.where(np.isnan(known.given(series)), mw, np.nan), how)
+    return system_rows(known.day, known.zone, series, np.where(np.isnan(known.given(series)), mw, np.nan), how)
 
 
-def demo_load(day: date) -> pd.DataFrame:
-    """The one input that a day cannot do without. The rest of the demo is modelled like any other day's gaps."""
-    starts = calendar.period_starts(day)
-    mw = _DEMO_PEAK_MW * load_shape(starts) * (1 + 0.005 * wander(day, "demo load", len(starts)))
-    return _rows(day, DEFAULT_ZONE, "load_forecast", mw, "generated for the demo")
+def res_as_sold(tables: Tables, day: date) -> pd.DataFrame:
+    """What renewables sold day-ahead, which unlike ENTSO-E's wind and solar includes small hydro and biomass.
+
+    At a price near zero some of them did not clear, and the forecast of wind and solar counts if it is more.
+    """
+    known = SystemSeries(tables["system"], day, DEFAULT_ZONE)
+    sold_mw = known.given("day_ahead_res")
+    if known.has("res_forecast") or np.isnan(sold_mw).any() or not is_reference_fleet(tables):
+        return modelled("system", [], "")
+    withheld = known.given("day_ahead_price") < _ALL_RES_CLEARS_FROM
+    mw = np.where(withheld, np.fmax(sold_mw, known.res_forecast_mw), sold_mw)
+    return _fill(known, "res_forecast", mw, "what renewables sold day-ahead")
 
 
 def res_forecasts(tables: Tables, day: date) -> pd.DataFrame:
@@ -102,10 +113,14 @@ def import_schedules(tables: Tables, day: date) -> pd.DataFrame:
 
 
 def measurements(tables: Tables, day: date) -> pd.DataFrame:
-    """The forecast with a wandering error, which near a real measurement stays close to that one's error."""
+    """The forecast with a wandering error, which near a real measurement stays close to that one's error.
+
+    On the Greek system it also lacks the renewables that would be curtailed, as a real measurement does.
+    """
     parts = []
     for known in zone_series(tables, day).values():
         forecast_mw, actual_mw = known.residual_forecast_mw, known.residual_actual_mw
+        forecast_mw = forecast_mw + _curtailment_mw(tables, known)
         noise = wander(day, f"forecast error {known.zone}", known.periods)
         error_mw = _FORECAST_ERROR_SHARE * known.load_forecast_mw * noise
         if (seen := np.flatnonzero(~np.isnan(actual_mw))).size:
@@ -113,15 +128,56 @@ def measurements(tables: Tables, day: date) -> pd.DataFrame:
             closeness = _CLOSENESS_PER_PERIOD ** np.abs(periods[:, None] - seen).min(axis=1)
             error_mw += closeness * (np.interp(periods, seen, (actual_mw - forecast_mw)[seen]) - error_mw)
         residual_mw = np.where(np.isnan(actual_mw), forecast_mw + error_mw + known.fixed_mw, np.nan)
-        parts.append(_rows(day, known.zone, "residual_load_actual", residual_mw, "the forecast with a seeded error"))
-        if known.has("net_import_schedule"):
-            # An error beyond what reserves are sized for means that the real exchanges were not the modelled ones.
-            error_mw = np.where(np.isnan(actual_mw), error_mw, actual_mw - forecast_mw)
-            covered_mw = _RESERVED_FOR_SHARE * known.load_forecast_mw
-            beyond_mw = error_mw - np.clip(error_mw, -covered_mw, covered_mw)
-            how = "the schedule, plus any error beyond a tenth of the load"
-            parts.append(_fill(known, "net_import_actual", known.given("net_import_schedule") + beyond_mw, how))
+        parts.append(
+            system_rows(day, known.zone, "residual_load_actual", residual_mw, "the forecast with a seeded error")
+        )
     return combine(INPUT_TABLES["system"], parts)
+
+
+def _curtailment_mw(tables: Tables, known: SystemSeries) -> Array:
+    """The forecast renewables that the system has no room for, beside its imports and the units that must stay on."""
+    if not is_reference_fleet(tables):
+        return np.zeros(known.periods)
+    left_for_units_mw = known.residual_forecast_mw - known.optional("net_import_schedule")
+    return np.maximum(_LEAST_UNITS_SHARE * known.load_forecast_mw - left_for_units_mw, 0.0)
+
+
+def _error_seen_mw(known: SystemSeries, curtailment_mw: Array) -> Array:
+    """By the end of each period, how far the last measurement lay above the forecast. It starts at 0.
+
+    A measurement has lost the renewables that were curtailed, which is no error of the forecast.
+    """
+    error_mw = known.residual_actual_mw - known.residual_forecast_mw - curtailment_mw
+    seen_mw = np.zeros(known.periods)
+    for periods in known.measured_over("residual_load_actual", "load_actual", "wind_actual", "solar_actual"):
+        seen_mw[periods.stop - 1 :] = error_mw[periods].mean()
+    return seen_mw
+
+
+def measured_imports(tables: Tables, day: date) -> pd.DataFrame:
+    """The schedule. An error beyond what reserves are sized for is taken to be traded away, once it has been seen."""
+    parts = []
+    for known in (known for known in zone_series(tables, day).values() if known.has("net_import_schedule")):
+        error_mw = _error_seen_mw(known, _curtailment_mw(tables, known))
+        covered_mw = _RESERVED_FOR_SHARE * known.load_forecast_mw
+        beyond_mw = error_mw - np.clip(error_mw, -covered_mw, covered_mw)
+        how = "the schedule, plus any error beyond a tenth of the load"
+        parts.append(_fill(known, "net_import_actual", known.given("net_import_schedule") + beyond_mw, how))
+    return combine(INPUT_TABLES["system"], parts)
+
+
+def short_term_forecasts(tables: Tables, day: date) -> pd.DataFrame:
+    """On a day of curtailment, what real time expects: the forecast with that curtailment, and the last error seen.
+
+    The measurements' plain error would swing by gigawatts as curtailment begins and ends, and always an hour late.
+    """
+    known = SystemSeries(tables["system"], day, DEFAULT_ZONE)
+    curtailment_mw = _curtailment_mw(tables, known)
+    if not curtailment_mw.any():
+        return modelled("system", [], "")
+    error_mw = np.concatenate(([0.0], _error_seen_mw(known, curtailment_mw)[:-1]))
+    expected_mw = known.residual_forecast_mw + known.fixed_mw + curtailment_mw + error_mw
+    return _fill(known, "residual_load_short_term", expected_mw, "the forecast, its curtailment and the last error")
 
 
 def requirements(tables: Tables, day: date) -> pd.DataFrame:

@@ -184,7 +184,8 @@ def test_crete_s_flow_is_load_on_the_mainland_from_the_best_source_there_is():
     totals = {"load_mw": np.full(96, 4000.0), "res_mw": np.zeros(96), "net_import_mw": np.zeros(96)}
     for measured, crete_mw in ((False, 280), (True, 210)):
         shares = share_out(tables, DAY, "GR", **totals, measured=measured)
-        assert (shares["CRETE"][0], sum(shares.values())[0]) == (crete_mw, pytest.approx(4000))
+        loads_mw = sum(mw for name, mw in shares.items() if not name.startswith(("IMPORTS", "EXPORTS")))
+        assert (shares["CRETE"][0], loads_mw[0]) == (crete_mw, pytest.approx(4000))
 
 
 def test_imbabe_s_outcomes_are_series_of_the_day_and_may_be_negative():

@@ -7,8 +7,8 @@ from datetime import date
 from zygos.market.dated_rules import breaches_of_dated_rules
 from zygos.market.missing import missing_inputs
 from zygos.market.periods import spans
+from zygos.reference.demo import demo_tables
 from zygos.reference.site import is_own_site, with_reference_site
-from zygos.reference.system import demo_load
 from zygos.settings import Settings
 from zygos.sources.files import SourceFile
 from zygos.sources.gather import Gathered, for_dispatch_day
@@ -77,7 +77,7 @@ def ingest(
 
     tables = map_published(gathered.files, site, day, notes, isp_run)
     if demo:
-        tables["system"] = demo_load(day)
+        tables |= demo_tables(tables, day)
     else:
         tables["initial_conditions"] = with_closing_state(tables, earlier, day, settings)
         tables |= with_earlier_offers(tables, earlier)
