@@ -20,6 +20,7 @@ from zygos_models.errors import InputError, ZygosError
 __all__ = [
     "InputError",
     "ZygosError",
+    "backtest",
     "baseline",
     "charges",
     "day",
@@ -114,6 +115,34 @@ def settlement(inputs: GivenInputs, day: date | str, settings: GivenSettings = N
     from zygos.api.days import run_alone
 
     return _all_noted(*run_alone("settlement", Request.of(inputs, settings), as_day(day)))
+
+
+def backtest(
+    inputs: GivenInputs,
+    day: date | str,
+    settings: GivenSettings = None,
+    *,
+    to: date | str | None = None,
+    out: Place | None = None,
+) -> dict[str, pd.DataFrame]:
+    """Replay real days in memory, and score them: `summary`, `fuels`, `units`, `prices`, `directions` and `nodal`.
+
+    With `out`, it also writes them to that folder, as the command does.
+
+        api.backtest(["admie", "henex", "fuel-prices"], "2022-01-17", to="2022-01-23")["summary"]
+    """
+    from zygos.api import backtests
+
+    first, last, notes = as_day(day), as_day(to or day), list[str]()
+    if last < first:
+        raise InputError(f"the last day, {last}, is before the first, {first}")
+    try:
+        tables = backtests.in_memory(Request.of(inputs, settings), list(pd.date_range(first, last).date), notes.append)
+    except InputError as error:
+        raise InputError("\n".join([str(error), *notes])) from None
+    if out:
+        backtests.save(tables, Path(out))
+    return _all_noted(tables, notes)
 
 
 def settle(
