@@ -127,7 +127,7 @@ def backtest(
 ) -> dict[str, pd.DataFrame]:
     """Replay real days in memory, and score them: `summary`, `fuels`, `units`, `prices`, `directions` and `nodal`.
 
-    With `out`, it also writes them to that folder, as the command does.
+    With `out`, it also writes them and a page of plots to that folder.
 
         api.backtest(["admie", "henex", "fuel-prices"], "2022-01-17", to="2022-01-23")["summary"]
     """

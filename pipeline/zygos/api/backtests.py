@@ -10,7 +10,8 @@ import pandas as pd
 from zygos.api.request import Request
 from zygos.present.backtest.day import Comparison
 from zygos.present.backtest.scores import scored
-from zygos.present.saving import save_csv
+from zygos.present.pages.backtest import backtest_page
+from zygos.present.saving import save_csv, saving
 from zygos.sources.files import SourceFile
 from zygos.sources.gather import distinct
 from zygos.steps.day import leading_to
@@ -25,18 +26,14 @@ Tell = Callable[[str], None]
 """Hears each note as it arises."""
 
 
-def evidence(request: Request, tell: Tell) -> list[SourceFile]:
-    """Every file that can be read. One whose name has a day may be broken: that stops only the day itself."""
-    notes: list[str] = []
-    files = request.inputs.read_around(date.min, notes)
-    for note in notes:
-        tell(note.removesuffix(f" (not needed for {date.min})"))
-    return distinct(files)
+def evidence(request: Request) -> list[SourceFile]:
+    """Every file that can be read. One whose name has a day may be broken: that stops only that day, with its error."""
+    return distinct(request.inputs.read_around(date.min, []))
 
 
 def in_memory(request: Request, days: Sequence[date], tell: Tell) -> dict[str, pd.DataFrame]:
     """Run each day from the one before, and score it. A day that cannot be run is left out, with a note."""
-    files, compared, memory = evidence(request, tell), [], None
+    files, compared, memory = evidence(request), [], None
     for day in days:
         memory = DayInMemory(day, memory)
         try:
@@ -79,6 +76,8 @@ def as_stored(
 
 
 def save(tables: Mapping[str, pd.DataFrame], out: Path) -> None:
-    """Each table as OUT/TABLE.csv."""
+    """Each table as OUT/TABLE.csv, and the page of plots as OUT/backtest.html."""
     for name, rows in tables.items():
         save_csv(rows, out / f"{name}.csv")
+    with saving(out / "backtest.html") as draft:
+        draft.write_text(backtest_page(tables), encoding="utf-8")

@@ -20,7 +20,7 @@ _TABLES = ["summary", "fuels", "units", "prices", "directions", "nodal"]
 @click.argument("more_inputs", type=EXISTING, nargs=-1, metavar="")
 @click.option("--in-memory", is_flag=True, help="Store nothing: no database and no Airflow.")
 @click.option("--table", type=click.Choice(_TABLES), default="summary", show_default=True)
-@click.option("--out", type=click.Path(file_okay=False, path_type=Path), help="Also write every table to this folder.")
+@click.option("--out", type=click.Path(file_okay=False, path_type=Path), help="Also write all tables, and plots, here.")
 @settings_option
 def backtest(
     day: date,
@@ -48,7 +48,7 @@ def backtest(
         from zygos.api.stored import stored
 
         with stored() as connection:
-            files = backtests.evidence(request, _tell)
+            files = backtests.evidence(request)
             _run_and_store(days, folders, settings_file)
             tables = backtests.as_stored(connection, request, days, files)
     if out:

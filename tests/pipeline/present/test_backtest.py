@@ -11,6 +11,7 @@ from zygos import api
 from zygos.cli import zygos
 from zygos.present.backtest.day import Comparison
 from zygos.present.backtest.scores import scored
+from zygos.present.pages.backtest import backtest_page
 from zygos.reference.site import with_reference_site
 from zygos.reference.system import system_rows
 from zygos.steps.contract import no_tables
@@ -83,6 +84,14 @@ def test_the_earlier_columns_keep_their_places(found):
         assert " ".join(found[name]).startswith(columns)
 
 
+def test_the_page_plots_what_was_scored(found):
+    page = backtest_page(found)
+    assert all(
+        words in page for words in ("Backtest of 2026-03-11", "Imbalance price", "Curtailment", "modelled inputs")
+    )
+    assert "Energy by unit" not in page  # No SCADA was given.
+
+
 def test_in_memory_a_day_that_cannot_run_is_left_out(tmp_path):
     (tmp_path / "20260429_IMBABE_01.xlsx").write_bytes(imbabe(date(2026, 4, 29), days=2))
     (tmp_path / "20260430_ISP1UnitAvailabilities_01.xlsx").write_text("<html><body>Not found</body></html>")
@@ -91,5 +100,6 @@ def test_in_memory_a_day_that_cannot_run_is_left_out(tmp_path):
     assert done.exit_code == 0, done.output
     assert "2026-04-30 is left out" in done.stderr
     assert set(pd.read_csv(tmp_path / "out/prices.csv")["day"]) == {"2026-04-29"}
+    assert "Backtest of 2026-04-29" in (tmp_path / "out/backtest.html").read_text()
     with pytest.raises(api.InputError, match=r"(?s)nothing to compare.*2026-04-30 is left out"):
         api.backtest(tmp_path, "2026-04-30")
