@@ -4,7 +4,9 @@ Passing over a statement could leave the loads a thousand times too large. So on
 it assigns, and the file is refused if the case needs that.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain, repeat
 from typing import Any
 
 import numpy as np
@@ -13,8 +15,8 @@ from zygos.sources.research.matlab_functions import (
     COLUMNS,
     CONSTANTS,
     FUNCTIONS,
-    INDEX_FUNCTIONS,
     MOST_CELLS,
+    OF_SEVERAL_RESULTS,
     OPERATORS,
 )
 from zygos.sources.research.matlab_syntax import MatlabError, Node, parse
@@ -99,11 +101,9 @@ class _Run:
             case "leave", _:
                 return node.text
             case "if", (condition, then, otherwise):
-                holds = self._numbers(condition)
-                return self._run(then if holds.size and holds.all() else otherwise)
-            case "for", (over, body):
-                for column in self._numbers(over).T:
-                    self.variables[node.text] = _matrix(column[:, None], node.line)
+                return self._run(then if self._holds(condition) else otherwise)
+            case "for" | "while", (_, body):
+                for _ in self._turns(node):
                     if (left := self._run(body)) in ("break", "return"):
                         return left if left == "return" else None
             case "assign", (target, source) if target.kind == "matrix":
@@ -115,13 +115,32 @@ class _Run:
                     raise MatlabError("", node.line)
         return None
 
+    def _holds(self, condition: Node) -> bool:
+        values = self._numbers(condition)
+        return bool(values.size and values.all())
+
+    def _turns(self, loop: Node) -> Iterator[None]:
+        """Yields before each turn of a loop. A `for` takes its variable through the columns of a matrix."""
+        if loop.kind == "while":
+            while self._holds(loop.parts[0]):
+                yield
+            return
+        for column in self._numbers(loop.parts[0]).T:
+            self.variables[loop.text] = _matrix(column[:, None], loop.line)
+            yield
+
     def _assign_several(self, targets: list[Node], source: Node) -> None:
         name, *arguments = source.parts if source.kind == "index" else (source,)
-        numbers = self._numbers(arguments[0]).shape if name.text == "size" else INDEX_FUNCTIONS.get(name.text, ())
-        for i, target in enumerate(targets):
-            self._assign(
-                target, _matrix(float(numbers[i]), source.line) if i < len(numbers) else MatlabError("", source.line)
-            )
+        if len(targets) == 1:
+            self._assign(targets[0], self._tried(source))
+            return
+        try:
+            results = OF_SEVERAL_RESULTS[name.text](*(1.0 * self._numbers(each) for each in arguments))
+            values: list[Value] = [_matrix(each, source.line) for each in results]
+        except (MatlabError, *_FAULTS):
+            values = []
+        for target, value in zip(targets, chain(values, repeat(MatlabError("", source.line))), strict=False):
+            self._assign(target, value)
 
     def _assign(self, target: Node, value: Value) -> None:
         if target.kind == "name":
@@ -133,8 +152,8 @@ class _Run:
         old = self._stored(owner)
         try:
             if isinstance(old, MatlabError):
-                return
-            if target.kind == "field" and not isinstance(old, str):
+                value = old
+            elif target.kind == "field" and not isinstance(old, str):
                 value = (old if isinstance(old, dict) else {}) | {target.text: value}
             elif isinstance(value, Matrix) and isinstance(old, Matrix | None):
                 value = self._with_cells(old or _matrix(np.zeros((0, 0)), target.line), subscripts, value)
@@ -182,15 +201,18 @@ class _Run:
         for size, node in zip(
             matrix.values.shape if len(subscripts) > 1 else [matrix.values.size], subscripts, strict=True
         ):
-            self._ends.append(size)
-            try:
-                given = np.ones(size, bool) if node.kind == "all" else self._numbers(node).ravel("F")
-            finally:
-                self._ends.pop()
+            given = np.ones(size, bool) if node.kind == "all" else self._subscript(node, size).ravel("F")
             if given.dtype != bool and not ((given >= 1) & (given % 1 == 0)).all():
                 raise IndexError(given)
             places.append(np.flatnonzero(given) if given.dtype == bool else given.astype(int) - 1)
         return places
+
+    def _subscript(self, node: Node, end: int) -> Any:
+        self._ends.append(end)
+        try:
+            return self._numbers(node)
+        finally:
+            self._ends.pop()
 
     def _tried(self, node: Node) -> Value:
         try:
@@ -245,6 +267,8 @@ class _Run:
                 return {str(name): value for name, value in zip(given[::2], given[1::2], strict=True)}
             case "isfield", [dict() as fields, str() as name]:
                 return _matrix(name in fields, function.line)
+            case "strcmp" | "isequal", [str(), str()] as texts:
+                return _matrix(texts[0] == texts[1], function.line)
             case "rmfield", [dict() as fields, str() as name]:
                 return {key: value for key, value in fields.items() if key != name}
             case "toggle_dcline", [dict() as fields, "off"]:
@@ -262,8 +286,18 @@ class _Run:
                 return Matrix(matrix.values[np.ix_(rows, columns)], [matrix.rows[i] for i in rows])
             case places:
                 cells = matrix.values.ravel("F")[places[0]]
-                as_row = len(matrix.values) == 1 and subscripts[0].kind != "all"
-                return _matrix(cells if as_row else cells[:, None], owner.line)
+                return _matrix(cells.reshape(self._shape_taken(matrix, subscripts[0]), order="F"), owner.line)
+
+    def _shape_taken(self, matrix: Matrix, subscript: Node) -> tuple[int, ...]:
+        """With one subscript, a vector's cells lie as the vector does, and any others as the subscript does."""
+        if subscript.kind == "all":
+            return -1, 1
+        given, shape = self._subscript(subscript, matrix.values.size), matrix.values.shape
+        if shape.count(1) == 1 and 1 in given.shape:
+            return (1, -1) if shape[0] == 1 else (-1, 1)
+        if given.dtype == bool:
+            return (1, -1) if len(given) == 1 else (-1, 1)
+        return tuple(given.shape)
 
     def _stacked(self, node: Node) -> Matrix:
         """The matrix between square brackets, whose cells can be matrices themselves."""

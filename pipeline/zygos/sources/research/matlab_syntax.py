@@ -19,7 +19,7 @@ _BY_PRECEDENCE = (
     ("+", "-"), ("*", "/", ".*", "./"),
 )  # fmt: skip
 _UNARY = ("+", "-", "~", "!")
-_ENDS = ("end", "endif", "endfor", "endfunction")
+_ENDS = ("end", "endif", "endfor", "endwhile", "endswitch", "endfunction")
 _COMMANDS = ("clear", "clc", "close", "format", "warning")
 """They take words without brackets."""
 
@@ -63,7 +63,7 @@ def _tokens(text: str) -> Iterator[_Token]:
     brackets: list[_Token] = []
     while at < len(text):
         in_matrix = bool(brackets) and brackets[-1].text in "[{"
-        after_value = last.kind != "sign" or last.text in (")", "]", "}", "'", ".'")
+        after_value = last.text != "case" if last.kind != "sign" else last.text in (")", "]", "}", "'", ".'")
         if in_matrix and last.text in ("[", ";") and (found := _PLAIN_ROW.match(text, at)):
             kind = "row"
         elif not (after_value and not (spaced and in_matrix)) and (found := _STRING.match(text, at)):
@@ -149,11 +149,12 @@ class _Parser:
         if self._take("if"):
             return self._branches(line)
         if self._take("for"):
-            variable = self._primary()
-            self._need("=")
-            loop = Node("for", line, variable.text, (self._expression(), self.block(*_ENDS)))
-            self._need(*_ENDS)
-            return loop
+            return self._for(line)
+        if self._take("while"):
+            return Node("while", line, parts=(self._expression(), self._body()))
+        if self._take("switch"):
+            subject, _ = self._expression(), self.block("case", "otherwise", *_ENDS)
+            return self._cases(subject)
         if word := self._take("return", "break", "continue"):
             return Node("leave", line, word)
         if self._next.text in _COMMANDS and self._tokens[self._at + 1].text != "=":
@@ -169,9 +170,30 @@ class _Parser:
         condition, then = self._expression(), self.block("elseif", "else", *_ENDS)
         if self._take("elseif"):
             return Node("if", line, parts=(condition, then, self._branches(line)))
-        otherwise = self.block(*_ENDS) if self._take("else") else Node("block", line)
+        self._take("else")
+        return Node("if", line, parts=(condition, then, self._body()))
+
+    def _cases(self, subject: Node) -> Node:
+        """The rest of a `switch`, as a chain of `if`s."""
+        line = self._next.line
+        if not self._take("case"):
+            self._take("otherwise")
+            return self._body()
+        matches = Node("index", line, parts=(Node("name", line, "isequal"), subject, self._expression()))
+        return Node("if", line, parts=(matches, self.block("case", "otherwise", *_ENDS), self._cases(subject)))
+
+    def _for(self, line: int) -> Node:
+        bracketed, variable = self._take("("), self._primary()
+        self._need("=")
+        over = self._expression()
+        if bracketed:
+            self._need(")")
+        return Node("for", line, variable.text, (over, self._body()))
+
+    def _body(self) -> Node:
+        body = self.block(*_ENDS)
         self._need(*_ENDS)
-        return Node("if", line, parts=(condition, then, otherwise))
+        return body
 
     def _expression(self, level: int = 0) -> Node:
         if level == len(_BY_PRECEDENCE):
@@ -205,6 +227,8 @@ class _Parser:
             return self._matrix(token.line)
         if self._next.text == "{":
             return self._cells()
+        if self._take("@"):
+            return self._handle(token.line)
         if token.kind not in ("name", "number", "string", "row"):
             raise self._unexpected()
         self._at += 1
@@ -217,6 +241,13 @@ class _Parser:
             else:
                 found = Node("index", token.line, parts=(found, self._cells()))
         return found
+
+    def _handle(self, line: int) -> Node:
+        """`@name` or `@(x) expression`, such as a callback. Like a cell array, it is read but has no value."""
+        if self._take("("):
+            list(self._arguments())
+        self._expression()
+        return Node("handle", line)
 
     def _arguments(self) -> Iterator[Node]:
         while not self._take(")"):

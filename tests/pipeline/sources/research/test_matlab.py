@@ -48,6 +48,18 @@ def x_of(tmp_path, statements):
             "mpc.names = {'a; }%' 1; 'it''s', [2]}; mpc.a.b.c = sparse(1); mpc.note = 'x'; mpc.x(1) = 0;",
             [[0, 2], [3, 4]],
         ),
+        ("mpc.s = cellfun(@num2str, num2cell(mpc.x), 'UniformOutput', 0); f = @(a, b) a + b;", [[1, 2], [3, 4]]),
+        ("k = 0; while k < 9\n k = k + 1; if k == 2, break, end\n mpc.x = mpc.x * 2;\nend", [[2, 4], [6, 8]]),
+        ("for (k = [2 3])\n mpc.x = mpc.x * k;\nend", [[6, 12], [18, 24]]),
+        ("s = 'b'; switch s\n case 'a'\n mpc.x = 1;\n case 'b'\n mpc.x = 2;\n otherwise\n mpc.x = 3;\nend", [[2]]),
+        ("switch 7\n case 1, mpc.x = 1;\n otherwise, mpc.x = 3;\nend", [[3]]),
+        ("if nargin < 1, factor = 3; end\nmpc.x = factor;", [[3]]),
+        ("mpc.x = mpc.x([2 3]) + mpc.x([1 end]);", [[4, 6]]),
+        ("v = [5; 6; 7]; mpc.x = [v([1 3]) mpc.x([1; 2]) v([3 2; 1 1])];", [[5, 1, 7, 6], [7, 3, 5, 5]]),
+        ("[~, k] = ismember([30 9 10], [10; 30; 30]); [m, i] = max([4 8 6]); mpc.x = [k m i];", [[2, 0, 1, 8, 2]]),
+        ("[~, order] = sort([9; 7]); [n] = size(order); mpc.x = [mpc.x(order, :); n];", [[3, 4], [1, 2], [2, 1]]),
+        ("mpc.x = [reshape(1:4, [], 2) Inf(2, 1) cumsum([2; 3])];", [[1, 3, np.inf, 2], [2, 4, np.inf, 5]]),
+        ("mpc.x = [setdiff(1:3, 2) unique([4 4]) rem(-7, 3) linspace(0, 1, 3)];", [[1, 3, 4, -1, 0, 0.5, 1]]),
         ("s.y = 5; mpc = s; mpc.x = mpc.y;", [[5]]),
     ],
 )
@@ -69,11 +81,14 @@ def test_rows_keep_their_lines(tmp_path):
         ("mpc.x = mpc.x / mpc.x;", "row 3.*cannot follow"),
         ("mpc.x(:, :) = [1 2];", "row 3.*cannot follow"),
         ("mpc.x = zeros(1e9);", "row 3.*cannot follow"),
-        ("while 1\nend", "row 3.*cannot follow"),
+        ("while 1\nend", "row 3.*its loops run too long"),
+        ("mpc(1).x = 5;", "row 3.*cannot follow"),
+        ("switch 2\n case {1, 2}\n mpc.x = 0;\nend", "row 4.*cannot follow"),
         ("if 1\nmpc.x = 2;", "cannot follow"),
         ("mpc.x = [1 2\n3];", "row 4.*it has 1 cells, and the rows above 2"),
     ],
 )
-def test_what_cannot_be_followed_is_refused_at_its_line(tmp_path, statements, cause):
+def test_what_cannot_be_followed_is_refused_at_its_line(tmp_path, monkeypatch, statements, cause):
+    monkeypatch.setattr("zygos.sources.research.matlab._MOST_STATEMENTS", 100)
     with pytest.raises(InputError, match=cause):
         x_of(tmp_path, statements)
