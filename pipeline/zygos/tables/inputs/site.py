@@ -159,7 +159,7 @@ SITE_TABLES = (
                 required=True,
             ),
             mw("limit_mw", "Rating; in MVA on an AC feeder", "unlimited"),
-            mw("shift_mw", "What a phase shifter sends along it at equal angles", "0", signed=True),
+            _figure("shift_mw", "What a phase shifter sends along it at equal angles", "0"),
             Column("open", "boolean", "It is out of service", default="false"),
             amount("emergency_mw", "Rating after another line's outage, under N-1", "`limit_mw`"),
             _figure("min_flow_mw", "The least flow from `from_bus`, such as an angle limit gives", "−`limit_mw`"),

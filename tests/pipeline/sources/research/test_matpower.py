@@ -39,6 +39,7 @@ class Solved:
         ("mpc.branch(1, [ANGMIN ANGMAX]) = [-5 0];", 0),
         ("mpc.branch(1, [ANGMIN ANGMAX]) = 0;", 120),
         ("mpc.branch(1, [TAP SHIFT ANGMAX]) = [2 1 4];", (4 - 1) * MW_A_DEGREE / 2),
+        ("mpc.branch(1, [BR_X SHIFT RATE_A]) = [1e-5 10 70];", 70),
         ("mpc.branch(1, [BR_X ANGMIN]) = [-0.05 -2];", 2 * MW_A_DEGREE),
         ("mpc.branch(1, [BR_X RATE_A]) = [0 70];", 70),
         ("mpc.branch(2, :) = mpc.branch(1, :); mpc.branch(1, [BR_X RATE_A]) = [0 70];", 70),
