@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from networkx.utils import UnionFind
 
 from zygos.sources.research.matlab import CaseFile, Matrix
 from zygos.sources.research.matlab_functions import COLUMNS
@@ -248,6 +249,18 @@ class _Case:
             )
         return rows
 
+    def _further_references(self) -> list[str]:
+        """MATPOWER holds the angle of every reference bus, which fixes a flow where an island has several."""
+        references = [bus["BUS_I"] for bus in self._buses if bus["BUS_TYPE"] == _REFERENCE]
+        if len(references) < 2:
+            return []
+        islands = UnionFind()
+        for row in self._connected("branch"):
+            if row["BR_STATUS"] > 0:
+                islands.union(row["F_BUS"], row["T_BUS"])
+        first = {islands[bus]: bus for bus in reversed(references)}
+        return [_name(bus) for bus in references if bus not in first.values()]
+
     def note_what_is_unused(self) -> None:
         """Name every field that could bear on a solution, and is not read."""
         unused = [name for name in self._file.fields if name not in (*_USED, *_LABELS)]
@@ -257,6 +270,8 @@ class _Case:
             named.append("the costs of reactive power in mpc.gencost")
         if any(generator.get("PC1", 0) != generator.get("PC2", 0) for generator in self._running):
             named.append("the generators' PQ capability curves")
+        if held := self._further_references():
+            named.append(f"the fixed angles of an island's further reference buses ({some_of(held)})")
         if named:
             self._note(f"not modelled: {', '.join(named)}")
 

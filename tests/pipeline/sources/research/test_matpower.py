@@ -111,6 +111,11 @@ def test_what_is_left_out_is_named(tmp_path):
     assert "bus_name" not in solved.notes
 
 
+def test_a_second_reference_bus_is_named_unless_it_has_an_island_of_its_own(tmp_path):
+    assert "further reference buses (2)" in Solved(tmp_path, "mpc.bus(2, BUS_TYPE) = REF;").notes
+    assert "reference" not in Solved(tmp_path, "mpc.bus(2, BUS_TYPE) = REF; mpc.branch(1, BR_STATUS) = 0;").notes
+
+
 def test_a_bus_that_nothing_touches_does_no_harm(tmp_path):
     assert Solved(tmp_path, "mpc.bus(3, :) = [9 1 0 0 0 0 1 1 0 150 1 1.1 0.9];").price == {"1": 15, "2": 15, "9": 0}
 
