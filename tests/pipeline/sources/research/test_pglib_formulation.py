@@ -133,6 +133,12 @@ def test_the_cost_is_the_benchmark_s(tmp_path, seed):
         (unit(10, 80, 5, time_down_minimum=3), [20, 50], "hour 2.*only 20; a is held at 0 MW by time_down_minimum"),
         (unit(30, 80, 5, before=40, time_up_minimum=3), [40, 25], "hour 2.*a is held at 30 MW by time_up_minimum"),
         (unit(10, 80, 5, before=80, ramp_down_limit=20), [60, 30], "hour 2.*a is held at 40 MW by ramp_down_limit"),
+        # Each hour could be met by itself, but not after the one before.
+        (unit(30, 80, 5, before=40, time_down_minimum=2), [50, 5, 50], "without the time_down_minimum of a$"),
+        (unit(30, 80, 5, time_up_minimum=2), [50, 5], "without the time_up_minimum of a$"),
+        (unit(10, 80, 5, before=80, ramp_up_limit=15), [10, 70], "without the ramp_up_limit and .* of a$"),
+        (unit(10, 80, 5, ramp_down_limit=15), [70, 15], "without the ramp_down_limit and .* of a$"),
+        (unit(30, 80, 5), [25], "without the power_output_minimum of a$"),
     ],
 )
 def test_an_infeasible_case_names_its_unit_and_rule(tmp_path, a, demand, cause):
