@@ -137,8 +137,11 @@ class AcLimits:
         load_mva = np.maximum(*map(np.abs, feeder.terminals(state)))
         return np.array([feeder.min_pu**2 - voltage, voltage - feeder.max_pu**2, load_mva - feeder.rating_mva])
 
-    def add_tangents(self, net: dict[str, Array], energy_price: Array, *, moving: bool) -> None:
-        """Add tangents wherever the LP and the power flow disagree. While `moving`, stale ones are replaced."""
+    def add_tangents(self, net: dict[str, Array], energy_price: Array, leniency: float, *, moving: bool) -> None:
+        """Add tangents wherever the LP and the power flow disagree. While `moving`, stale ones are replaced.
+
+        `leniency` multiplies the tolerance on losses.
+        """
         injections = np.vstack([each[self.feeder.buses] for each in net.values()] + [self._booked_mw()])
         # Periods in which nothing has moved since they were found to agree need no power flow.
         changed = np.ones(self._periods, bool)
@@ -149,7 +152,8 @@ class AcLimits:
         broken_anyway = np.zeros((len(Limit), len(self.feeder.buses), self._periods), bool)
         for activation, point in self.points(net, np.flatnonzero(changed)) if changed.any() else ():
             if activation is None:
-                injections[:, self._add_loss_tangents(point, energy_price[self.feeder.root], moving)] = np.nan
+                root_price = energy_price[self.feeder.root]
+                injections[:, self._add_loss_tangents(point, root_price, leniency, moving)] = np.nan
             wanted = self._wanted(activation, point, duals if moving else 0 * duals, given_way, broken_anyway)
             if wanted.any():
                 self._add_limit_tangents(activation, point, *np.nonzero(wanted))
@@ -159,13 +163,13 @@ class AcLimits:
     def _booked_mw(self) -> Array:
         return self._lp.values[self._losses] if len(self._losses) else np.full(self._periods, np.nan)
 
-    def _add_loss_tangents(self, point: _Point, root_price: Array, moving: bool) -> Numbers:
+    def _add_loss_tangents(self, point: _Point, root_price: Array, leniency: float, moving: bool) -> Numbers:
         """`losses >= tangent`; or, where the LP has invented some, `losses = tangent` alone. Gives their periods."""
         feeder, true_mw, booked_mw = self.feeder, self.feeder.losses_mw(point.state), self._booked_mw()[point.t]
         if not len(self._losses):
             taken = Injection(ENERGY, np.arange(self._periods), np.full(self._periods, feeder.root), -1.0)
             self._losses = self._rows.new_columns(np.zeros(self._periods), [taken], low=-np.inf)
-        tolerance_mw = np.maximum(_LOSS_TOLERANCE * np.abs(true_mw), _LEAST_LOSS_MW)
+        tolerance_mw = leniency * np.maximum(_LOSS_TOLERANCE * np.abs(true_mw), _LEAST_LOSS_MW)
         cases = np.flatnonzero(~(np.abs(booked_mw - true_mw) <= tolerance_mw) & (point.whole | np.isnan(booked_mw)))
         t, true_mw, invented = point.t[cases], true_mw[cases], (booked_mw > true_mw)[cases]
         if not len(t):

@@ -1,5 +1,6 @@
 """Each entity's problem by itself: its best schedule at given prices."""
 
+from functools import cached_property
 from typing import Any
 
 import highspy
@@ -34,8 +35,8 @@ class Alone:
         }
         self._bus_rows = {p: matrix.rows(c for line in rows for c in line) for p, rows in model.bus_rows.items()}
         balances = [matrix.rows(rows) for rows in model.balance.values()]
-        self.shared_rows = np.concatenate([*self._bus_rows.values(), *balances])
-        rows = np.setdiff1d(np.arange(len(matrix.row_low)), self.shared_rows)
+        shared_rows = np.concatenate([*self._bus_rows.values(), *balances])
+        rows = np.setdiff1d(np.arange(len(matrix.row_low)), shared_rows)
         links = matrix.coefficients.tocsr()[rows].tocoo()
         size, width = len(rows) + len(matrix.low), len(matrix.low)
         pairs = [(links.row + width, links.col), *((own[:-1], own[1:]) for own in self.columns_of.values())]
@@ -45,6 +46,7 @@ class Alone:
         columns_of, rows_of = (pd.Series(each).groupby(each).indices for each in (part[:width], part[width:]))
         entities = sorted({part[own[0]] for own in self.columns_of.values() if len(own)})
         self.parts: list[Indices] = [columns_of[each] for each in entities]
+        self.everyone = list(range(len(self.parts)))
         self.committed = [i for i, columns in enumerate(self.parts) if matrix.integer[columns].any()]
         self._problems = [
             matrix.part(rows[rows_of.get(each, [])], columns_of[each], matrix.objective.costs) for each in entities
@@ -62,10 +64,11 @@ class Alone:
         """What each part costs in a solution."""
         return np.array([self.costs[columns] @ solution[columns] for columns in self.parts])
 
+    @cached_property
     def least_costs_eur(self) -> Array:
         """The least that each part could cost by itself, such as that of its mandatory output."""
         nothing = np.zeros(len(self.costs))
-        return self.costs_eur(self.best(self.costs, nothing, list(range(len(self.parts))), whole=False))
+        return self.costs_eur(self.best(self.costs, nothing, self.everyone, whole=False))
 
     def best(self, costs: Array, others: Array, parts: list[int], *, whole: bool) -> Array:
         """`others`, with the cheapest schedule of each of those parts; of its LP relaxation unless it must be whole."""

@@ -1,8 +1,4 @@
-"""Finding a commitment, and proving how close to the best it is.
-
-The gap is a share of the *avoidable* cost: what the entities spend beyond the least that each could by itself. The
-objective would not do, as it holds sums that no decision changes, such as the value of reserve that nobody has.
-"""
+"""Finding a commitment, and proving how close to the best it is. `stakes` says what the gap is a share of."""
 
 import time
 from dataclasses import dataclass
@@ -10,17 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zygos_models.calendar import PERIOD_H
 from zygos_models.dlmp.alone import Alone
 from zygos_models.dlmp.limits import Limits
 from zygos_models.dlmp.model import NodalModel
+from zygos_models.dlmp.stakes import Stakes
 from zygos_models.market import Array
 from zygos_models.solver import SolverOptions, SolverReport
 from zygos_models.solver.growing import GrowingLp
 from zygos_models.solver.search import Search
 
 _ROUNDS_UP_FROM = 0.3
-_NEGLIGIBLE_MW = 1e-4
 
 
 @dataclass(frozen=True)
@@ -53,14 +48,17 @@ class Committing:
         self._decisions = np.flatnonzero(lp.matrix.integer).astype(np.int32)
         self._timelines = [on for line in model.fleet.timelines() if len(on := lp.matrix.columns(line))]
         self._relaxed, self._bound_eur = lp.values, lp.objective
-        self._shed_anyway_mw = limits.slacks.shed_mw().sum(axis=0)
+        self._stakes = Stakes(alone, limits.slacks, model.settings.ordc.voll)
         self._status = "optimal"
 
-    def run(self) -> NodalReport:
-        """Round the relaxation; if that is not good enough, search near it; and then solve the whole MILP."""
+    def run(self, excess_eur: float) -> NodalReport:
+        """Round the relaxation; if that is not good enough, search near it; and then solve the whole MILP.
+
+        `excess_eur` is how far the relaxation's objective may lie above a true bound.
+        """
+        self._bound_eur -= excess_eur
         if not len(self._decisions):
             return self._report(1.0)
-        self._least_eur = self._alone.least_costs_eur()
         self._best = self._fixed(self._rounded())
         if self._timelines and not self._proven():
             self._search_near_relaxation()
@@ -78,22 +76,13 @@ class Committing:
         return self._best.objective_eur - self._bound_eur <= self._best.allowed_eur
 
     def _fixed(self, solution: Array) -> _Candidate:
-        """Dispatch the commitment of this solution.
-
-        If it sheds load that the relaxation serves, the gap is a share of that load's value instead, where that is
-        less. So shedding stands only once it is proved that no commitment avoids it for less.
-        """
-        lp, settings = self._lp, self._settings
+        """Dispatch the commitment of this solution."""
+        lp, stakes = self._lp, self._stakes
         lp.restrict(self._decisions, solution[self._decisions].round())
         self._limits.settle()
-        spent_eur = self._alone.costs_eur(lp.values)
-        # An entity with a negative cost could always gain more by itself; what it forgoes is no cost.
-        at_stake_eur = avoidable_eur = np.minimum(spent_eur - self._least_eur, np.abs(spent_eur)).sum().item()
-        further_mw = (self._limits.slacks.shed_mw().sum(axis=0) - self._shed_anyway_mw).clip(min=0)
-        if further_mw.max() > _NEGLIGIBLE_MW:
-            at_stake_eur = min(avoidable_eur, PERIOD_H * settings.ordc.voll * further_mw.sum())
         rounding_eur = 1e-6 + 1e-11 * abs(lp.objective)
-        return _Candidate(lp.objective, lp.values, avoidable_eur, settings.gap * at_stake_eur + rounding_eur)
+        allowed_eur = self._settings.gap * stakes.at_stake_eur(lp.values) + rounding_eur
+        return _Candidate(lp.objective, lp.values, stakes.avoidable_eur(lp.values), allowed_eur)
 
     def _consider(self, solution: Array) -> bool:
         """Keep its commitment if that is the best so far, and say whether it is."""

@@ -19,6 +19,7 @@ from zygos_models.solver import Expr, new_variable, total
 from zygos_models.solver.building import without_gc
 
 RESERVE_MINUTES = 7.5
+_TIES_BETWEEN_PERIODS = ("ramp", "state_change", "min_up_time", "min_down_time")
 
 
 class Reach(NamedTuple):
@@ -106,6 +107,19 @@ class NodalModel:
             count(network.index[link.from_bus], *(-mw for mw in sent_mw))
             count(network.index[link.to_bus], *((1 - link.loss_share) * mw - link.loss_mw for mw in sent_mw))
         return Reach(give_mw, take_mw, must_take_mw)
+
+    def transmission_balances(self) -> list[Expr]:
+        """The constraints that balance each island and each transmission bus."""
+        rows = [row for rows in self.balance.values() for row in rows]
+        for product, buses in self.buses.items():
+            for bus, by_period in zip(buses, self.bus_rows[product], strict=True):
+                rows += [] if self.case.network.is_feeder_bus[bus] else by_period
+        return rows
+
+    def ties_between_periods(self) -> list[Expr]:
+        """The constraints of the entities' ramps, starts and stops, and minimum times."""
+        lists = (d.block.component(name) for d in self.fleet.dispatches.values() for name in _TIES_BETWEEN_PERIODS)
+        return [row for rows in lists if rows is not None for row in rows.values()]
 
     def _fixed_cost_eur(self, member: Participant) -> float:
         available = np.any([mw > 0 for mw in member.available_mw.values()], axis=0) | (member.entity.pmax_mw == 0)

@@ -22,7 +22,7 @@ def payments(
     for rule, prices in rules.items():
         net_costs = alone.net_costs(prices)
         # At the prices of its own LP, what has no commitment is already doing its best.
-        choosing = alone.committed if rule == "ip" or not alone.committed else list(range(len(alone.parts)))
+        choosing = alone.committed if rule == "ip" or not alone.committed else alone.everyone
         best = alone.best(net_costs, solution, choosing, whole=True)
         for name, own in alone.columns_of.items():
             bus = model.bus_of[name]

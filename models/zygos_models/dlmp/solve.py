@@ -20,6 +20,7 @@ from zygos_models.dlmp.relaxation import relax
 from zygos_models.dlmp.results import Duals, Results
 from zygos_models.dlmp.settings import DlmpSettings
 from zygos_models.solver import SolverReport
+from zygos_models.solver.building import without_gc
 from zygos_models.solver.growing import GrowingLp
 from zygos_models.solver.matrix import Matrix
 
@@ -37,6 +38,7 @@ class DlmpResult:
     """What was left out, gave way, or is not exact."""
 
 
+@without_gc
 def solve_dlmp(case: DlmpCase, settings: DlmpSettings) -> DlmpResult:
     """Commit and dispatch the case at least cost, and price energy and reserve at every bus."""
     began = time.perf_counter()
@@ -45,12 +47,12 @@ def solve_dlmp(case: DlmpCase, settings: DlmpSettings) -> DlmpResult:
     model = NodalModel(case, settings)
     matrix = Matrix(model.model)
     alone = Alone(model, matrix)
-    lp = GrowingLp(matrix, alone.shared_rows)
+    lp = GrowingLp(matrix, matrix.rows(model.transmission_balances()))
     limits = Limits(model, lp)
 
-    relax(model, lp, limits, alone)
+    excess_eur = relax(model, lp, limits, alone)
     hull = limits.prices()
-    report = Committing(model, lp, limits, alone, began).run()
+    report = Committing(model, lp, limits, alone, began).run(excess_eur)
     duals = Duals.of(model, limits)
 
     if limits.slacks.drop_what_only_prices_need():
@@ -58,4 +60,10 @@ def solve_dlmp(case: DlmpCase, settings: DlmpSettings) -> DlmpResult:
     matrix.load(lp.values)
     results = Results(model, limits, duals)
     paid = payments(model, alone, {"ip": duals.prices, "convex_hull": hull}, lp.values, results.given)
-    return DlmpResult(results.buses(hull), results.lines(), results.dispatch(), paid, report, tuple(results.notes()))
+    notes = list(results.notes())
+    if excess_eur >= 1:
+        notes.append(
+            f"the convex-hull prices are those of a relaxation solved to within {excess_eur:,.0f} €; "
+            "a smaller gap brings them closer"
+        )
+    return DlmpResult(results.buses(hull), results.lines(), results.dispatch(), paid, report, tuple(notes))

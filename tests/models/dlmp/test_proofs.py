@@ -144,3 +144,22 @@ def test_a_rehearsal_on_a_guessed_commitment_changes_nothing(seed, monkeypatch):
     assert by_bus(held, "hull_energy_price") == pytest.approx(by_bus(whole, "hull_energy_price"), abs=1e-4)
     rough = solve_dlmp(system.case(), replace(EXACT, gap=0.5)).solver
     assert rough.bound - 1e-6 <= cost <= rough.objective + 1e-6
+
+
+def test_decisions_held_on_a_guess_leave_the_bound_valid(monkeypatch):
+    for name in ("REHEARSED_FROM", "HELD_FROM", "DOUBT"):  # With no doubt, what is held is often wrong.
+        monkeypatch.setattr(f"zygos_models.dlmp.relaxation.{name}", 0)
+    for name in ("_LARGE_ROWS", "_MANY_ADDED_ROWS"):
+        monkeypatch.setattr(f"zygos_models.solver.growing.{name}", 0)
+    inexact = 0
+    for seed in range(8):
+        system = random_system(seed, periods=4, committed=6)
+        system.demand *= 1 + 2 * (seed % 4 == 3)  # Then load is shed.
+        for unit in system.units:
+            unit.start *= 5 * bool(unit.pmin)
+        cost = full_model_cost(system, EXACT)
+        for gap in (0.5, 1e-6):
+            result = solve_dlmp(system.case(), replace(EXACT, gap=gap))
+            assert result.solver.bound - 1e-6 <= cost <= result.solver.objective + 1e-6 and result.solver.gap <= gap
+            inexact += any("relaxation solved to within" in note for note in result.notes)
+    assert inexact >= 2
