@@ -7,7 +7,10 @@ with the records of three earlier runs and a delivery for every quarter-hour.
 import tempfile
 import time
 from datetime import timedelta
+from itertools import pairwise
 from pathlib import Path
+
+import psutil
 
 from tests.support.running import query, run_day
 from tests.support.site import DAY, write_site
@@ -40,14 +43,13 @@ def copy_days(url: str, first: int, last: int) -> None:
 
 
 def seconds(url: str) -> float:
-    """The best of five, Postgres's time included."""
-    times = []
-    for _ in range(5):
-        began = time.perf_counter()
-        with connect(url) as connection:
+    """Of CPU, in Python and in Postgres together: the least of five."""
+    with connect(url) as connection:
+        server, spent = psutil.Process(connection.info.backend_pid), []
+        for _ in range(6):
             overview_page(connection, now=calendar.day_end(DAY))
-        times.append(time.perf_counter() - began)
-    return min(times)
+            spent.append(time.process_time() + sum(server.cpu_times()[:2]))
+    return min(after - before for before, after in pairwise(spent))
 
 
 if __name__ == "__main__":
