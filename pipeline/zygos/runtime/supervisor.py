@@ -159,7 +159,8 @@ class Supervisor:
         """The parts that Airflow has lately heard from, and the API if it answers at all."""
         if (health := get_json(f"{self._address}/api/v2/monitor/health")) is None:
             return set()
-        return {API, *(name.replace("_", "-") for name, part in health.items() if part["status"] == "healthy")}
+        healthy = [name for name, part in health.items() if part and part["status"] == "healthy"]
+        return {API, *(name.replace("_", "-") for name in healthy)}
 
     def _end_the_hung(self) -> Iterator[str]:
         if (now := time.monotonic()) - self._health_asked < min(_HEALTH_EVERY_S, SILENT_S):
