@@ -105,11 +105,12 @@ class Supervisor:
             self._connection.close()
 
     def await_health(self) -> None:
-        """Wait until Airflow says that it can run tasks."""
+        """Wait until Airflow says that it can run tasks. Only a part that ends again and again is an error."""
         deadline = time.monotonic() + START_S
         while time.monotonic() < deadline:
-            if ended := [part for part in self._parts if not part.running]:
-                raise ZygosError(full_disk() or f"Airflow's {ended[0].name} did not start; see {ended[0].log}")
+            list(self.look())
+            if failing := [part for part in self._parts if part.short_lives >= _FREE_RESTARTS]:
+                raise ZygosError(full_disk() or f"Airflow's {failing[0].name} did not start; see {failing[0].log}")
             if {"metadatabase", "scheduler", "triggerer"} <= self._healthy():
                 return
             time.sleep(0.5)

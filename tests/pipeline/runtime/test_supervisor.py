@@ -18,6 +18,7 @@ from zygos.runtime import component, logs, supervisor
 from zygos.runtime.postgres import database, embedded
 from zygos.runtime.supervisor import Supervisor
 from zygos.store.database import open_connection
+from zygos_models.errors import ZygosError
 
 BACK = "The database went away, and is back."
 AGAIN = "Airflow's scheduler ended, and was started again."
@@ -140,11 +141,28 @@ def test_a_scheduler_waits_for_the_api_and_is_ended_if_it_hangs(url, tmp_path, m
         "scheduler": ["scheduler", str(tmp_path / "pid")],
     }
     with Supervisor(commands, url, f"http://127.0.0.1:{port}") as running:
+        task_of(tmp_path / "pid").parent().kill()  # While `zygos up` is still starting.
+        ready = {name: {"status": "healthy"} for name in ("metadatabase", "scheduler", "triggerer")}
+
+        def report_once_it_is_back():
+            task_of(tmp_path / "pid")
+            health.write_text(json.dumps(ready | {"dag_processor": None}))
+
+        threading.Thread(target=report_once_it_is_back, daemon=True).start()
+        running.await_health()
         waiting.join()
         monkeypatch.setattr(supervisor, "SILENT_S", 0)
         assert list(running.look()) == []
         health.write_text(json.dumps({"scheduler": {"status": "unhealthy"}}))
         assert lines(running) == ["Airflow's scheduler showed no sign of life for 0 s, and was ended.", AGAIN]
+
+
+def test_a_part_that_cannot_start_is_named(url):
+    with (
+        Supervisor({"triggerer": ["no_such_module"]}, url, f"http://127.0.0.1:{free_port()}") as running,
+        pytest.raises(ZygosError, match=r"triggerer did not start; see .*triggerer\.log"),
+    ):
+        running.await_health()
 
 
 def test_a_log_is_rotated_under_its_writer(tmp_path, monkeypatch):
