@@ -17,7 +17,6 @@ from zygos_models.market import Array
 from zygos_models.solver.growing import GrowingLp
 
 _ROUNDS_WITH_MOVING_TANGENTS, _MOST_AC_ROUNDS = 80, 200
-_ROUGH_AC_ROUNDS = 4
 _STRICT_AC_ROUNDS, _MOST_LENIENCY = 12, 25.0
 """Among many marginal units, tangents close in on the last watts of the losses very slowly. So after this many
 rounds the tolerance on losses doubles with each, up to this multiple."""
@@ -49,11 +48,8 @@ class Limits:
             )
         return prices
 
-    def settle(self, *, priced: bool = True, rough: bool = False) -> None:
-        """Solve until no limit is broken and, if `priced`, no slack would pay.
-
-        If `rough`, AC feeders get only their first few rounds of tangents.
-        """
+    def settle(self, *, priced: bool = True) -> None:
+        """Solve until no limit is broken and, if `priced`, no slack would pay."""
         self.rows.flush()
         rounds = 0
         while rounds == 0 or self.rows.flush():
@@ -64,7 +60,7 @@ class Limits:
             self.lines.add_broken(net, flow_mw)
             if self.contingencies:
                 self.contingencies.add_broken(flow_mw)
-            self.converged = rounds < (_ROUGH_AC_ROUNDS if rough else _MOST_AC_ROUNDS) or not self.feeders
+            self.converged = rounds < _MOST_AC_ROUNDS or not self.feeders
             leniency = min(2.0 ** np.clip(rounds - _STRICT_AC_ROUNDS, 0, 9), _MOST_LENIENCY)
             for feeder in self.feeders if self.converged else ():
                 feeder.add_tangents(net, prices[ENERGY], leniency, moving=rounds < _ROUNDS_WITH_MOVING_TANGENTS)

@@ -38,7 +38,7 @@ def relax(model: NodalModel, lp: GrowingLp, limits: Limits, alone: Alone) -> flo
     """
     if lp.matrix.integer.sum() >= REHEARSED_FROM:
         lp.restart(ignored=lp.matrix.rows(model.ties_between_periods()))
-        limits.settle(rough=True)
+        limits.settle()
         on = lp.matrix.columns(each for line in model.fleet.timelines() for each in line)
         worth_holding = len(on) >= HELD_FROM and model.settings.gap > 0
         if worth_holding and (excess_eur := _relax_what_is_in_doubt(model, lp, limits, alone, on)) is not None:
