@@ -50,11 +50,12 @@ def capacity_offers(tables: Tables, day: date) -> pd.DataFrame:
     scheduled_mw = arrays(tables["schedules"], ["entity"], "mw", len(nothing))
     mandatory_mw = arrays(tables["declarations"], ["entity"], "mandatory_mw", len(nothing))
     rows: list[dict[str, object]] = []
-    for row in records(lacking):
+    taken: dict[str, set[float]] = {product: set() for product in PRODUCTS}
+    for row in records(lacking.sort_values("entity")):
         running_mw = np.fmax(scheduled_mw.get(row["name"], nothing), mandatory_mw.get(row["name"], nothing))
         for product in (product for product in PRODUCTS if row.get(f"{product}_mw")):
             offer, key = _offer(row, product, costs.dear_hours, day), {"day": day, "entity": row["entity"]}
-            steps = offer_rows([offer], **key, product=product)
+            steps = offer_rows([_untied(offer, taken[product])], **key, product=product)
             if row["kind"] == "hydro" and not product.startswith("mfrr"):
                 # At a standstill it can start in time for mFRR, but cannot follow the frequency or the AGC.
                 turning = np.flatnonzero(running_mw > _TURNING_ABOVE * row["pmax_mw"]).tolist()
@@ -62,6 +63,18 @@ def capacity_offers(tables: Tables, day: date) -> pd.DataFrame:
             rows += steps
     frame = pd.DataFrame(rows).rename(columns={"price": "price_eur_per_mw_h"})
     return modelled("capacity_offers", frame, f"the real offers' shape, scaled to {costs.basis}")
+
+
+def _untied(offer: Offer, taken: set[float]) -> Offer:
+    """With each price raised by the cents that it takes to differ from those `taken`, which it then joins."""
+    steps, price = [], 0.0
+    for step in offer:
+        price = max(price, step.price)
+        while price in taken:
+            price = round(price + 0.01, 2)
+        taken.add(price)
+        steps.append(step._replace(price=price))
+    return tuple(steps)
 
 
 def _offer(row: Row, product: str, level: float, day: date) -> Offer:

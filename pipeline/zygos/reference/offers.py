@@ -9,6 +9,7 @@ for less it pays back well under its cost. So in each period the steps turn at t
 The weights are fitted to IMBABE's prices of 2021 and 2022, outside the weeks on which docs/backtest.md scores them.
 """
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from datetime import date
@@ -117,7 +118,7 @@ def _load_portfolio(row: Row, mw: float, at: Levels) -> tuple[Curve, Curve]:
 
 def _renewables(row: Row, mw: float, at: Levels) -> tuple[Curve, Curve]:
     """Wind and sun cost nothing, and are the last to be turned down."""
-    return [(row["pmax_mw"], 0.01 * at.cost)], [(row["pmax_mw"], min(at.cheap, 0.0) - 0.01 * at.cost)]
+    return [(row["pmax_mw"], 0.0)], [(row["pmax_mw"], min(at.cheap, 0.0) - 1.0)]
 
 
 def _biogas(row: Row, mw: float, at: Levels) -> tuple[Curve, Curve]:
@@ -135,17 +136,21 @@ _CURVES = {
 }
 
 
-def _offer(row: Row, curve: Curve) -> Offer:
-    """A curve as a valid offer: over the entity's whole range, in steps of at least 1 MW, at prices that never fall."""
+def _offer(row: Row, curve: Curve, cents: int) -> Offer:
+    """A curve as a valid offer: over the entity's whole range, in steps of at least 1 MW, at prices that never fall.
+
+    Each entity's prices end in its own `cents`, since a tie between two costs the ISP a search of its own.
+    """
     pmax_mw = row["pmax_mw"]
     from_mw = {"pumping": -pmax_mw, "battery": -row.get("charge_mw", pmax_mw)}.get(row["kind"], 0.0)
     top_mw, steps = curve[-1][0], list[Step]()
-    for at, (end_mw, price) in enumerate(curve):
+    for at, (end_mw, _) in enumerate(curve):
         to_mw = top_mw if end_mw > top_mw - _SMALLEST_STEP_MW else round(end_mw, 1) + 0.0
         if to_mw - from_mw >= _SMALLEST_STEP_MW or to_mw == top_mw > from_mw:
             # A load is switched off in whole blocks.
             min_mw = to_mw - from_mw if row["kind"] == "load_portfolio" and steps else 0.0
-            steps.append(Step(from_mw, to_mw, round(min(price for _, price in curve[at:]), 2), min_mw))
+            euros = math.floor(min(price for _, price in curve[at:]))
+            steps.append(Step(from_mw, to_mw, round(euros + cents / 100, 2), min_mw))
             from_mw = to_mw
     return tuple(steps)
 
@@ -168,7 +173,8 @@ def energy_offers(tables: Tables, day: date) -> pd.DataFrame:
     costs = Costs(tables, day)
     scheduled_mw = arrays(tables["schedules"], ["entity"], "mw", len(costs.day_ahead))
     rows: dict[str, list[dict[str, object]]] = {f"mark-ups on {costs.basis}": [], demo.EVENT: []}
-    for row in (row for row in records(in_market(tables["entities"], day)) if row["entity"] in lacking):
+    units = (row for row in records(in_market(tables["entities"], day)) if row["entity"] in lacking)
+    for number, row in enumerate(sorted(units, key=lambda row: row["entity"])):
         levels, how = _levels(costs, row), next(iter(rows))
         mw = np.nan_to_num(scheduled_mw.get(row["name"], np.zeros(len(levels)))).tolist()
         curves = [_CURVES[row["kind"]](row, *period) for period in zip(mw, levels, strict=True)]
@@ -178,7 +184,7 @@ def energy_offers(tables: Tables, day: date) -> pd.DataFrame:
                 (first, *others), down = curves[t]
                 curves[t] = [(first[0], 0.92 * levels[t].up), *others], down
         for direction, own in zip(("up", "down"), zip(*curves, strict=True), strict=True):
-            offers = [_offer(row, curve) for curve in own]
+            offers = [_offer(row, curve, number % 100) for curve in own]
             rows[how] += offer_rows(offers, day=day, entity=row["entity"], direction=direction)
     frames = {how: pd.DataFrame(own).rename(columns={"price": "price_eur_per_mwh"}) for how, own in rows.items()}
     return combine(INPUT_TABLES["energy_offers"], [modelled("energy_offers", own, how) for how, own in frames.items()])
