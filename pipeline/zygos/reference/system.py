@@ -50,6 +50,17 @@ def _fill(known: SystemSeries, series: str, mw: Array, how: str) -> pd.DataFrame
     return system_rows(known.day, known.zone, series, np.where(np.isnan(known.given(series)), mw, np.nan), how)
 
 
+def load_as_bought(tables: Tables, day: date) -> pd.DataFrame:
+    """For a day with no load forecast at all: what the day-ahead market sold and imported, less what pumps took."""
+    known = SystemSeries(tables["system"], day, DEFAULT_ZONE)
+    others = ("day_ahead_lignite", "day_ahead_hydro", "day_ahead_storage", "net_import_schedule")
+    sold_mw = known.given("day_ahead_gas") + known.given("day_ahead_res") + sum(map(known.optional, others))
+    load_mw = sold_mw - known.optional("day_ahead_pumping")
+    if known.has("load_forecast") or np.isnan(load_mw).any() or not is_reference_fleet(tables):
+        return modelled("system", [], "")
+    return system_rows(day, DEFAULT_ZONE, "load_forecast", load_mw, "what the load bought day-ahead")
+
+
 def res_as_sold(tables: Tables, day: date) -> pd.DataFrame:
     """What renewables sold day-ahead, which unlike ENTSO-E's wind and solar includes small hydro and biomass.
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tests.support.memory import accept
 from tests.support.published import day_ahead_rows, read, workbook
 from zygos.market.entities import fuel_of
 from zygos.market.participants import participants
@@ -108,6 +109,14 @@ def test_offers_turn_at_the_schedule_around_the_day_ahead_price(day):
     assert seen > 500
 
 
+def test_no_two_entities_tie(day):
+    for table, price in (
+        ("energy_offers", ["price_eur_per_mwh"]),
+        ("capacity_offers", ["product", "price_eur_per_mw_h"]),
+    ):
+        assert day[table].groupby(price)["entity"].nunique().max() == 1
+
+
 def test_hydro_offers_afrr_only_while_it_turns(day):
     mw, offered = by_entity(day).stack(), day["capacity_offers"].query("product == 'afrr_up'")
     offered = offered[offered["entity"].map(fuel_of(day["entities"], DAY)) == "hydro"]
@@ -143,6 +152,15 @@ def test_each_fall_back_is_noted():
     notes = " | ".join(complete.fallbacks(ingested(trades=None), added, DAY))
     assert "there is no day-ahead price" in notes
     assert "no file has the day-ahead volumes" in notes
+
+
+def test_without_a_load_forecast_the_day_ahead_purchases_stand_in(tmp_path):
+    (tmp_path / "20260311_EL-DAM_Results_EN_v01.xlsx").write_bytes(workbook(Results=day_ahead_rows(DAY, TRADES)))
+    results = accept(DAY, tmp_path).results
+    load = results.tables["system"].query("series == 'load_forecast'")
+    assert load["value"].tolist() == TRADES["Buy", "LOAD", "LV"]
+    assert set(load["origin"]) == {"modelled"}
+    assert "no file has the load forecast" in results.current["ingest"].notes[-1]
 
 
 def test_curtailed_sun_is_no_error_of_the_forecast():

@@ -9,6 +9,7 @@ from zygos.market.missing import missing_inputs
 from zygos.market.periods import spans
 from zygos.reference.demo import demo_tables
 from zygos.reference.site import is_own_site, with_reference_site
+from zygos.reference.system import load_as_bought
 from zygos.settings import Settings
 from zygos.sources.files import SourceFile
 from zygos.sources.gather import Gathered, for_dispatch_day
@@ -17,7 +18,8 @@ from zygos.sources.research.feeders import whole_grid
 from zygos.sources.users.offers import choose_offers
 from zygos.steps.contract import Given, Outcome
 from zygos.steps.ingest.day_before import with_closing_state, with_earlier_offers
-from zygos.tables.frames import Tables
+from zygos.tables import INPUT_TABLES
+from zygos.tables.frames import Tables, combine
 from zygos.tables.inputs import PROVIDER_TABLE_NAMES
 from zygos_models.errors import InputError
 from zygos_models.offer_rules import limits_on
@@ -79,6 +81,9 @@ def ingest(
     if demo:
         tables |= demo_tables(tables, day)
     else:
+        if len(bought := load_as_bought(tables, day)):
+            tables["system"] = combine(INPUT_TABLES["system"], [tables["system"], bought])
+            notes.append("no file has the load forecast, so what the load bought in the day-ahead market stands in")
         tables["initial_conditions"] = with_closing_state(tables, earlier, day, settings)
         tables |= with_earlier_offers(tables, earlier)
         tables |= choose_offers(tables, day, limits_on(day, settings.offer_limits), settings.enforced_on(day))
