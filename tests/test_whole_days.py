@@ -28,7 +28,7 @@ from zygos.tables.csv import write_csv
 from zygos_models.calendar import day_start
 
 ROOT = Path(__file__).parents[1]
-RESULTS = ("dlmp", "settlement", "qf_daily", "reference_load", "isp_schedule", "rtbm_dispatch")
+RESULTS = ("dlmp", "settlement", "qf_daily", "isp_schedule", "rtbm_dispatch")
 
 
 def succeeded(home, *command):
@@ -53,6 +53,7 @@ def sound(texts):
     tables = {name: pd.read_csv(io.StringIO(text)) for name, text in texts.items()}
     for name in RESULTS:
         assert set(tables[name]["basis"]) == {"modelled"}, name
+    assert set(tables["reference_load"]["basis"]) <= {"modelled"}  # Only the demo is sure to have an event.
     assert tables["settlement"]["imbalance_eur"].notna().all()
     assert tables["settlement"].groupby("period")["total_eur"].sum().abs().max() < 1e-6
     assert tables["isp_balance"]["shortfall_mw"].max() == 0
