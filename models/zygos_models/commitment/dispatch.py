@@ -10,7 +10,7 @@ from zygos_models.commitment.leeway import Leeway
 from zygos_models.commitment.logic import Commitment
 from zygos_models.commitment.moves import Pin
 from zygos_models.commitment.plant import Between, Mode, Plant, Rules
-from zygos_models.commitment.pricing import Steps
+from zygos_models.commitment.pricing import Cleared, Steps
 from zygos_models.commitment.ramps import Ramps
 from zygos_models.commitment.storage import add_storage, charge_along
 from zygos_models.market import Participant
@@ -26,6 +26,8 @@ class Range:
     low_mw: float
     high_mw: float
     above_low_mw: Expr
+    steps: tuple[Cleared, ...] = ()
+    """What makes up `above_low_mw`, in order."""
 
     @property
     def below_high_mw(self) -> Expr:
@@ -158,8 +160,8 @@ class Dispatch:
             high_mw = float(mode.high_mw[t])
             segments = offers[name].segments(sign * scheduled_mw, sign * low_mw, sign * high_mw)
             caps = move_caps(self.commitment, mode, t) if self.commitment else ()
-            above_low_mw, cost = self._steps.add(segments, free, caps)
-            ranges[name] = Range(free, low_mw, high_mw, above_low_mw)
+            steps, cost = self._steps.add(segments, free, caps)
+            ranges[name] = Range(free, low_mw, high_mw, total(step.mw for step in steps), tuple(steps))
             self._energy_costs += [running_cost(name, low_mw) * free, cost]
             if participant.entity.kind == "load_portfolio":
                 # A load's steps can be all-or-nothing, and an activation either way is at least its minimum.

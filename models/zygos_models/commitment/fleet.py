@@ -41,6 +41,8 @@ class Fleet:
         """Article 59 §4c(xiii): a pumped-storage plant generates or pumps in a period, never both.
 
         pump[t] <= its maximum * pumping[t],    turbine[t] <= its maximum * (1 - pumping[t])
+
+        The same holds for each cheaper step and its width. That changes no optimum, and tightens the relaxation.
         """
         model.pumping = pyo.VarList(domain=pyo.Binary)
         model.generate_or_pump = pyo.ConstraintList()
@@ -54,6 +56,8 @@ class Fleet:
                 pumping = model.pumping.add()
                 for side, enabled in ((pump, pumping), (turbine, 1 - pumping)):
                     model.generate_or_pump.add(side.output_mw[t] <= _most_mw(side, t) * enabled)
+                    for step in (step for span in side.ranges[t].values() for step in span.steps[:-1]):
+                        model.generate_or_pump.add(step.mw <= (step.to_mw - step.from_mw) * enabled)
                     self._enabled[side.participant.name, t] = enabled
 
 

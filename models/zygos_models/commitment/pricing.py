@@ -26,6 +26,14 @@ def lost_mw(caps: Caps, from_mw: float, to_mw: float) -> Expr:
     return total((to_mw - max(cap.mw, from_mw)) * cap.made for cap in caps if cap.mw < to_mw - 1e-9)
 
 
+class Cleared(NamedTuple):
+    """The MW cleared of one step, which lies between `from_mw` and `to_mw` above the unit's minimum."""
+
+    mw: Expr
+    from_mw: float
+    to_mw: float
+
+
 class Steps:
     """The step variables of one entity, on its Pyomo block."""
 
@@ -34,14 +42,16 @@ class Steps:
         self._beyond = block.beyond_step = pyo.VarList(domain=pyo.Binary)
         self._limits = block.step_limit = pyo.ConstraintList()
 
-    def add(self, segments: Sequence[Segment], enabled: Expr = 1, caps: Sequence[Caps] = ()) -> tuple[Expr, Expr]:
-        """The MW cleared along `segments` and their cost an hour (article 59 §4b).
+    def add(
+        self, segments: Sequence[Segment], enabled: Expr = 1, caps: Sequence[Caps] = ()
+    ) -> tuple[list[Cleared], Expr]:
+        """The MW cleared of each of the `segments`, and their cost an hour (article 59 §4b).
 
         0 <= cleared[step] <= width[step] * enabled - (what the caps put out of reach)
         """
         cleared = [new_variable(self._cleared, segment.width_mw) for segment in segments]
         gates = self._in_order(segments, cleared, enabled)
-        below_mw = 0.0
+        below_mw, steps = 0.0, []
         for variable, segment, gate in zip(cleared, segments, gates, strict=True):
             # Capping each step, and not only their sum, is what keeps the relaxation of a start tight.
             losses_mw = (lost_mw(group, below_mw, below_mw + segment.width_mw) for group in caps)
@@ -50,8 +60,9 @@ class Steps:
                 self._limits.add(variable <= segment.width_mw * enabled - cut_mw)
             if not isinstance(gate, int) and (gate is not enabled or not cuts_mw):
                 self._limits.add(variable <= segment.width_mw * gate)
+            steps.append(Cleared(variable, below_mw, below_mw + segment.width_mw))
             below_mw += segment.width_mw
-        return total(cleared), total(segment.price * mw for segment, mw in zip(segments, cleared, strict=True))
+        return steps, total(segment.price * mw for segment, mw in zip(segments, cleared, strict=True))
 
     def _in_order(self, segments: Sequence[Segment], cleared: Sequence[Expr], enabled: Expr) -> list[Expr]:
         """For each step, the expression that is 1 when it may clear.

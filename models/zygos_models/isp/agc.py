@@ -11,7 +11,7 @@ import pyomo.environ as pyo
 from zygos_models.isp.reserves import Holder, Reserves
 from zygos_models.isp.settings import SMALLEST_AFRR_AWARD_MW
 from zygos_models.market import MarketDay
-from zygos_models.solver import Expr
+from zygos_models.solver import Expr, total
 
 _ONE_RESTORATION_RESERVE = ("load_portfolio", "res_portfolio")
 
@@ -42,6 +42,7 @@ class Agc:
             if _status_matters(holder):
                 under_agc = agc_status(holder)
                 agc_limits(holder, under_agc)
+                steps_up_to_agc_minimum(holder, under_agc)
                 mfrr_or_afrr(holder, under_agc)
             self._counted_ramps(holder)
 
@@ -98,6 +99,25 @@ def agc_limits(holder: Holder, under_agc: Expr) -> None:
         holder.block.agc_limit.add(holder.span.above_low_mw - holder.awarded_mw(lowering) >= lifted_mw * under_agc)
     if (lowered_mw := _lowered_mw(holder)) > 0:
         holder.block.agc_limit.add(holder.span.below_high_mw - holder.awarded_mw(raising) >= lowered_mw * under_agc)
+
+
+def steps_up_to_agc_minimum(holder: Holder, under_agc: Expr) -> None:
+    """The AGC minimum again, step by step. It changes no optimum, since steps fill in order.
+
+    Without it the relaxation gets aFRR from a unit that is only a little under AGC, and pays for little of the energy
+    that lifts it there.
+
+    cleared[step] >= (its part below agc_min) * under_agc
+    (aFRR that lowers output) <= (from agc_min to the step's end) * under_agc + (what the later steps clear)
+    """
+    lifted_mw, steps, rows = _lifted_mw(holder), holder.span.steps, holder.block.agc_limit
+    lowering = holder.awards.get("afrr_down" if holder.entity.sign > 0 else "afrr_up")
+    for i, step in enumerate(steps if lifted_mw > 0 else ()):
+        if (below_mw := min(step.to_mw, lifted_mw) - step.from_mw) > 0:
+            rows.add(step.mw >= below_mw * under_agc)
+        if lowering and (reach_mw := step.to_mw - lifted_mw) < lowering.most_mw:
+            # A step that ends below agc_min leaves the later ones that much to clear before any is room.
+            rows.add(lowering.mw <= reach_mw * under_agc + total(later.mw for later in steps[i + 1 :]))
 
 
 def mfrr_or_afrr(holder: Holder, under_agc: Expr) -> None:
