@@ -96,9 +96,15 @@ class Problem:
         self._keep(np.array(solver.getSolution().col_value))
 
     def redecide(self, variables: Iterable[Any], objective: Any, max_nodes: int) -> None:
-        """Minimise `objective` over these variables, with all others where they are."""
+        """Minimise `objective` over these variables, with all others where they are.
+
+        If they hold too many decisions for a brief search, the timelines stay as they are too.
+        """
         self._matrix.objective = self._matrix.objectives[id(objective)]
-        fixed = np.setdiff1d(np.arange(len(self._matrix.variables)), self._matrix.columns(variables)).astype(np.int32)
+        opened = self._matrix.columns(variables)
+        if self._timelines and self._matrix.integer[opened].sum() >= 2 * LARGE:
+            opened = np.setdiff1d(opened, np.concatenate(self._timelines))
+        fixed = np.setdiff1d(np.arange(len(self._matrix.variables)), opened).astype(np.int32)
         options: dict[str, Any] = {"mip_rel_gap": 0.0, "mip_max_nodes": max_nodes}
         if len(self._decisions) >= LARGE:
             options |= LEAN | {"presolve_rule_off": _PROBING}
