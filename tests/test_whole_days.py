@@ -169,7 +169,7 @@ def test_no_outcome_of_the_day_reaches_its_modelled_inputs(sample_data):
 
 def test_a_day_of_entso_e_s_exports(tmp_path, sample_data):
     folder = sample_data / "entsoe" / "web"
-    (tmp_path / "settings.toml").write_text("[isp]\ngap = 0.05\n")  # To 0.5%, this day's ISP reaches its time limit.
+    (tmp_path / "settings.toml").write_text("[isp]\ngap = 0.05\n")  # The proof takes most of the time.
     summary = succeeded(tmp_path, "day", folder, tmp_path, "--day", "2026-04-29", "--out", tmp_path / "out")
     tables = sound({path.stem: path.read_text() for path in tmp_path.glob("out/*.csv")})
     with (folder / "GUI_TOTAL_LOAD_DAYAHEAD_202604282200-202604292200.csv").open() as file:
