@@ -48,6 +48,6 @@ def test_data_docs_show_the_offending_rows_as_text_and_ask_no_other_host(databas
         assert "pmax_mw is -200" in page.inner_text("table >> nth=0")
         assert f"provider = {odd}" in page.inner_text("table >> nth=0")
         assert page.inner_text("details[open] tr:has-text('✗')").split()[:2] == ["✗", "pmax_mw"]
-        assert odd in page.text_content("details:has-text('schedules.cells')")
-        assert page.locator("img, script").count() == 0
+        assert odd in page.text_content("details:has-text('Schedules: cells')")
+        assert page.locator("img, body script").count() == 0  # The head has the page's own script.
         assert context.requested == [f"file://{path}"]
