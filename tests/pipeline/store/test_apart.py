@@ -17,7 +17,8 @@ from tests.support.site import DAY, write_site
 from tests.support.stuck import solve_for_ever
 from zygos.present.status import status
 from zygos.steps import modelling
-from zygos.store.apart import Ended, run_apart
+from zygos.steps.child import Ended
+from zygos.store.apart import run_apart
 from zygos.store.database import connect
 from zygos_models.errors import InputError
 from zygos_operators.failures import record_failure

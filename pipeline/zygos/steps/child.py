@@ -1,0 +1,70 @@
+"""Doing some work in a copy of this process, which can be ended at any moment."""
+
+import gc
+import os
+import pickle
+import signal
+import threading
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from multiprocessing import Pipe
+from multiprocessing.connection import Connection
+from typing import NoReturn
+
+from zygos_models.errors import ZygosError
+
+
+class Ended(ZygosError):
+    """The step's process was ended before it had a result."""
+
+
+def in_child(work: Callable[[], int], limit_s: float | None) -> int | BaseException:
+    """What `work` returned or raised. It is a bare fork, as `multiprocessing` refuses a Celery worker any children."""
+    to_child, to_parent = Pipe()
+    if (child := os.fork()) == 0:
+        to_child.close()
+        _serve(work, to_parent)
+    try:
+        to_parent.close()
+        if not to_child.poll(limit_s):
+            raise Ended(f"it was ended after {limit_s:,.0f} s without a result")
+        return to_child.recv()
+    except EOFError:
+        raise Ended("its process was killed, perhaps for want of memory") from None
+    finally:
+        os.kill(child, signal.SIGKILL)
+        os.waitpid(child, 0)
+        to_child.close()
+
+
+def _serve(work: Callable[[], int], to_parent: Connection) -> NoReturn:
+    """The child's whole life. It never returns into the code that it was copied from."""
+
+    def end_with_parent() -> None:
+        to_parent.poll(None)  # The parent sends nothing, so this is its end closing.
+        os._exit(1)
+
+    try:
+        gc.freeze()  # Or each collection would copy the parent's memory.
+        for stop in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(stop, signal.SIG_DFL)
+        threading.Thread(target=end_with_parent, daemon=True).start()
+        to_parent.send(work())
+    except Exception as error:
+        to_parent.send(_portable(error))
+    finally:
+        os._exit(0)
+
+
+def _portable(error: Exception) -> Exception:
+    """The error, or else the nearest kind of it that can be sent. The kind decides whether a task is tried again."""
+    copy = Exception(str(error))
+    for kind in type(error).__mro__:
+        with suppress(Exception):
+            copy = pickle.loads(pickle.dumps(error if kind is type(error) else kind(str(error))))
+            if str(copy) == str(error):
+                break
+    if not isinstance(error, ZygosError):
+        copy.add_note("".join(traceback.format_exception(error)))
+    return copy
