@@ -12,8 +12,8 @@ from zygos.cli.day_run import DayRun
 from zygos.cli.options import warn
 from zygos.cli.summary import print_summary
 from zygos.present.export import export
-from zygos.runtime.airflow import solver_slots
 from zygos.runtime.postgres import database
+from zygos.runtime.process import solver_slots
 from zygos.settings import Settings
 from zygos.store.database import connect
 from zygos.store.runs import stored_day

@@ -1,7 +1,6 @@
 """The local Airflow: its configuration, and one DAG run in a process of its own. Its tables are in `zygos_airflow`."""
 
 import base64
-import gc
 import hmac
 import importlib.util
 import json
@@ -19,6 +18,7 @@ from typing import Any
 import psycopg2
 
 from zygos.runtime.home import home, locked, write_private
+from zygos.runtime.process import solver_slots
 from zygos.store.database import DatabaseError, libpq_url, open_connection, shares_sessions
 from zygos_models.errors import InputError
 
@@ -125,16 +125,6 @@ def get_json(address: str) -> Any:
         reply = session.get(address, timeout=10)
         return reply.json() if reply.ok else None
     return None
-
-
-def collect_seldom() -> None:
-    """For a process that is about to import Airflow, whose million lasting objects Python would go over many times."""
-    gc.set_threshold(100_000)
-
-
-def solver_slots() -> int:
-    """How many optimisations can run at a time: one for each core that this process may use."""
-    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
 
 
 def start(

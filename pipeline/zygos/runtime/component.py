@@ -10,7 +10,8 @@ import os
 import sys
 import time
 
-from zygos.runtime.airflow import collect_seldom, get_json
+from zygos.runtime.airflow import get_json
+from zygos.runtime.process import collect_seldom
 
 
 def await_api() -> None:

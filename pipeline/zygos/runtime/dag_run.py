@@ -8,8 +8,8 @@ import json
 import sys
 from datetime import datetime
 
-from zygos.runtime.airflow import collect_seldom
 from zygos.runtime.prepare import prepare
+from zygos.runtime.process import collect_seldom
 
 
 def main(dag_id: str, conf: str, logical_date: str) -> int:

@@ -5,7 +5,8 @@ import sys
 from contextlib import closing
 from typing import Any
 
-from zygos.runtime.airflow import SCHEMA, collect_seldom
+from zygos.runtime.airflow import SCHEMA
+from zygos.runtime.process import collect_seldom
 from zygos.store.database import open_connection
 
 
