@@ -7,6 +7,7 @@ import click
 
 from zygos.cli import backtest, baselines, day, fetch, files, money, nodal, operate, pages, pipeline, status
 from zygos.cli.endings import one_line
+from zygos.runtime.process import collect_seldom
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})
@@ -59,5 +60,6 @@ def main() -> None:
     """The entry point. A deliberate error is one line, without a traceback."""
     if isinstance(sys.stdout, io.TextIOWrapper):  # Greek names must get out under any locale.
         sys.stdout.reconfigure(encoding="utf-8")
+    collect_seldom()
     with one_line():
         zygos()
