@@ -11,6 +11,7 @@ from pathlib import Path
 import click
 
 from zygos.cli.endings import stop_on
+from zygos.runtime.process import solver_slots
 from zygos_models.errors import InputError, ZygosError
 
 _FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
@@ -71,7 +72,7 @@ def up(site: Path | None, port: int, host: str, solvers: int | None) -> None:
             with connect(url):
                 env = airflow.environment(url, local)
             password, log = services.admin_password(env), log_folder() / "prepare.log"
-            if airflow.start("zygos.runtime.prepare", [str(solvers or airflow.solver_slots())], env, log).wait():
+            if airflow.start("zygos.runtime.prepare", [str(solvers or solver_slots())], env, log).wait():
                 raise ZygosError(full_disk() or f"Airflow's tables could not be set up; see {log}")
             with Supervisor(services.commands(host, port), url, local) as running:
                 running.await_health()
@@ -107,7 +108,7 @@ def worker(site: Path | None, name: str, api: str, queues: str, slots: int | Non
         raise InputError("a worker needs the celery extra: pip install -c constraints.txt '.[celery]'")
     _use_site(site)
     env = airflow.environment(os.environ["ZYGOS_DATABASE_URL"], api.rstrip("/"))
-    options = {"celery-hostname": name, "queues": queues, "concurrency": slots or airflow.solver_slots()}
+    options = {"celery-hostname": name, "queues": queues, "concurrency": slots or solver_slots()}
     options["pid"] = str(home() / f"worker-{os.getpid()}.pid")
     command = ["celery", "worker", "--skip-serve-logs", *(f"--{key}={value}" for key, value in options.items())]
     os.execve(sys.executable, [sys.executable, "-P", "-m", airflow.COMPONENT, *command], env)
