@@ -12,7 +12,7 @@ from zygos.sources.files import SourceFile, find_files, read_files
 from zygos.sources.frames import read_frames
 from zygos.sources.gather import Gathered, distinct, for_dispatch_day, read_for_day
 from zygos.sources.precedence import later_winning
-from zygos.sources.revisions import days_reached
+from zygos.sources.revisions import days_by_name, days_reached
 from zygos.sources.text.document import Document
 
 Layer = Sequence[Path] | Mapping[str, pd.DataFrame]
@@ -65,18 +65,22 @@ class Inputs:
         notes: list[str],
         on_new: Callable[[str, Sequence[SourceFile]], None] = lambda name, files: None,
         since: date | None = None,
+        watched: Collection[date] = (),
     ) -> list[SourceFile]:
         """What may be for `day`, or for any day from `since` up to it.
 
-        `on_new` hears of each file that the index did not know.
+        `on_new` hears of each file that the index did not know. One whose name rules it out is not even opened, unless
+        it may be for one of the `watched` days.
         """
 
         def wanted(days: tuple[date, date]) -> bool:
             return days[0] <= day and (since or day) <= days[1]
 
         def read(path: Path, name: str) -> list[SourceFile]:
-            days = index.days(path)
+            days, by_name = index.days(path), days_by_name(name)
             if days and not wanted(days):
+                return []
+            if by_name and not wanted(by_name) and not any(by_name[0] <= each <= by_name[1] for each in watched):
                 return []
             files = read_for_day(path, name, self.options, day, notes)
             if files and not days:

@@ -9,6 +9,7 @@ import pandas as pd
 from zygos.sources.files import SourceFile
 from zygos.sources.fuels import FUEL_PRICES, QUOTES_REACH
 from zygos.sources.gather import REACH_BACK, rows_for
+from zygos.sources.ipto.workbooks import day_of_download
 from zygos.sources.mapping import for_day
 from zygos.sources.mapping.quarters import OF_UNITS
 from zygos.sources.users.offers import OFFER_TABLES
@@ -51,6 +52,15 @@ def days_reached(files: Sequence[SourceFile]) -> tuple[date, date]:
     """The first and the last dispatch day that could use these files."""
     firsts, lasts = zip(*[span for file in files for span in _spans(file)] or [ALWAYS], strict=True)
     return min(firsts), max(lasts)
+
+
+def days_by_name(name: str) -> tuple[date, date] | None:
+    """`days_reached`, if the file's name tells them.
+
+    A day's SCADA begins in the last hour of the day before, and its units' data serve the day after.
+    """
+    day = day_of_download(name)
+    return (day - timedelta(days=1), day + timedelta(days=1)) if day else None
 
 
 def row_digests(files: Sequence[SourceFile], day: date | None = None) -> set[int]:

@@ -120,7 +120,10 @@ def _files(run: Run, inputs: Inputs, notes: list[str]) -> list[SourceFile]:
             notes.append(f"{name} is a revision; now stale: {', '.join(map(str, stale))}")
 
     index = FileIndex(run.connection, inputs.options, inputs.paths, reader="ingest")
-    in_folders = inputs.for_day(run.day, index, notes, on_new=mark_revisions)
+    with run.connection, run.connection.cursor() as cursor:
+        cursor.execute("SELECT day FROM zygos.run WHERE step = 'ingest' AND state = 'current'")
+        stored_days = [day for (day,) in cursor.fetchall()]
+    in_folders = inputs.for_day(run.day, index, notes, on_new=mark_revisions, watched=stored_days)
     return distinct([*in_folders, *delivered(run.connection, run.day, inputs.options)])
 
 

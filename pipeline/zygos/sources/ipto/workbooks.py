@@ -19,6 +19,7 @@ from zygos_models import calendar
 from zygos_models.market import Array
 
 HOUR = timedelta(hours=1)
+_AS_PUBLISHED = re.compile(r"\d{8}_(ISP\d[A-Za-z]+|SystemRealizationSCADA|EL-DAM_[A-Za-z]+_EN)_v?\d\d\.xlsx?")
 _TITLE_ROWS = 6
 _STEPS = (calendar.PERIOD, 2 * calendar.PERIOD, HOUR)
 
@@ -27,6 +28,14 @@ def day_in_name(name: str) -> date | None:
     """IPTO's and HEnEx's names start with the day: `20220119_…`."""
     match = re.match(r"(?i)(?:recalc_)?(20\d\d)(\d\d)(\d\d)_", PurePath(name).name)
     return date_of(*match.groups()) if match else None
+
+
+def day_of_download(name: str) -> date | None:
+    """The day of a one-day workbook that still has the very name under which IPTO or HEnEx publishes it.
+
+    Its reader refuses content for any other day, so the file need not be opened to know whom it concerns.
+    """
+    return day_in_name(name) if _AS_PUBLISHED.fullmatch(PurePath(name).name) else None
 
 
 def revision(name: str) -> tuple[str, int]:
