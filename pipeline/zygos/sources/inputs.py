@@ -46,6 +46,7 @@ class Inputs:
         places = (["the frames"] if isinstance(layer, Mapping) else layer for layer in layers)
         self.where = ", ".join(dict.fromkeys(str(place) for layer in places for place in layer))
         """How a message names them all."""
+        self._of_last_day: dict[Path, list[SourceFile]] = {}
 
     @property
     def paths(self) -> dict[Path, str]:
@@ -82,12 +83,17 @@ class Inputs:
                 return []
             if by_name and not wanted(by_name) and not any(by_name[0] <= each <= by_name[1] for each in watched):
                 return []
-            files = read_for_day(path, name, self.options, day, notes)
+            files = read_before.get(path) or read_for_day(path, name, self.options, day, notes)
             if files and not days:
                 on_new(name, files)
                 index.remember(path, days := days_reached(files))
-            return files if days and wanted(days) else []
+            if not (days and wanted(days)):
+                return []
+            self._of_last_day[path] = files
+            return files
 
+        # A file of many days is read once for a run of them, and let go after its last.
+        read_before, self._of_last_day = self._of_last_day, {}
         return self._layered(read, notes)
 
     def days_held(self, day: date) -> list[date]:

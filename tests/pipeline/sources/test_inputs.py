@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from tests.support.site import DAY
+from tests.support.site import DAY, write_days
 from zygos.settings.files import FileOptions
 from zygos.sources.inputs import Inputs
 from zygos.sources.text.document import Document
@@ -37,3 +37,11 @@ def test_a_publisher_s_name_rules_a_file_out(tmp_path, opened, name, watched, is
     (tmp_path / name).write_bytes(b"PK")
     Inputs([[tmp_path]], FileOptions()).for_day(DAY, Index(), [], watched=watched)
     assert opened == [name] * is_opened
+
+
+def test_a_file_of_several_days_is_read_once_for_all_of_them(tmp_path, opened):
+    days = [DAY, date(2026, 4, 30)]
+    inputs, index = Inputs([[write_days(tmp_path / "site", days)]], FileOptions()), Index()
+    found = [{file.document.name.rpartition("/")[2] for file in inputs.for_day(day, index, [])} for day in days]
+    assert "entities.csv" in found[0] & found[1]
+    assert opened.count("entities.csv") == 1
