@@ -114,7 +114,7 @@ def market_instants(document: Document, clock: pd.Series, *, many_a_period: bool
     return instants.dt.tz_convert("UTC")
 
 
-def series_of(series: Any, start: Any, end: Any, values: pd.Series, unit: str) -> pd.DataFrame:
+def series_of(series: Any, start: Any, end: Any, values: pd.Series, unit: Any) -> pd.DataFrame:
     """A column of a table as a series, without its blanks. The other arguments are columns too, or the same for all."""
     rows = pd.DataFrame({"series": series, "start": start, "end": end, "value": values}, index=values.index)
     return series_frame(rows.assign(unit=unit, area=GREECE, source_row=values.index).dropna(subset="value"))

@@ -3,6 +3,7 @@
 Trades are by fuel, voltage level and border, not by unit. A class that traded nothing in a period has no row there.
 """
 
+import numpy as np
 import pandas as pd
 
 from zygos.sources.entsoe.exchanges import BORDERS
@@ -25,6 +26,7 @@ _TIMING = {"side_descr", "delivery_mtu", "sort"}
 _RESULTS = {"asset_descr", "classification", "mcp", "total_trades"}
 _CURVES = {"quantity", "unitprice"}
 _ALSO_KNOWN = {"target", "bidding_zone_descr", "dday", "delivery_duration", "aa", "pub_time", "ver"}
+_PRICE = "day_ahead_price"
 _SIDES = {"buy": "bought", "sell": "sold"}
 
 
@@ -84,7 +86,8 @@ def _rows(document: Document, table: pd.DataFrame, delimiter: str | None) -> pd.
 def _results(document: Document, table: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
     """The price; `day_ahead_sold/CLASS` and `day_ahead_bought/CLASS`; each border's schedule; and the flow to Crete."""
     classes = table["classification"].map(column_name)
-    abroad = table["asset_descr"].map(label).str.extract(rf"^(?:{GREECE}-(\w\w)|(\w\w)-{GREECE})$").bfill(axis=1)[0]
+    countries = table["asset_descr"].map(label).str.extract(rf"^(?:{GREECE}-(\w\w)|(\w\w)-{GREECE})$")
+    abroad = countries[0].fillna(countries[1])
     # The side says which way a border is crossed. The order of the two countries does not always.
     ways = (abroad + f">{GREECE}").where(rows["side"] == "sell", f"{GREECE}>" + abroad)
     names = ("day_ahead_schedule/" + ways).fillna("day_ahead_" + rows["side"].map(_SIDES) + "/" + classes)
@@ -105,12 +108,10 @@ def _results(document: Document, table: pd.DataFrame, rows: pd.DataFrame) -> pd.
     if crete.any():
         mw["crete_schedule"] = bought_mw.where(crete, 0.0).groupby(pieces["start"]).sum().round(6)
     note_totals(document, _mismatches(pieces, periods["row"]))
-    starts = pd.Series(periods.index, index=periods["row"])
-    parts = {"day_ahead_price": (periods["mcp"], "EUR/MWh")} | {name: (mw[name], "MW") for name in mw}
-    return joined(
-        series_of(name, starts.array, (starts + step).array, values.set_axis(starts.index), unit)
-        for name, (values, unit) in parts.items()
-    )
+    figures = pd.concat([periods["mcp"].rename(_PRICE), mw], axis=1).melt(var_name="series", ignore_index=False)
+    starts, values = figures.index, figures["value"].set_axis(periods["row"][figures.index].array)
+    units = np.where(figures["series"] == _PRICE, "EUR/MWh", "MW")
+    return series_of(figures["series"].array, starts.array, (starts + step).array, values, units)
 
 
 def _mismatches(pieces: pd.DataFrame, first_rows: pd.Series) -> dict[int, str]:
