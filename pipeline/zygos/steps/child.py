@@ -4,41 +4,65 @@ import gc
 import os
 import pickle
 import signal
+import sys
 import threading
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing import Pipe
 from multiprocessing.connection import Connection
-from typing import NoReturn
+from typing import Generic, NoReturn, Self, TypeVar
 
 from zygos_models.errors import ZygosError
+
+T = TypeVar("T")
+CAN_FORK = sys.platform == "linux"
+"""On macOS, libpq and some of the system's own libraries are not safe to use after a fork."""
 
 
 class Ended(ZygosError):
     """The step's process was ended before it had a result."""
 
 
-def in_child(work: Callable[[], int], limit_s: float | None) -> int | BaseException:
-    """What `work` returned or raised. It is a bare fork, as `multiprocessing` refuses a Celery worker any children."""
-    to_child, to_parent = Pipe()
-    if (child := os.fork()) == 0:
-        to_child.close()
-        _serve(work, to_parent)
-    try:
+class Child(Generic[T]):
+    """Work that begins at once, and lasts no longer than the `with` block or this process.
+
+    It is a bare fork, as `multiprocessing` refuses a Celery worker any children.
+    """
+
+    def __init__(self, work: Callable[[], T]) -> None:
+        self._to_child, to_parent = Pipe()
+        self._pid = os.fork()
+        if self._pid == 0:
+            self._to_child.close()
+            _serve(work, to_parent)
         to_parent.close()
-        if not to_child.poll(limit_s):
-            raise Ended(f"it was ended after {limit_s:,.0f} s without a result")
-        return to_child.recv()
-    except EOFError:
-        raise Ended("its process was killed, perhaps for want of memory") from None
-    finally:
-        os.kill(child, signal.SIGKILL)
-        os.waitpid(child, 0)
-        to_child.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        os.kill(self._pid, signal.SIGKILL)
+        os.waitpid(self._pid, 0)
+        self._to_child.close()
+
+    def outcome(self, limit_s: float | None = None) -> T | BaseException:
+        """Wait for what the work returns or raises."""
+        try:
+            if not self._to_child.poll(limit_s):
+                raise Ended(f"it was ended after {limit_s:,.0f} s without a result")
+            return self._to_child.recv()
+        except EOFError:
+            raise Ended("its process was killed, perhaps for want of memory") from None
+
+    def result(self) -> T:
+        """Wait for what the work returns, or raise what it raises."""
+        if isinstance(outcome := self.outcome(), BaseException):
+            raise outcome
+        return outcome
 
 
-def _serve(work: Callable[[], int], to_parent: Connection) -> NoReturn:
+def _serve(work: Callable[[], object], to_parent: Connection) -> NoReturn:
     """The child's whole life. It never returns into the code that it was copied from."""
 
     def end_with_parent() -> None:

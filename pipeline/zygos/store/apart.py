@@ -4,10 +4,9 @@ Airflow's timeout is a signal, and Python handles none until HiGHS returns. So t
 work. Killing the child loses nothing, since a step stores its result in one transaction.
 """
 
-import sys
 from contextlib import suppress
 
-from zygos.steps.child import Ended, in_child
+from zygos.steps.child import CAN_FORK, Child, Ended
 from zygos.steps.day import STEPS
 from zygos.store.database import DatabaseError
 from zygos.store.runs import Job, record_failure
@@ -16,12 +15,13 @@ from zygos.store.steps import run_step
 
 def run_apart(job: Job, name: str, *, limit_s: float | None = None, **options: object) -> int:
     """`run_step`, in a child that is killed after `limit_s`, or as soon as this process is interrupted or dies."""
-    if sys.platform != "linux":  # On macOS, libpq is not safe to use after a fork.
+    if not CAN_FORK:
         return run_step(job, name, **options)
     if name in STEPS:
         STEPS[name].load()  # Imported once, for all the children to come.
     try:
-        outcome = in_child(lambda: run_step(job, name, **options), limit_s)
+        with Child(lambda: run_step(job, name, **options)) as child:
+            outcome = child.outcome(limit_s)
     except BaseException as error:
         cause = str(error) if isinstance(error, Ended) else "its task timed out or was stopped"
         with suppress(DatabaseError):
