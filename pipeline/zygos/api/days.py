@@ -1,22 +1,26 @@
 """Whole days and single steps, in memory."""
 
+import importlib
 from collections.abc import Callable, Iterable, Iterator
 from datetime import date, timedelta
 
 import pandas as pd
 
 from zygos.api.request import Request
+from zygos.steps.child import CAN_FORK
 from zygos.steps.day import DAILY_STEPS, leading_to
 from zygos.steps.isp.runs import IspRun
 from zygos.steps.memory import DayInMemory
 from zygos.steps.records import DayResults, Record
 from zygos.tables import RESULT_TABLES
 from zygos.tables.frames import conform
+from zygos.validation.plain import plain_engine
 from zygos_models import calendar
 from zygos_models.errors import InputError
 
 Progress = Callable[[Record], None]
 """Hears of each step as it ends."""
+_Run = Callable[[DayInMemory, str], Record]
 DAILY_TABLES = [name for step in DAILY_STEPS.values() for name in step.writes if name in RESULT_TABLES]
 _BUILDS_ON_EARLIER_RUNS = ("isp2", "isp3", "on_demand", "keep")
 
@@ -28,18 +32,50 @@ def run_days(
     isp_run: str = "isp1",
     from_period: int | None = None,
     progress: Progress = lambda record: None,
+    *,
+    two_cores: bool = False,
 ) -> Iterator[DayResults]:
-    """Every step of each day in turn. A day hands its closing state to the next, and is then let go."""
+    """Every step of each day. A day hands its closing state to the next, and is then let go.
+
+    With `two_cores`, where this process can be copied, some steps run beside the others. The tables are the same.
+    """
     if last < first:
         raise InputError(f"the last day, {last}, is before the first, {first}")
-    memory = None
+    if two_cores and last > first:
+        importlib.import_module("zygos.validation.suites")  # Once, and not in each day's child.
+
+    def run(memory: DayInMemory, name: str) -> Record:
+        return _publish(memory, request, isp_run, from_period) if name == "isp" else memory.run(name)
+
+    memory, steps = None, _on_two_cores if two_cores and CAN_FORK else _in_turn
     for day in (first + timedelta(days=n) for n in range((last - first).days + 1)):
         memory = DayInMemory(day, memory)
         _require_isp_run(day, isp_run, from_period)
         progress(memory.ingest(request.inputs, request.settings, isp_run=isp_run))
-        for name in list(DAILY_STEPS)[1:]:
-            progress(_publish(memory, request, isp_run, from_period) if name == "isp" else memory.run(name))
+        steps(memory, run, progress)
         yield memory.results
+
+
+def _in_turn(memory: DayInMemory, run: _Run, progress: Progress) -> None:
+    for name in list(DAILY_STEPS)[1:]:
+        progress(run(memory, name))
+
+
+def _on_two_cores(memory: DayInMemory, run: _Run, progress: Progress) -> None:
+    """Great Expectations and the nodal prices run beside the market's steps.
+
+    Those start as soon as the same checks have passed in plain pandas. The day ends only if Great Expectations agrees.
+    """
+    with memory.begin("validate") as expectations:
+        progress(memory.run("validate", engine=plain_engine))
+        progress(memory.run("model_inputs"))
+        with memory.begin("dlmp") as nodal:
+            for name in DAILY_STEPS:
+                if name == "settlement":  # Its tables hold the number of its run, which must be as on one core.
+                    progress(memory.finish("dlmp", nodal))
+                if name not in ("ingest", "validate", "model_inputs", "dlmp"):
+                    progress(run(memory, name))
+        memory.confirm(expectations)
 
 
 def result_tables(days: Iterable[DayResults]) -> tuple[dict[str, pd.DataFrame], list[str]]:

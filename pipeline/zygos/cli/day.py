@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from zygos.cli.options import EXISTING, day_option, day_range, file_options, isp_options, request_for
+from zygos.runtime.process import solver_slots
 
 if TYPE_CHECKING:
     from zygos.steps.records import Record
@@ -55,7 +56,9 @@ def whole_day(
             request, results=written_tables(out, (name for name in DAILY_TABLES if name.startswith("isp_")))
         )
     with drafting(out) as draft:
-        for results in run_days(request, days[0], days[-1], isp_run, from_period, progress):
+        for results in run_days(
+            request, days[0], days[-1], isp_run, from_period, progress, two_cores=solver_slots() > 1
+        ):
             add_day(draft, results, DAILY_TABLES, days)
             print_summary(results)
     click.echo(f"\nWrote {len(DAILY_TABLES)} tables to {out}. See it all in {out / f'report-{day}.html'}.")

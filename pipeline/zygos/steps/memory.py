@@ -1,16 +1,19 @@
 """Running the steps in memory, with no database and no Airflow. The tables are those that Postgres would hold."""
 
+import os
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from zygos.settings import Settings
 from zygos.sources.gather import distinct
 from zygos.sources.inputs import Inputs
+from zygos.steps.child import Child
 from zygos.steps.contract import Given, LazyTables, Outcome, as_declared
 from zygos.steps.day import DAILY_STEPS
 from zygos.steps.ingest.step import Ingested
@@ -19,6 +22,17 @@ from zygos.steps.validate import Validated
 from zygos.tables import INPUT_TABLES, TABLES
 from zygos.tables.frames import Tables, as_stored, combine, conform, in_order
 from zygos.validation.checks import Finding
+
+_BEHIND_THE_MAIN_STEPS = 5
+"""The niceness of a step on another core. Where cores are short, those that the next step waits for come first."""
+
+
+class Ahead(NamedTuple):
+    """What a step on another core hands back."""
+
+    started: datetime
+    outcome: Outcome
+    finished: datetime
 
 
 class _DaysOfFiles(dict[Path, tuple[date, date]]):
@@ -50,7 +64,8 @@ class DayInMemory:
     @property
     def results(self) -> DayResults:
         """The day, as far as it is up to date."""
-        current = fresh(self._current)
+        standing = fresh(self._current)
+        current = {step: standing[step] for step in DAILY_STEPS if step in standing}
         return DayResults(self.day, current, self._tables(list(current)))
 
     def ingest(self, inputs: Inputs, settings: Settings, **options: Any) -> Record:
@@ -68,18 +83,43 @@ class DayInMemory:
         """Run any later step, with its own `options`."""
         return self._execute(name, lambda given: DAILY_STEPS[name].load()(given, **options))
 
+    def begin(self, name: str) -> Child[Ahead]:
+        """Start a step on another core, with the tables as they are now. `finish` takes its result."""
+        given, _ = self._given(name)
+
+        def work() -> Ahead:
+            os.nice(_BEHIND_THE_MAIN_STEPS)
+            return Ahead(datetime.now(UTC), DAILY_STEPS[name].load()(given), datetime.now(UTC))
+
+        return Child(work)
+
+    def finish(self, name: str, child: Child[Ahead]) -> Record:
+        """Wait for a step that was begun, and record it. What it rests on may not have been run again meanwhile."""
+        ahead = child.result()
+        record = self._execute(name, lambda given: ahead.outcome)
+        self._current[name] = replace(record, started=ahead.started, finished=ahead.finished)
+        return self._current[name]
+
+    def confirm(self, validation: Child[Ahead]) -> None:
+        """Wait for a second validation of the same inputs, and raise its error if it does not pass them."""
+        self._require_passed(validation.result().outcome)
+
     def adopt(self, name: str, tables: Tables) -> Record:
         """Take these tables as the step's result, without running it."""
         return self._execute(name, lambda given: Outcome(tables, passes_on_basis=name != "afrr"))
 
-    def _execute(self, name: str, function: Callable[[Given], Outcome], settings: Settings | None = None) -> Record:
-        started, upstream = datetime.now(UTC), foundation(name, self._current, self.day)
+    def _given(self, name: str, settings: Settings | None = None) -> tuple[Given, dict[str, Record]]:
+        """What a step would now be given, and the records that it would rest on."""
+        upstream = foundation(name, self._current, self.day)
+        tables = as_declared(DAILY_STEPS[name], self._tables(list(upstream)))
         settings = settings or Settings.parse(upstream["ingest"].settings)
-        tables, run_id = as_declared(DAILY_STEPS[name], self._tables(list(upstream))), next(self._run_ids)
-        outcome = function(Given(self.day, settings, tables, self._tables([name]), run_id))
-        if isinstance(outcome, Validated):
-            self.findings = outcome.findings
-            outcome.require_passed(f"the inputs for {self.day} failed validation")
+        return Given(self.day, settings, tables, self._tables([name])), upstream
+
+    def _execute(self, name: str, function: Callable[[Given], Outcome], settings: Settings | None = None) -> Record:
+        started, (given, upstream) = datetime.now(UTC), self._given(name, settings)
+        run_id = next(self._run_ids)
+        outcome = function(replace(given, run_id=run_id))
+        self._require_passed(outcome)
         modelled = outcome.modelled().union(*(record.modelled for record in upstream.values()))
         self._written[name] = {each: as_stored(TABLES[each], rows) for each, rows in outcome.labelled(modelled).items()}
         solver = outcome.solver
@@ -92,7 +132,7 @@ class DayInMemory:
             finished=datetime.now(UTC),
             airflow_run=None,
             code_version=code_version(),
-            settings=(outcome.settings if isinstance(outcome, Ingested) else settings).model_dump(mode="json"),
+            settings=(outcome.settings if isinstance(outcome, Ingested) else given.settings).model_dump(mode="json"),
             inputs=outcome.checksums if isinstance(outcome, Ingested) else upstream["ingest"].inputs,
             upstream={step: record.id for step, record in upstream.items()},
             modelled=sorted(modelled),
@@ -105,6 +145,11 @@ class DayInMemory:
             revised=[],
         )
         return self._current[name]
+
+    def _require_passed(self, outcome: Outcome) -> None:
+        if isinstance(outcome, Validated):
+            self.findings = outcome.findings
+            outcome.require_passed(f"the inputs for {self.day} failed validation")
 
     def _tables(self, steps: list[str]) -> Tables:
         """What those steps have written by now. An input table has rows from several."""

@@ -12,7 +12,11 @@ import pytest
 
 from tests.support.site import DAY, small_site, stamp, write_site
 from zygos import api
+from zygos.api.days import result_tables, run_days
+from zygos.api.request import Request
+from zygos.steps.child import CAN_FORK
 from zygos_models import calendar
+from zygos_models.errors import InputError
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
 STARTS = calendar.period_starts(DAY)
@@ -35,6 +39,22 @@ def test_a_day_from_frames_alone(base):
     assert gas(base, "settlement", "mfrr_eur", 40, 41) == [0, 12.5 * 90]
     assert {"isp_schedule", "dlmp", "qf_daily", "uplift"} <= set(base)
     assert not {"entities", "qf_weekly"} & set(base)
+
+
+@pytest.mark.skipif(not CAN_FORK, reason="steps run beside each other only on Linux")
+def test_two_cores_give_the_tables_of_one(base):
+    tables, _ = result_tables(run_days(Request.of(frames()), DAY, DAY, two_cores=True))
+    for name, rows in base.items():
+        pd.testing.assert_frame_equal(tables[name], rows)
+
+
+@pytest.mark.skipif(not CAN_FORK, reason="steps run beside each other only on Linux")
+def test_on_two_cores_great_expectations_still_has_the_last_word(monkeypatch):
+    """The plain checks are made to pass a price that is out of range."""
+    monkeypatch.setattr("zygos.api.days.plain_engine", lambda *_: {})
+    offers = frames()["capacity_offers"].assign(price_eur_per_mw_h=-8)
+    with pytest.raises(InputError, match=r"failed validation(.|\n)*price_eur_per_mw_h is -8"):
+        list(run_days(Request.of(frames() | {"capacity_offers": offers}), DAY, DAY, two_cores=True))
 
 
 def test_the_example_shows_how_far_a_unit_can_raise_its_offer(capsys):
