@@ -9,6 +9,7 @@ import traceback
 
 from tests.stories.invariants import breaches
 from tests.stories.story import draw, run
+from zygos.runtime.process import collect_seldom
 
 
 def outcome(seed: int) -> dict[str, str]:
@@ -22,6 +23,7 @@ def outcome(seed: int) -> dict[str, str]:
 
 def main(first: int, last: int) -> int:
     failed = 0
+    collect_seldom()
     for seed in range(first, last + 1):
         began, found = time.process_time(), outcome(seed)
         failed += bool(found)

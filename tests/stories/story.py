@@ -170,7 +170,8 @@ def delivered_mw(story, tables, day):
     minutes = pd.date_range(calendar.day_start(day), periods=15 * len(told_mw), freq="min")
     for outage in story.frames.get("outages", pd.DataFrame()).itertuples():
         units = tables["entities"][tables["entities"]["plant"].fillna(tables["entities"]["entity"]) == outage.entity]
-        end = outage.end.ceil("15min") if outage.available_mw < units["pmin_mw"].min() else outage.end
+        end = pd.Timestamp(outage.end)
+        end = end.ceil("15min") if outage.available_mw < units["pmin_mw"].min() else end
         out = (minutes >= outage.start) & (True if pd.isna(end) else minutes < end)
         lost_mw = told_mw[outage.entity] - told_mw[outage.entity].clip(-outage.available_mw, outage.available_mw)
         told_mw[outage.entity] -= lost_mw * out.reshape(-1, 15).mean(axis=1)
