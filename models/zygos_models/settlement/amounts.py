@@ -1,13 +1,13 @@
 """A day's settlement of the whole market. A positive amount is a credit to the provider."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 import pandas as pd
 
 from zygos_models.rules_by_date import RulesInForce
 from zygos_models.settlement import energy
-from zygos_models.settlement.imbalance_price import SystemPeriod, system_price
+from zygos_models.settlement.imbalance_price import Activated, SystemPeriod, system_price
 from zygos_models.settlement.money import amount, cents, kwh, period_mwh, with_decimals
 from zygos_models.settlement.position import Position, ZonePrices, as_frame
 from zygos_models.settlement.quantities import delivery, imbalance
@@ -41,8 +41,8 @@ def settle(
     held, system = as_frame(positions, prices), system or {}
     rows = before_imbalance_price(held.assign(up_price=cents(held.up_price), down_price=cents(held.down_price)))
     found = pd.DataFrame(
-        {"t": t, **system_price(own, prices[t].values(), system.get(t, SystemPeriod()), rules)._asdict()}
-        for t, own in rows.groupby("t")
+        {"t": t, **system_price(activated, prices[t].values(), system.get(t, SystemPeriod()), rules)._asdict()}
+        for t, activated in _activated(rows)
     )
     rows = at_imbalance_price(rows, rows.t.map(found.set_index("t").imbalance_price))
     shares, accounts = share_accounts(rows, losses_refund(rows, held.day_ahead_price))
@@ -52,6 +52,14 @@ def settle(
     return SettlementResult(
         with_decimals(rows.join(delivery(held, rows))), with_decimals(found), with_decimals(accounts)
     )
+
+
+def _activated(rows: pd.DataFrame) -> Iterator[tuple[int, Activated]]:
+    """By period. Energy that is not known counts as none, and a price stays absent."""
+    blanks = {name: 0.0 for name in Activated._fields if name.endswith("_mwh")}
+    figures = rows[list(Activated._fields)].fillna(blanks).to_numpy(float)
+    for t, own in sorted(rows.groupby("t").indices.items()):
+        yield int(t), Activated(*figures[own].T)
 
 
 def before_imbalance_price(positions: pd.DataFrame) -> pd.DataFrame:

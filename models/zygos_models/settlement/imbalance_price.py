@@ -6,9 +6,8 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import NamedTuple
 
-import pandas as pd
-
 from zygos_models.calendar import PERIOD_H
+from zygos_models.market import Array
 from zygos_models.rules_by_date import RulesInForce
 from zygos_models.settlement.money import cents, kwh, rounded
 from zygos_models.settlement.position import ZonePrices
@@ -27,6 +26,15 @@ class SystemPeriod:
     afrr_up_mwh: float = 0.0
     afrr_down_mwh: float = 0.0
     """The demand for aFRR that was met, summed over the AGC cycles of each direction. Neither is negative."""
+
+
+class Activated(NamedTuple):
+    """One period's balancing energy, with an entry for each entity. Upward is positive."""
+
+    mfrr_mwh: Array
+    afrr_mwh: Array
+    afrr_price: Array
+    other_mwh: Array
 
 
 class SystemPrice(NamedTuple):
@@ -50,9 +58,9 @@ def system_state(short_mw: float, curtailed: bool, rules: RulesInForce) -> str:
 
 
 def system_price(
-    energy: pd.DataFrame, zones: Collection[ZonePrices], system: SystemPeriod, rules: RulesInForce
+    energy: Activated, zones: Collection[ZonePrices], system: SystemPeriod, rules: RulesInForce
 ) -> SystemPrice:
-    """Article 19.6 §1, given the period's activated `energy` by entity.
+    """Article 19.6 §1.
 
         short:     max(weighted aFRR price, mFRR up price,   VoAA up, VoAA down)
         long:      min(weighted aFRR price, mFRR down price, VoAA up, VoAA down)
@@ -78,17 +86,17 @@ def system_price(
     return SystemPrice(short_mw, state, state_from, price, mfrr, afrr, voaa_up, voaa_down)
 
 
-def _picasso_price(energy: pd.DataFrame, zones: Collection[ZonePrices], system: SystemPeriod) -> float:
+def _picasso_price(energy: Activated, zones: Collection[ZonePrices], system: SystemPeriod) -> float:
     """Article 19.6 §2: Σ |demand| × cross-border price ÷ Σ |demand|, over all AGC cycles of either direction.
 
     Where no cycles are known, the entities' aFRR energy stands for the demand. A direction that has no cross-border
     price is assumed to have the weighted price of its entities.
     """
-    up_mwh, down_mwh = energy.afrr_mwh.clip(lower=0).sum(), -energy.afrr_mwh.clip(upper=0).sum()
+    up_mwh, down_mwh = energy.afrr_mwh.clip(min=0).sum(), -energy.afrr_mwh.clip(max=0).sum()
     up_price = _of(fmean, (zone.afrr_up_price for zone in zones))
     down_price = _of(fmean, (zone.afrr_down_price for zone in zones))
     if math.isnan(up_price) and math.isnan(down_price):
-        return _weighted(zip(energy.afrr_mwh.abs(), energy.afrr_price, strict=True))
+        return _weighted(zip(abs(energy.afrr_mwh), energy.afrr_price, strict=True))
     if system.afrr_up_mwh or system.afrr_down_mwh:
         up_mwh, down_mwh = system.afrr_up_mwh, system.afrr_down_mwh
     up = up_mwh, _local_price(energy, up=True) if math.isnan(up_price) else up_price
@@ -96,10 +104,9 @@ def _picasso_price(energy: pd.DataFrame, zones: Collection[ZonePrices], system: 
     return _weighted([up, down])
 
 
-def _local_price(energy: pd.DataFrame, *, up: bool) -> float:
+def _local_price(energy: Activated, *, up: bool) -> float:
     """The weighted price of the entities' aFRR energy in one direction."""
-    own = energy[energy.afrr_mwh > 0 if up else energy.afrr_mwh < 0]
-    return _weighted(zip(own.afrr_mwh.abs(), own.afrr_price, strict=True))
+    return _weighted(zip(energy.afrr_mwh if up else -energy.afrr_mwh, energy.afrr_price, strict=True))
 
 
 def _weighted(mwh_and_prices: Iterable[tuple[float, float]]) -> float:
