@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
-from scipy.optimize import linprog
 
 from zygos_models.market import Array
 from zygos_models.solver import Expr, new_variable, total, value
@@ -80,6 +79,8 @@ def directed_flows(
     ]
     if len(net_mw) < _SMALLEST_RING or not any(net_mw.values()):
         return flows
+    from scipy.optimize import linprog  # Slow to import, and only a ring needs it.
+
     zones = sorted({zone for ends in net_mw for zone in ends})
     into_zone = np.array([[(flow.to_zone == zone) - (flow.from_zone == zone) for flow in flows] for zone in zones])
     least = linprog(
