@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from datetime import date
 from itertools import compress
+from operator import itemgetter
 from typing import Any
 
 import pandas as pd
@@ -30,26 +31,30 @@ _UNIT_FIELDS = (
 
 def records(frame: pd.DataFrame) -> list[Row]:
     """Each row without its blank cells."""
-    names, given = list(frame.columns), frame.notna().to_numpy().tolist()
+    if not len(frame):
+        return []
+    names, cells = list(frame.columns), frame.to_numpy(object)
     return [
         dict(compress(zip(names, row, strict=True), kept))
-        for row, kept in zip(frame.to_numpy(object).tolist(), given, strict=True)
+        for row, kept in zip(cells.tolist(), pd.notna(cells).tolist(), strict=True)
     ]
 
 
 def in_market(entities: pd.DataFrame, day: date) -> pd.DataFrame:
     """The rows of the entities that take part on `day`, with `name`: the entity, or the plant of a configuration."""
-    since, until = entities["commissioned"].fillna(date.min), entities["decommissioned"].fillna(date.max)
-    rows = entities[(since <= day) & (day < until)]
+    since = entities["commissioned"].to_numpy(object, na_value=date.min)
+    until = entities["decommissioned"].to_numpy(object, na_value=date.max)
+    takes_part = (since <= day) & (day < until)
+    rows = entities if takes_part.all() else entities[takes_part]
     return rows.assign(name=rows["plant"].fillna(rows["entity"]), zone=rows["zone"].fillna(DEFAULT_ZONE))
 
 
 def build_entities(tables: Tables, day: date) -> dict[str, Entity]:
     """The entities in the market on `day`, in order of name, so that no result depends on the order of rows."""
     grouped: dict[str, list[Row]] = {}
-    for row in records(in_market(tables["entities"], day).sort_values(["name", "entity"])):
+    for row in sorted(records(in_market(tables["entities"], day)), key=itemgetter("name", "entity")):
         grouped.setdefault(row["name"], []).append(row)
-    transitions = records(tables["transitions"].sort_values(["from_entity", "to_entity"]))
+    transitions = sorted(records(tables["transitions"]), key=itemgetter("from_entity", "to_entity"))
     return {name: build_entity(rows, transitions) for name, rows in grouped.items()}
 
 

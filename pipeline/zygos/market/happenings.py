@@ -20,6 +20,8 @@ _READING_FIELDS = [field.name for field in fields(Reading) if field.name not in 
 
 def in_minutes(rows: pd.DataFrame, day: date) -> list[Row]:
     """With each time as minutes from the day's start."""
+    if not len(rows):
+        return []
     begins, minute = calendar.day_start(day), pd.Timedelta(minutes=1)
     return records(
         rows.assign(**{name: (at - begins) / minute for name, at in rows.select_dtypes("datetimetz").items()})

@@ -39,10 +39,12 @@ class Declared:
             for column in ("available_mw", "available_min_mw", "mandatory_mw", "fixed_mw")
         }
         registered = in_market(tables["entities"], day)
-        under_test = pd.concat([registered.assign(entity=registered["name"]), tables["declarations"]])[
-            ["entity", "operation"]
-        ]
-        self._operation = dict(under_test.dropna().to_numpy().tolist())
+        self._operation = {
+            name: operation
+            for rows, names in ((registered, "name"), (tables["declarations"], "entity"))
+            for name, operation in zip(rows[names].tolist(), rows["operation"].tolist(), strict=True)
+            if pd.notna(operation)
+        }
         self._max_mwh = dict(zip(tables["daily_limits"]["entity"], tables["daily_limits"]["max_mwh"], strict=True))
         self.initial = initial_states(tables["initial_conditions"])
         self._energy = offer_steps(tables["energy_offers"], ["entity", "direction"], "price_eur_per_mwh", periods)

@@ -1,6 +1,9 @@
 """Rows by period, as arrays. A row without a period stands for every period that has none of its own."""
 
+import math
 from collections.abc import Hashable, Iterable
+from itertools import starmap
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -12,11 +15,10 @@ from zygos_models.offers import Step
 
 def arrays(frame: pd.DataFrame, key: list[str], column: str, periods: int) -> dict[Any, Array]:
     """One array of `column` per value of `key`, with NaN where no row gives it."""
-    rows = frame.dropna(subset=column).sort_values("period", na_position="first")
     found: dict[Any, Array] = {}
-    for name, period, value in zip(
-        _keys(rows, key), rows["period"].fillna(0).tolist(), rows[column].tolist(), strict=True
-    ):
+    values = frame[column].to_numpy(float, na_value=np.nan).tolist()
+    rows = [row for row in zip(_keys(frame, key), _periods(frame), values, strict=True) if not math.isnan(row[2])]
+    for name, period, value in sorted(rows, key=itemgetter(1)):
         if name not in found:
             found[name] = np.full(periods, np.nan)
         if period:
@@ -28,15 +30,20 @@ def arrays(frame: pd.DataFrame, key: list[str], column: str, periods: int) -> di
 
 def offer_steps(frame: pd.DataFrame, key: list[str], price: str, periods: int) -> dict[Any, list[tuple[Step, ...]]]:
     """The steps of each period per value of `key`; none where there is no offer."""
-    rows = frame.sort_values("from_mw")
     steps: dict[Any, dict[int, list[Step]]] = {}
-    given = rows.reindex(columns=["from_mw", "to_mw", price, "min_mw"]).fillna(0.0).to_numpy(float).tolist()
-    for name, period, step in zip(_keys(rows, key), rows["period"].fillna(0).tolist(), given, strict=True):
-        steps.setdefault(name, {}).setdefault(period, []).append(Step(*step))
+    given = frame.reindex(columns=["from_mw", "to_mw", price, "min_mw"]).to_numpy(float, na_value=0.0).tolist()
+    rows = zip(_keys(frame, key), _periods(frame), starmap(Step, given), strict=True)
+    for name, period, step in sorted(rows, key=lambda row: row[2].from_mw):
+        steps.setdefault(name, {}).setdefault(period, []).append(step)
     return {
         name: [tuple(by_period.get(period) or by_period.get(0, ())) for period in range(1, periods + 1)]
         for name, by_period in steps.items()
     }
+
+
+def _periods(rows: pd.DataFrame) -> list[int]:
+    """0 for a row without one."""
+    return rows["period"].to_numpy(int, na_value=0).tolist()
 
 
 def _keys(rows: pd.DataFrame, key: list[str]) -> Iterable[Hashable]:

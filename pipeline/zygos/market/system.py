@@ -1,7 +1,7 @@
 """One zone's forecasts and measurements on the day's quarter-hours. NaN marks what nobody gave."""
 
+import math
 from datetime import date
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ from zygos_models.entities import DEFAULT_ZONE
 from zygos_models.market import Array
 
 _QUARTERS_PER_HOUR = 4
+_PERIOD = np.timedelta64(calendar.PERIOD)
 
 
 def quarter_range(day: date, start: pd.Timestamp, end: pd.Timestamp) -> range:
@@ -29,10 +30,19 @@ class SystemSeries:
         self.day, self.zone = day, zone
         self.periods = calendar.period_count(day)
         self._intervals: dict[str, list[tuple[range, float]]] = {}
-        rows = system[system["zone"].fillna(DEFAULT_ZONE) == zone].dropna(subset=["series", "start", "end"])
-        for series, start, end, value in rows[["series", "start", "end", "value"]].itertuples(index=False):
-            self._intervals.setdefault(series, []).append((quarter_range(day, start, end), value))
-        self._rows = rows
+        self._modelled: dict[str, list[range]] = {}
+        begins = np.datetime64(calendar.day_start(day).replace(tzinfo=None))
+        firsts, stops = (
+            np.floor((system[edge].to_numpy("datetime64[us]") - begins) / _PERIOD).tolist() for edge in ("start", "end")
+        )
+        zones = system["zone"].to_numpy(object, na_value=DEFAULT_ZONE)
+        others = (system[name].tolist() for name in ("series", "value", "origin"))
+        for of_zone, first, stop, series, value, origin in zip(zones, firsts, stops, *others, strict=True):
+            if of_zone == zone and isinstance(series, str) and not math.isnan(first + stop):
+                quarters = range(max(int(first), 0), max(min(int(stop), self.periods), 0))
+                self._intervals.setdefault(series, []).append((quarters, value))
+                if origin == MODELLED:
+                    self._modelled.setdefault(series, []).append(quarters)
 
     def has(self, series: str) -> bool:
         """Whether the zone has any value of a series."""
@@ -58,12 +68,7 @@ class SystemSeries:
 
     def is_modelled(self, series: str, periods: range) -> bool:
         """Whether any of these periods of a series was modelled."""
-        return any((series, t) in self._modelled for t in periods)
-
-    @cached_property
-    def _modelled(self) -> set[tuple[str, int]]:
-        rows = self._rows.loc[self._rows["origin"] == MODELLED, ["series", "start", "end"]].itertuples(index=False)
-        return {(series, t) for series, start, end in rows for t in quarter_range(self.day, start, end)}
+        return any(t in quarters for quarters in self._modelled.get(series, ()) for t in periods)
 
     def optional(self, series: str) -> Array:
         """Zero for a series that the zone does not have at all."""

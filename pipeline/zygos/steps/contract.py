@@ -77,7 +77,9 @@ class Outcome:
         return {
             name
             for name, rows in self.tables.items()
-            if self.passes_on_basis and rows.filter(["origin", "basis"]).eq(MODELLED).any(axis=None)
+            if self.passes_on_basis and len(rows)
+            for label in ("origin", "basis")
+            if label in rows and (rows[label].array == MODELLED).any()
         }
 
     def labelled(self, modelled: Collection[str]) -> dict[str, pd.DataFrame]:

@@ -7,6 +7,7 @@ from decimal import Decimal
 from functools import cache
 from typing import Any, cast
 
+import numpy as np
 import pandas as pd
 
 from zygos.tables.inputs import INPUT_TABLES
@@ -50,7 +51,7 @@ def _typed(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
     for name, dtype in dtypes.items():
         values = frame[name] if name in frame else pd.Series(None, index=frame.index, dtype=dtype)
         columns[name] = values if values.dtype == dtype else values.astype(dtype)
-    return pd.DataFrame(columns)
+    return pd.DataFrame(columns, copy=False)
 
 
 @cache
@@ -78,10 +79,10 @@ def as_stored(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
         if column.type in ("text", "numbers") and (empty := rows[column.name].array == "").any():
             rows[column.name] = rows[column.name].mask(empty)
         elif column.type == "decimal":
-            digits = rows[column.name].astype("str")
-            rows[column.name] = digits.map({each: _plain_decimal(each) for each in digits.dropna().unique()}).astype(
-                object
-            )
+            cells = rows[column.name].to_numpy()
+            digits = np.where(pd.isna(cells), "NaN", list(map(str, cells))).tolist()
+            plain = {each: np.nan if each == "NaN" else _plain_decimal(each) for each in set(digits)}
+            rows[column.name] = np.array([plain[each] for each in digits], dtype=object)
     return in_order(table, rows)
 
 
@@ -97,8 +98,8 @@ def modelled(name: str, rows: pd.DataFrame | list[dict[str, object]], how: str) 
 
 def on_periods(frame: pd.DataFrame, day: date, quarters: int = 1, first: int = 0) -> pd.DataFrame:
     """Turn a model's period index `t`, of `quarters` quarter-hours from `first`, into `day`, `period` and `start`."""
-    repeated = frame.loc[frame.index.repeat(quarters)]
-    quarter = first + repeated["t"].to_numpy(int) * quarters + repeated.groupby(level=0).cumcount().to_numpy(int)
+    repeated = frame.take(np.arange(len(frame)).repeat(quarters))
+    quarter = first + repeated["t"].to_numpy(int) * quarters + np.tile(np.arange(quarters), len(frame))
     return repeated.drop(columns="t").assign(day=day, period=quarter + 1, start=calendar.period_starts(day)[quarter])
 
 
