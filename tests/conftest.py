@@ -8,12 +8,14 @@ from hypothesis import HealthCheck, settings
 
 from tests.support.services import serving
 from zygos.runtime.postgres import embedded
+from zygos.runtime.process import collect_seldom
 from zygos.store.database import open_connection
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+collect_seldom()
 
 
 @pytest.fixture(scope="session", autouse=True)
