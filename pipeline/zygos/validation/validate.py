@@ -34,12 +34,13 @@ def validate(
                 findings.extend(findings_of(INPUT_TABLES[name], check, rows.loc[failed[check.name]]))
 
     for name, rows in given.items():
-        run(
-            name,
-            f"{name}.cells",
-            with_key(INPUT_TABLES[name], rows),
+        checks, keyed = (
             catalogue_checks(INPUT_TABLES[name], tables if references else None),
+            with_key(INPUT_TABLES[name], rows),
         )
+        # Blanks have no range or choice to break, and each expectation takes its time however few the rows.
+        checks = [check for check in checks if check.kind == "not_null" or keyed[check.column].notna().any()]
+        run(name, f"{name}.cells", keyed, checks)
     for stage in ("structure", "rules"):
         if any(finding.blocks for finding in findings):
             break
