@@ -4,7 +4,6 @@ It is Airflow's own command. A part that starts tasks first waits for the API, w
 spend its tries. Meanwhile it imports the steps, which its tasks then inherit instead of each importing them again.
 """
 
-import gc
 import importlib
 import os
 import sys
@@ -23,19 +22,6 @@ def await_api() -> None:
             time.sleep(0.5)
 
 
-def import_steps() -> None:
-    """All that a day's tasks need. The code's version is taken now, so that it is that of the code in memory."""
-    from zygos.steps.day import STEPS
-    from zygos.steps.records import code_version
-
-    for module in ("store.apart", "store.ingest", "store.fetch", "present.steps", "validation.suites"):
-        importlib.import_module(f"zygos.{module}")
-    for step in STEPS.values():
-        step.load()
-    code_version()
-    gc.freeze()
-
-
 def main(arguments: list[str]) -> None:
     """Run `airflow ARGUMENTS`."""
     collect_seldom()
@@ -45,7 +31,7 @@ def main(arguments: list[str]) -> None:
     is_worker, is_scheduler = arguments[0] == "celery", arguments[0] == "scheduler"
     # Only on Linux are tasks forked from the process that starts them.
     if sys.platform == "linux" and (is_worker or (is_scheduler and not os.environ.get("ZYGOS_BROKER_URL"))):
-        import_steps()
+        importlib.import_module("zygos.runtime.preload")
     if is_worker or is_scheduler:
         await_api()
     airflow()
