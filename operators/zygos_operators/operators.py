@@ -198,10 +198,8 @@ class ValidateOperator(_StepOperator):
         record = _up_to_date(job).get("validate")
         return record.id if record and record.upstream["ingest"] == int(self.ingest_run) else None
 
-    def _run(self, job: Job) -> int:
-        from zygos.store.ingest import accept_inputs
-
-        return accept_inputs(job, int(self.ingest_run))
+    def _options(self) -> dict[str, object]:
+        return {"ingest_run": int(self.ingest_run)}
 
 
 class ModelInputsOperator(_StepOperator):

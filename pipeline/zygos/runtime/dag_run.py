@@ -1,7 +1,7 @@
 """The process in which one DAG run executes: `python -m zygos.runtime.dag_run DAG_ID CONF LOGICAL_DATE`.
 
 Airflow runs the tasks here one after another, and records them as it would under its scheduler. That spares each
-task the seconds of importing Airflow and Great Expectations again.
+task the seconds of importing Airflow again. The steps and Great Expectations are imported meanwhile, on another core.
 """
 
 import json
@@ -10,6 +10,7 @@ from datetime import datetime
 
 from zygos.runtime.prepare import prepare
 from zygos.runtime.process import collect_seldom
+from zygos.steps.child import CAN_FORK, fork_from
 
 
 def main(dag_id: str, conf: str, logical_date: str) -> int:
@@ -21,4 +22,6 @@ def main(dag_id: str, conf: str, logical_date: str) -> int:
 
 if __name__ == "__main__":
     collect_seldom()
+    if CAN_FORK:
+        fork_from("zygos.runtime.preload")
     sys.exit(main(*sys.argv[1:]))

@@ -1,6 +1,7 @@
 """Doing some work in a copy of this process, which can be ended at any moment."""
 
 import gc
+import multiprocessing
 import os
 import pickle
 import signal
@@ -8,10 +9,11 @@ import sys
 import threading
 import traceback
 from collections.abc import Callable
-from contextlib import suppress
-from multiprocessing import Pipe
+from contextlib import ExitStack, suppress
+from multiprocessing import forkserver
 from multiprocessing.connection import Connection
-from typing import Generic, NoReturn, Self, TypeVar
+from multiprocessing.context import ForkServerContext
+from typing import ClassVar, Generic, NoReturn, Self, TypeVar
 
 from zygos_models.errors import ZygosError
 
@@ -24,16 +26,42 @@ class Ended(ZygosError):
     """The step's process was ended before it had a result."""
 
 
-class Child(Generic[T]):
-    """Work that begins at once, and lasts no longer than the `with` block or this process.
+class _Origin:
+    """Where children are forked from: this process, unless `fork_from` has started another."""
 
-    It is a bare fork, as `multiprocessing` refuses a Celery worker any children.
+    server: ClassVar[ForkServerContext | None] = None
+
+
+def fork_from(module: str) -> None:
+    """Start a process that imports `module` on another core, and from now on fork each child from that one.
+
+    This process is then spared those imports. The children's work has to be something that pickle can send.
     """
+    _Origin.server = multiprocessing.get_context("forkserver")
+    _Origin.server.set_forkserver_preload([module])
+    forkserver.ensure_running()
+
+
+def forks_from_here() -> bool:
+    """Whether a child inherits what this process has imported."""
+    return _Origin.server is None
+
+
+class Child(Generic[T]):
+    """Work that begins at once, and lasts no longer than the `with` block or this process."""
 
     def __init__(self, work: Callable[[], T]) -> None:
-        self._to_child, to_parent = Pipe()
-        self._pid = os.fork()
-        if self._pid == 0:
+        self._to_child, to_parent = multiprocessing.Pipe()
+        self._ending = ExitStack()
+        self._ending.callback(self._to_child.close)
+        if _Origin.server:
+            (process := _Origin.server.Process(target=_serve, args=(work, to_parent))).start()
+            self._ending.callback(process.join)
+            self._ending.callback(process.kill)
+        elif pid := os.fork():  # A bare one, as `multiprocessing` refuses a Celery worker any children.
+            self._ending.callback(os.waitpid, pid, 0)
+            self._ending.callback(os.kill, pid, signal.SIGKILL)
+        else:
             self._to_child.close()
             _serve(work, to_parent)
         to_parent.close()
@@ -42,9 +70,7 @@ class Child(Generic[T]):
         return self
 
     def __exit__(self, *_: object) -> None:
-        os.kill(self._pid, signal.SIGKILL)
-        os.waitpid(self._pid, 0)
-        self._to_child.close()
+        self._ending.close()
 
     def outcome(self, limit_s: float | None = None) -> T | BaseException:
         """Wait for what the work returns or raises."""

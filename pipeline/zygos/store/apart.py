@@ -5,8 +5,9 @@ work. Killing the child loses nothing, since a step stores its result in one tra
 """
 
 from contextlib import suppress
+from functools import partial
 
-from zygos.steps.child import CAN_FORK, Child, Ended
+from zygos.steps.child import CAN_FORK, Child, Ended, forks_from_here
 from zygos.steps.day import STEPS
 from zygos.store.database import DatabaseError
 from zygos.store.runs import Job, record_failure
@@ -17,10 +18,10 @@ def run_apart(job: Job, name: str, *, limit_s: float | None = None, **options: o
     """`run_step`, in a child that is killed after `limit_s`, or as soon as this process is interrupted or dies."""
     if not CAN_FORK:
         return run_step(job, name, **options)
-    if name in STEPS:
+    if name in STEPS and forks_from_here():
         STEPS[name].load()  # Imported once, for all the children to come.
     try:
-        with Child(lambda: run_step(job, name, **options)) as child:
+        with Child(partial(run_step, job, name, **options)) as child:
             outcome = child.outcome(limit_s)
     except BaseException as error:
         cause = str(error) if isinstance(error, Ended) else "its task timed out or was stopped"

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import timedelta
+from typing import Any
 
 from zygos.steps.day import MONTHLY_STEPS, STEPS, WEEKLY_STEPS
 from zygos.steps.monthly.month import days_of_month
@@ -15,8 +16,12 @@ from zygos.tables.spec import CARRIED_OVER
 from zygos_models.calendar import monday_of
 
 
-def run_step(job: Job, name: str, **options: object) -> int:
-    """Any step after validation, with its own `options`. Returns the id of its run record."""
+def run_step(job: Job, name: str, **options: Any) -> int:
+    """Any step after ingest, with its own `options`. Returns the id of its run record."""
+    if name == "validate":
+        from zygos.store.ingest import accept_inputs  # No later step needs the readers that it imports.
+
+        return accept_inputs(job, **options)
     if name in MONTHLY_STEPS:
         with step_run(replace(job, day=job.day.replace(day=1)), name) as run:
             run.outcome = STEPS[name].load()(stored_month(run.connection, run.day), **options)
