@@ -102,7 +102,7 @@ def agc_limits(holder: Holder, under_agc: Expr) -> None:
 
 
 def steps_up_to_agc_minimum(holder: Holder, under_agc: Expr) -> None:
-    """The AGC minimum again, step by step. It changes no optimum, since steps fill in order.
+    """Article 59 §4c(x) again: the AGC minimum, step by step. It changes no optimum, since steps fill in order.
 
     Without it the relaxation gets aFRR from a unit that is only a little under AGC, and pays for little of the energy
     that lifts it there.
