@@ -19,6 +19,8 @@ Weights = Sequence[tuple[Any, float]]
 """Objectives of the model, each with its weight."""
 _PROBING = 1 << 15
 """A rule of HiGHS's presolve. Along the long row of a held objective, it takes most of a solve's time."""
+_TOO_MANY_TO_REDECIDE = 2 * LARGE
+"""Binaries. With as many, a search among ties cannot be brief, whatever its limit of nodes."""
 _DUAL_TOLERANCE = 1e-7
 _ROW_TOLERANCES = (1e-7, 1e-5)
 _MARGINS = (0.0, 1e-6, 1e-5, 1e-4, 1e-3)
@@ -102,7 +104,7 @@ class Problem:
         """
         self._matrix.objective = self._matrix.objectives[id(objective)]
         opened = self._matrix.columns(variables)
-        if self._timelines and self._matrix.integer[opened].sum() >= 2 * LARGE:
+        if self._timelines and self._matrix.integer[opened].sum() >= _TOO_MANY_TO_REDECIDE:
             opened = np.setdiff1d(opened, np.concatenate(self._timelines))
         fixed = np.setdiff1d(np.arange(len(self._matrix.variables)), opened).astype(np.int32)
         options: dict[str, Any] = {"mip_rel_gap": 0.0, "mip_max_nodes": max_nodes}
