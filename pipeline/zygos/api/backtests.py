@@ -28,7 +28,7 @@ Tell = Callable[[str], None]
 
 def evidence(request: Request) -> list[SourceFile]:
     """Every file that can be read. One whose name has a day may be broken: that stops only that day, with its error."""
-    return distinct(request.inputs.read_around(date.min, []))
+    return request.inputs.read_around(date.min, [])
 
 
 def in_memory(request: Request, days: Sequence[date], tell: Tell) -> dict[str, pd.DataFrame]:

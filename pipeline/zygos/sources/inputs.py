@@ -53,8 +53,12 @@ class Inputs:
         """Each file, with the name that it goes by."""
         return {path: name for named in self._named for path, name in named.items()}
 
-    def read(self, notes: list[str], skip: Collection[Path] = ()) -> list[SourceFile]:
-        """Everything, whatever day it is for."""
+    def read(self, notes: list[str]) -> list[SourceFile]:
+        """Everything, whatever day it is for. Of files with the same content, only the first."""
+        return distinct(self.read_with_copies(notes))
+
+    def read_with_copies(self, notes: list[str], skip: Collection[Path] = ()) -> list[SourceFile]:
+        """Every file but those to `skip`, for a listing of what the folders hold."""
         return self._layered(
             lambda path, name: [] if path in skip else read_files(Document.open(path, self.options, name)), notes
         )
@@ -94,7 +98,7 @@ class Inputs:
 
         # A file of many days is read once for a run of them, and let go after its last.
         read_before, self._of_last_day = self._of_last_day, {}
-        return self._layered(read, notes)
+        return distinct(self._layered(read, notes))
 
     def days_held(self, day: date) -> list[date]:
         """The days for which the published files hold a load forecast, to tell a user who asked for another `day`."""
@@ -102,13 +106,13 @@ class Inputs:
 
     def gather(self, day: date) -> Gathered:
         """Read everything, and keep what is for `day`."""
-        gathered = for_dispatch_day(distinct(self.read_around(day, notes := list[str]())), day)
+        gathered = for_dispatch_day(self.read_around(day, notes := list[str]()), day)
         gathered.notes += notes
         return gathered
 
     def read_around(self, day: date, notes: list[str]) -> list[SourceFile]:
         """Everything that can be read. A broken file is only a note if its name shows that it is not for `day`."""
-        return self._layered(lambda path, name: read_for_day(path, name, self.options, day, notes), notes)
+        return distinct(self._layered(lambda path, name: read_for_day(path, name, self.options, day, notes), notes))
 
     def _layered(self, read: Callable[[Path, str], list[SourceFile]], notes: list[str]) -> list[SourceFile]:
         layers = [

@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from zygos.settings import Settings
-from zygos.sources.gather import distinct
 from zygos.sources.inputs import Inputs
 from zygos.steps.child import Child
 from zygos.steps.contract import Given, LazyTables, Outcome, as_declared
@@ -73,7 +72,7 @@ class DayInMemory:
 
         def read(given: Given) -> Outcome:
             notes: list[str] = []
-            files = distinct(inputs.for_day(self.day, self._index, notes))
+            files = inputs.for_day(self.day, self._index, notes)
             step = DAILY_STEPS["ingest"].load()
             return step(given, files, self._earlier, notes=notes, days_held=inputs.days_held, **options)
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from zygos.market.entities import in_market
 from zygos.settings import Settings
-from zygos.sources.gather import distinct, for_dispatch_day
+from zygos.sources.gather import for_dispatch_day
 from zygos.sources.inputs import Inputs
 from zygos.sources.mapping import map_published
 from zygos.sources.research.feeders import whole_grid
@@ -40,7 +40,7 @@ class NodalFolder:
     def __init__(self, inputs: Inputs, settings: Settings) -> None:
         self._where, self.settings = inputs.where, settings.dlmp
         self.notes: list[str] = []
-        self._files = distinct(inputs.read(self.notes))
+        self._files = inputs.read(self.notes)
 
     def series(self, name: str) -> pd.Series:
         """A system series on quarter-hours, from all files. Where they overlap, the user's own rows win."""

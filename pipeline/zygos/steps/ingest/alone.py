@@ -28,7 +28,7 @@ def read_tables(
 ) -> dict[str, pd.DataFrame]:
     """Every input table; those that the job has no use for are left empty."""
     parts: dict[str, list[pd.DataFrame]] = {name: [] for name in INPUT_TABLES}
-    unknown, files = [], inputs.read(notes, skip)
+    unknown, files = [], inputs.read_with_copies(notes, skip)
     for file in files:
         used = [(table.name, rows) for table, rows in file.tables if table.name in (*needed, *optional)]
         for table_name, rows in used:

@@ -6,7 +6,6 @@ from datetime import date
 import pandas as pd
 
 from zygos.settings import Settings
-from zygos.sources.gather import distinct
 from zygos.sources.inputs import Inputs
 from zygos.steps.contract import Given, LazyTables, Outcome
 from zygos.steps.day import PROVIDER_STEPS
@@ -25,7 +24,7 @@ class Books:
 
     def __init__(self, inputs: Inputs, settings: Settings) -> None:
         self.settings, notes = settings, list[str]()
-        self.ledger = Ledger(distinct(inputs.read(notes)), settings, notes)
+        self.ledger = Ledger(inputs.read(notes), settings, notes)
         warnings = require_valid(self.ledger.findings)
         self._modelled = self.ledger.modelled
         self.notes = [*self.ledger.notes, *warnings]
