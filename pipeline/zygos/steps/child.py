@@ -97,6 +97,8 @@ def _serve(work: Callable[[], object], to_parent: Connection) -> NoReturn:
 
     try:
         gc.freeze()  # Or each collection would copy the parent's memory.
+        # Under any other method, a library's lock is a named semaphore, which a killed child would leave behind.
+        multiprocessing.set_start_method("fork", force=True)
         for stop in (signal.SIGINT, signal.SIGTERM):
             signal.signal(stop, signal.SIG_DFL)
         threading.Thread(target=end_with_parent, daemon=True).start()
