@@ -13,7 +13,7 @@ from zygos_models.market import Array
 from zygos_models.outcome import SolverOptions, SolverReport
 from zygos_models.solver.matrix import Linear, Matrix
 from zygos_models.solver.rounding import round_to_minimums
-from zygos_models.solver.search import LARGE, LEAN, Search
+from zygos_models.solver.search import LARGE, LEAN, WORTH_A_HEURISTIC, Search
 
 Weights = Sequence[tuple[Any, float]]
 """Objectives of the model, each with its weight."""
@@ -108,7 +108,7 @@ class Problem:
             opened = np.setdiff1d(opened, np.concatenate(self._timelines))
         fixed = np.setdiff1d(np.arange(len(self._matrix.variables)), opened).astype(np.int32)
         options: dict[str, Any] = {"mip_rel_gap": 0.0, "mip_max_nodes": max_nodes}
-        if len(self._decisions) >= LARGE:
+        if len(self._decisions) >= WORTH_A_HEURISTIC:
             options |= LEAN | {"presolve_rule_off": _PROBING}
         solver = self._matrix.highs(fixed=fixed, at=self._solution, start=self._solution, **options)
         solver.run()

@@ -27,7 +27,7 @@ _ENDINGS = {
     _Status.kObjectiveTarget: "optimal",
     _Status.kSolutionLimit: "node_limit",
 }
-_WORTH_A_HEURISTIC = 300
+WORTH_A_HEURISTIC = 300
 """Binaries. HiGHS is quick on its own with fewer."""
 LARGE = 2_000
 """Binaries. With as many, HiGHS cannot branch briefly."""
@@ -57,7 +57,7 @@ class Search:
         self._began = time.perf_counter()
         self.solution = start
         self._objective, self._bound = math.inf if start is None else matrix.objective.at(start), -math.inf
-        self._is_large = matrix.integer.sum() >= _WORTH_A_HEURISTIC
+        self._is_large = matrix.integer.sum() >= WORTH_A_HEURISTIC
         # HiGHS fixes its number of threads for the whole process at first use.
         highspy.Highs.resetGlobalScheduler(True)
 
