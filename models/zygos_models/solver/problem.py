@@ -84,18 +84,19 @@ class Problem:
         even a tolerance.
         """
         solver = self._solve_with_decisions_fixed(self._matrix.objectives[id(first)])
-        solution = solver.getSolution()
+        best = np.array(solver.getSolution().col_value)
         if second is not None and (costs := self._matrix.objectives[id(second)].costs).any():
-            for duals, values, fix in (
-                (solution.col_dual, solution.col_value, solver.changeColsBounds),
-                (solution.row_dual, solution.row_value, solver.changeRowsBounds),
-            ):
-                binding = np.flatnonzero(np.abs(duals) > _DUAL_TOLERANCE).astype(np.int32)
-                fix(len(binding), binding, np.array(values)[binding], np.array(values)[binding])
+            _fix_what_binds(solver)
             solver.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
+            # Values that met their rows only within the tolerance can, once fixed, contradict each other by a hair.
             solver.run()
+            if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+                solver.setOptionValue("primal_feasibility_tolerance", 2 * _ROW_TOLERANCES[-1])
+                solver.clearSolver()
+                solver.run()
             _require_optimum(solver)
-        self._keep(np.array(solver.getSolution().col_value))
+            best = np.array(solver.getSolution().col_value)
+        self._keep(best)
 
     def redecide(self, variables: Iterable[Any], objective: Any, max_nodes: int) -> None:
         """Minimise `objective` over these variables, with all others where they are.
@@ -184,6 +185,17 @@ class Problem:
         assert solution is not None
         self._solution = solution
         self._matrix.load(solution)
+
+
+def _fix_what_binds(solver: Any) -> None:
+    """Fix each column and row that has a dual, which leaves exactly the solved LP's set of minima."""
+    solution = solver.getSolution()
+    for duals, values, fix in (
+        (solution.col_dual, solution.col_value, solver.changeColsBounds),
+        (solution.row_dual, solution.row_value, solver.changeRowsBounds),
+    ):
+        binding = np.flatnonzero(np.abs(duals) > _DUAL_TOLERANCE).astype(np.int32)
+        fix(len(binding), binding, np.array(values)[binding], np.array(values)[binding])
 
 
 def _require_optimum(solver: Any) -> None:
