@@ -89,6 +89,17 @@ class Matrix:
         part.row_low, part.row_high = self.row_low[rows], self.row_high[rows]
         return part
 
+    def around(self, columns: Indices, solution: Array) -> "Matrix":
+        """The problem over these columns alone, with every other where it is in `solution`."""
+        others = np.where(self.integer, solution.round(), solution)
+        others[columns] = 0.0
+        rows = np.unique(self.coefficients[:, columns].indices).astype(np.int32)
+        part, taken = self.part(rows, columns, self.objective.costs), (self.coefficients @ others)[rows]
+        part.row_low, part.row_high = part.row_low - taken, part.row_high - taken
+        part.objectives = {key: Linear(each.costs[columns], each.at(others)) for key, each in self.objectives.items()}
+        part.held = {key: most for key, most in self.held.items() if part.objectives[key].costs.any()}
+        return part
+
     def highs(
         self,
         *,
@@ -119,9 +130,8 @@ class Matrix:
             solver.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
         return solver
 
-    def load(self, solution: Array) -> None:
-        """Write values back into the model's variables."""
-        for variable, solved in zip(
-            self.variables, np.where(self.integer, solution.round(), solution).tolist(), strict=False
-        ):
-            variable.set_value(solved, skip_validation=True)
+    def load(self, solution: Array, only: Indices | None = None) -> None:
+        """Write values back into the model's variables: all of them, or `only` those of some columns."""
+        values = np.where(self.integer, solution.round(), solution).tolist()
+        for column in range(len(self.variables)) if only is None else only.tolist():
+            self.variables[column].set_value(values[column], skip_validation=True)

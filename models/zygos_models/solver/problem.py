@@ -19,8 +19,8 @@ Weights = Sequence[tuple[Any, float]]
 """Objectives of the model, each with its weight."""
 _PROBING = 1 << 15
 """A rule of HiGHS's presolve. Along the long row of a held objective, it takes most of a solve's time."""
-_TOO_MANY_TO_REDECIDE = 2 * LARGE
-"""Binaries. With as many, a search among ties cannot be brief, whatever its limit of nodes."""
+_VERY_LARGE = 2 * LARGE
+"""Binaries. With as many, no search of them all is brief, whatever its limit of nodes."""
 _DUAL_TOLERANCE = 1e-7
 _ROW_TOLERANCES = (1e-7, 1e-5)
 _MARGINS = (0.0, 1e-6, 1e-5, 1e-4, 1e-3)
@@ -103,18 +103,19 @@ class Problem:
 
         If they hold too many decisions for a brief search, the timelines stay as they are too.
         """
+        assert self._solution is not None
         self._matrix.objective = self._matrix.objectives[id(objective)]
-        opened = self._matrix.columns(variables)
-        if self._timelines and self._matrix.integer[opened].sum() >= _TOO_MANY_TO_REDECIDE:
+        opened = np.unique(self._matrix.columns(variables))
+        if self._timelines and self._matrix.integer[opened].sum() >= _VERY_LARGE:
             opened = np.setdiff1d(opened, np.concatenate(self._timelines))
-        fixed = np.setdiff1d(np.arange(len(self._matrix.variables)), opened).astype(np.int32)
         options: dict[str, Any] = {"mip_rel_gap": 0.0, "mip_max_nodes": max_nodes}
         if len(self._decisions) >= WORTH_A_HEURISTIC:
             options |= LEAN | {"presolve_rule_off": _PROBING}
-        solver = self._matrix.highs(fixed=fixed, at=self._solution, start=self._solution, **options)
+        solver = self._matrix.around(opened, self._solution).highs(start=self._solution[opened], **options)
         solver.run()
         if solver.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
-            self._keep(np.array(solver.getSolution().col_value))
+            self._solution[opened] = solver.getSolution().col_value
+            self._matrix.load(self._solution, opened)
 
     def solve_with_minimums(
         self, minimums: Sequence[ZeroOrAtLeast], weights: Weights, options: SolverOptions, *, every_decision_stays: bool

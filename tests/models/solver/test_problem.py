@@ -7,7 +7,7 @@ from zygos_models.solver import Problem, SolverOptions, problem
 @pytest.mark.parametrize(("too_many", "running"), [(3, [0, 1]), (2, [1, 0])])
 def test_the_commitment_is_decided_again_unless_that_opens_too_many_decisions(monkeypatch, too_many, running):
     """One of two units must run. The first is cheaper, and the second is preferred."""
-    monkeypatch.setattr(problem, "_TOO_MANY_TO_REDECIDE", too_many)
+    monkeypatch.setattr(problem, "_VERY_LARGE", too_many)
     model = pyo.ConcreteModel()
     model.on = pyo.Var([0, 1], domain=pyo.Binary)
     model.one_runs = pyo.Constraint(expr=model.on[0] + model.on[1] == 1)
