@@ -1,6 +1,7 @@
 """Flows between bidding zones. A flow one way frees the other, since only the net flow counts."""
 
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -79,9 +80,15 @@ def directed_flows(
     ]
     if len(net_mw) < _SMALLEST_RING or not any(net_mw.values()):
         return flows
+    least_mw = _least_flows_mw(tuple(flow._replace(t=0) for flow in flows))
+    return [flow._replace(flow_mw=mw) for flow, mw in zip(flows, least_mw, strict=True)]
+
+
+@lru_cache(maxsize=8)  # Neighbouring periods often have the same flows.
+def _least_flows_mw(flows: tuple[Flow, ...]) -> list[float]:
     from scipy.optimize import linprog  # Slow to import, and only a ring needs it.
 
-    zones = sorted({zone for ends in net_mw for zone in ends})
+    zones = sorted({zone for flow in flows for zone in (flow.from_zone, flow.to_zone)})
     into_zone = np.array([[(flow.to_zone == zone) - (flow.from_zone == zone) for flow in flows] for zone in zones])
     least = linprog(
         c=np.ones(len(flows)),
@@ -89,4 +96,4 @@ def directed_flows(
         b_eq=into_zone @ [flow.flow_mw for flow in flows],
         bounds=[(0.0, max(flow.limit_mw, flow.flow_mw)) for flow in flows],
     )
-    return [flow._replace(flow_mw=round(float(mw), 6) + 0.0) for flow, mw in zip(flows, least.x, strict=True)]
+    return [round(float(mw), 6) + 0.0 for mw in least.x]
