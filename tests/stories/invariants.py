@@ -125,6 +125,12 @@ def a_battery_holds_what_it_gives(day):
             ("real time", delivered_mw(day.story, day.tables, day.day)[name], "real_time_closing_state"),
         ):
             stored_mwh = start_mwh - (mw.clip(lower=0) + mw.clip(upper=0) * battery["efficiency"]).cumsum() * 0.25
+            rerun = day.story.on_demand.get(day.day)
+            if who == "the ISP" and rerun and any(outage.entity == name for outage, _ in day.outages()):
+                # The second run starts from what the outage left of the first one's schedule.
+                reported_mwh = day.by_period("isp_schedule", "stored_mwh")[name]
+                last = rerun + calendar.quarters_per_isp_period(day.day) - 1
+                stored_mwh.loc[rerun:] += reported_mwh[last] - stored_mwh[last]
             if stored_mwh.min() < -0.02 or stored_mwh.max() > battery["storage_mwh"] + 0.02:
                 yield f"{who} takes {name} from {stored_mwh.min()} to {stored_mwh.max()} MWh"
             if abs((left_mwh := day.tables[closing].set_index("entity").loc[name, "stored_mwh"]) - stored_mwh.iloc[-1]) > 0.02:  # fmt: skip
