@@ -18,8 +18,8 @@ from zygos_models.solver import Expr, Problem, Weights, new_variable, total
 from zygos_models.solver.building import without_gc
 
 LEVELS = {
-    "shortfall": 20.0,
-    "surplus": 12.0,
+    "shortfall": 200.0,
+    "surplus": 50.0,
     "afrr": 8.0,
     "fcr": 6.0,
     "mfrr": 4.0,
@@ -80,10 +80,11 @@ class IspModel:
         model.traffic = pyo.Objective(expr=self.corridors.traffic_mw(model) + 0.0)
         self.problem = Problem(model, self.fleet.timelines())
 
-    def elastic(self) -> Weights:
-        """Cost, plus a penalty on each slack. It only finds a first schedule: no penalty decides what gives way."""
+    def elastic(self, above_all: str | None = None) -> Weights:
+        """Cost, plus a penalty on each slack, and the highest on the level `above_all`. It only finds a commitment."""
+        weights = LEVELS | ({above_all: 10 * max(LEVELS.values())} if above_all else {})
         penalty = max(1_000.0, 2 * self.day.widest_energy_price())
-        penalties = [(self.model.gave_way[level], penalty * weight) for level, weight in LEVELS.items()]
+        penalties = [(self.model.gave_way[level], penalty * weight) for level, weight in weights.items()]
         return [(self.model.cost, 1.0), *penalties]
 
     def variables_of(self, names: Iterable[str]) -> list[Expr]:

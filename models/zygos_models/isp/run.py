@@ -19,9 +19,9 @@ _DUST_MWH = 1e-6
 _AWARD_GAP, _AWARD_S = 1e-3, 60.0
 _PRIORITY_WEIGHT = 1e-5
 """Of the order among ties beside the cost: far less than a cent."""
-_TIE_ROUNDS = 5
+_TIE_ROUNDS, _TIE_NODES = 5, 50
 _NODES = 200
-"""For the solves that only settle what gives way, or a tie. Nodes and not seconds, so that the result repeats."""
+"""For the solves that only settle what gives way. Nodes and not seconds, so that the result repeats."""
 
 
 def solve_isp(day: MarketDay, settings: IspSettings) -> IspResult:
@@ -41,20 +41,27 @@ class _Run:
         self._began = time.perf_counter()
         self._timed_out = False
         self._least_is_proved = True
+        self._changed_singly = False
+        self._unavoidable: set[str] = set()
+        """On a site of Greek size: the levels that give way even in the LP relaxation of the latest model."""
 
     def solve(self, day: MarketDay) -> IspResult:
         """Without the contracted units if that is enough (§5). Then the least relaxation, the least cost, and ties."""
         isp = self._model(day, contracted=False)
-        report = self._first_schedule(isp)
-        short = any(self._gave_way(isp, level) for level in LEVELS)
-        has_contracted = any(p.entity.contracted for p in day.participants)
-        contracted = not self._give_way_in_order(isp, unless=CALLS_CONTRACTED if has_contracted else ())
+        calls = CALLS_CONTRACTED if any(p.entity.contracted for p in day.participants) else ()
+        contracted = short = not self._unavoidable.isdisjoint(calls)
+        if not contracted:
+            report = self._first_schedule(isp)
+            short = any(self._gave_way(isp, level) for level in LEVELS)
+            contracted = not self._give_way_in_order(isp, unless=calls)
         if contracted:
             isp = self._model(day, contracted=True)
             self._first_schedule(isp)
             self._give_way_in_order(isp)
         if short:
-            report = self._minimise(isp, [(isp.model.cost, 1.0)])
+            # A bound on the cost says little beside amounts that are not proved, and would take the whole time limit.
+            brief = isp.problem.is_very_large and not self._least_is_proved
+            report = self._minimise(isp, [(isp.model.cost, 1.0)], max_nodes=_NODES if brief else None)
         constrained = self._break_ties(isp)
         if broken := isp.minimum_awards.broken_periods():
             self._keep_minimum_awards(isp, broken)
@@ -62,7 +69,7 @@ class _Run:
         self._straighten_flows(isp)
         cost_eur = round(isp.problem.value(isp.model.cost), 6) + 0.0
         report = SolverReport(
-            status="time_limit" if self._timed_out else "optimal",
+            status="time_limit" if self._timed_out else report.status,
             objective=cost_eur,
             bound=min(report.bound, cost_eur),
             seconds=time.perf_counter() - self._began,
@@ -79,7 +86,12 @@ class _Run:
                 if least_mw is not None:
                     winding_down_mw[member.name] = least_mw
             members.append(member)
-        return IspModel(replace(day, participants=reconcile(members, rules)), self._settings, winding_down_mw)
+        isp = IspModel(replace(day, participants=reconcile(members, rules)), self._settings, winding_down_mw)
+        if isp.problem.is_very_large:
+            levels = (isp.model.gave_way[level] for level in LEVELS)
+            relaxed_mwh = isp.problem.relax(self._options(), isp.elastic(), levels)
+            self._unavoidable = {level for level, mwh in zip(LEVELS, relaxed_mwh, strict=True) if mwh > _DUST_MWH}
+        return isp
 
     def _first_schedule(self, isp: IspModel) -> SolverReport:
         """Final if nothing gives way. Otherwise only a start, and not worth proving."""
@@ -88,14 +100,17 @@ class _Run:
     def _left_s(self) -> float:
         return max(self._settings.time_limit_s - (time.perf_counter() - self._began), 0.0)
 
+    def _options(self, max_nodes: int | None = None) -> SolverOptions:
+        """What gives way is minimised exactly, where the node limit allows."""
+        gap = self._settings.gap if max_nodes is None else min(self._settings.gap, 1e-4)
+        return SolverOptions(gap, self._left_s(), max_nodes=max_nodes, must_finish=True)
+
     def _minimise(
         self, isp: IspModel, weights: Weights, max_nodes: int | None = None, unless_positive: Sequence[object] = ()
     ) -> SolverReport:
-        # What gives way is minimised exactly, where the node limit allows.
-        gap = self._settings.gap if max_nodes is None else min(self._settings.gap, 1e-4)
-        options = SolverOptions(gap, self._left_s(), max_nodes=max_nodes, must_finish=True)
-        report = isp.problem.solve(options, weights, unless_positive)
+        report = isp.problem.solve(self._options(max_nodes), weights, unless_positive)
         self._timed_out |= report.status == "time_limit"
+        self._changed_singly = False
         return report
 
     def _gave_way(self, isp: IspModel, level: str) -> bool:
@@ -118,13 +133,30 @@ class _Run:
     def _give_way_least(self, isp: IspModel, level: str) -> None:
         """Where the search ends without a proof, each entity in turn is still asked for all that it can do alone."""
         objective = isp.model.gave_way[level]
-        proved = self._minimise(isp, [(objective, 1.0)], max_nodes=_NODES).status == "optimal"
-        for name in () if proved else isp.fleet.dispatches:
+        proved = self._search_least(isp, level)
+        # With the balance held, an entity alone can do little for a reserve that the LP below cannot.
+        ask_each = not proved and (level in ("shortfall", "surplus") or not isp.problem.is_very_large)
+        for name in isp.fleet.dispatches if ask_each else ():
             self._timed_out |= not self._left_s()
             if self._left_s() and self._gave_way(isp, level):
                 isp.problem.redecide(isp.variables_of([name]), objective, _NODES)
+                self._changed_singly = True
         isp.problem.refine(objective)
         self._least_is_proved &= proved or not self._gave_way(isp, level)
+
+    def _search_least(self, isp: IspModel, level: str) -> bool:
+        """Search all entities together for the least of a level, and say whether it is proved.
+
+        On a site of Greek size, an LP that weighs a slack and nothing else has so many equal solutions that it takes
+        minutes. There the first schedule's commitment stands, unless its relaxation did without this
+        level, or single entities have been changed since for an earlier one.
+        """
+        objective = isp.model.gave_way[level]
+        if not isp.problem.is_very_large:
+            return self._minimise(isp, [(objective, 1.0)], max_nodes=_NODES).status == "optimal"
+        if level not in self._unavoidable or self._changed_singly:
+            self._minimise(isp, isp.elastic(above_all=level), max_nodes=_NODES)
+        return False
 
     def _break_ties(self, isp: IspModel, constrained: Set[str] = frozenset()) -> set[str]:
         """First among the dispatches of equal cost with this commitment, which also takes them in merit order.
@@ -140,7 +172,7 @@ class _Run:
                 break
             cost_eur = problem.value(model.cost)
             problem.hold(model.cost)
-            problem.redecide(isp.variables_of(names), model.priority, _NODES)
+            problem.redecide(isp.variables_of(names), model.priority, _TIE_NODES)
             problem.release(model.cost)
             problem.refine(model.cost, model.priority)
             # A commitment that turned out cheaper may have ties of its own.

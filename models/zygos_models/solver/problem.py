@@ -45,6 +45,22 @@ class Problem:
         self._timelines = [columns for line in timelines if len(columns := self._matrix.columns(line))]
         self._decisions = np.flatnonzero(self._matrix.integer).astype(np.int32)
         self._solution: Array | None = None
+        self._begun: Search | None = None
+
+    @property
+    def is_very_large(self) -> bool:
+        """Whether it has so many decisions that each further search must be worth its time."""
+        return len(self._decisions) >= _VERY_LARGE
+
+    def relax(self, options: SolverOptions, weights: Weights, objectives: Iterable[Any]) -> list[float]:
+        """Begin a `solve` with its LP relaxation, and say what some objectives come to there.
+
+        The next `solve` goes on from it, and so must have the same weights.
+        """
+        self._aim_at(weights)
+        self._begun = Search(self._matrix, options, self._solution)
+        relaxed = self._begun.relaxed
+        return [0.0 if relaxed is None else self._matrix.objectives[id(each)].at(relaxed) for each in objectives]
 
     def solve(self, options: SolverOptions, weights: Weights = (), unless_positive: Sequence[Any] = ()) -> SolverReport:
         """Minimise a weighted sum of the model's objectives, or its only one, starting from any earlier solution.
@@ -57,7 +73,7 @@ class Problem:
         if not matrix.variables:
             self._solution = np.zeros(0)
             return SolverReport("optimal", matrix.objective.offset, matrix.objective.offset, 0.0)
-        search = Search(matrix, options, self._solution)
+        search, self._begun = self._begun or Search(matrix, options, self._solution), None
         report = search.run(
             self._timelines, lambda found: any(matrix.objectives[id(o)].at(found) > 1e-6 for o in unless_positive)
         )

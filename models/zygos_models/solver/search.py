@@ -8,6 +8,7 @@ the best solution. The full MILP runs only if the gap is still not proved. Each 
 import math
 import time
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import Any
 
 import highspy
@@ -67,7 +68,7 @@ class Search:
         Each timeline holds one unit's on/off columns in order of time. A very large search ends without its proof if it
         has a node limit, or if `enough` accepts the first solution.
         """
-        relaxed = self._relax() if timelines and self._is_large else None
+        relaxed = self.relaxed if timelines and self._is_large else None
         if relaxed is not None:
             self.near(timelines, relaxed, self._bound)
         if self._proven():
@@ -114,8 +115,9 @@ class Search:
         ):
             self.solution, self._objective = np.array(solver.getSolution().col_value), info.objective_function_value
 
-    def _relax(self) -> Array | None:
-        """Solve the LP relaxation, which gives the first bound."""
+    @cached_property
+    def relaxed(self) -> Array | None:
+        """The solution of the LP relaxation, which gives the first bound."""
         relaxation = self._solve(relaxed=True)
         if relaxation.getModelStatus() != _Status.kOptimal:
             return None

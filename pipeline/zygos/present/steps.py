@@ -11,12 +11,14 @@ from zygos.store.database import connect
 from zygos.store.records import select_records
 from zygos.tables import TABLES
 
+_STOPPED = {"time_limit": ", stopped at its time limit", "node_limit": ", stopped at its node limit"}
+
 
 def solver_outcome(record: Record) -> str:
     """The objective and the gap; nothing for a step that solves nothing."""
     if record.solver_status is None or record.objective is None or record.gap is None:
         return ""
-    stopped = ", stopped at its time limit" if record.solver_status == "time_limit" else ""
+    stopped = _STOPPED.get(record.solver_status, "")
     return f"objective {record.objective:,.0f} €, gap {record.gap:.2%}{stopped}"
 
 

@@ -157,7 +157,8 @@ def attention(tables: Tables, current: dict[str, Record]) -> Iterator[tuple[str,
         yield from ((record.step, note) for note in record.notes)
         if record.step == "isp":  # An earlier run that is still published counts too.
             for run in tables["isp_run"].query("status != 'optimal'").itertuples():
-                yield "isp", f"{words(run.isp_run)} stopped at its time limit, gap {run.gap:.2%}; a rerun may differ"
+                stopped = f"{words(run.isp_run)} stopped at its {words(run.status)}, gap {run.gap:.2%}"
+                yield "isp", stopped + "; a rerun may differ" * (run.status == "time_limit")
         elif record.solver_status == "time_limit":
             yield record.step, f"{solver_outcome(record)}; a rerun may differ"
 

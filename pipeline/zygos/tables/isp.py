@@ -26,7 +26,7 @@ ISP_TABLES = (
             _RUN,
             *of_type("integer", first_period="The first period that it covers", record="The run record that solved it"),
             *of_type("number", cost_eur="Its cost", bound_eur="No schedule costs less", gap="The proven relative gap"),
-            Column("status", "text", "`optimal` within the gap asked for, or `time_limit`"),
+            Column("status", "text", "`optimal` within the gap asked for, or `time_limit` or `node_limit`"),
             Column("contracted", "boolean", "Whether the contracted units' offers were added"),
             Column("seed", "integer", "The seed of the draw that settled ties"),
             Column("tie_order", "text", "The entities, in the order in which equally priced steps are taken"),
