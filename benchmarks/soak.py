@@ -11,6 +11,7 @@ import argparse
 import os
 import random
 import secrets
+import signal
 import subprocess
 import sys
 import tempfile
@@ -26,6 +27,7 @@ import psutil
 from tests.support.processes import await_up, family, free_port, kill, postmaster, started
 from tests.support.running import query, run_day, stored, zygos
 from tests.support.site import DAY, write_days
+from zygos.cli.endings import stop_on
 from zygos.runtime.postgres import embedded
 from zygos.steps.day import DAILY_STEPS, WRITER
 from zygos.store.database import DatabaseError
@@ -67,6 +69,9 @@ class Installation:
     def start_what_has_ended(self) -> None:
         for name, command in self._commands.items():
             if name not in self._processes or self._processes[name].poll() is not None:
+                if name in self._processes and self._processes[name].returncode != -signal.SIGKILL:
+                    said = (self._folder / f"{name}.{self._starts[name]}.out").read_text()
+                    sys.exit(f"{name} ended without being killed:\n{said[-2000:]}")
                 self._starts[name] += 1
                 output = self._folder / f"{name}.{self._starts[name]}.out"
                 self._processes[name] = self._stack.enter_context(started(output, *command, **self.env[name]))
@@ -163,6 +168,7 @@ if __name__ == "__main__":
     parser.add_argument("--every", type=float, default=60, help="seconds from one kill to the next")
     parser.add_argument("--keep", type=Path, help="a new folder in which the homes and their logs stay")
     given = parser.parse_args()
+    stop_on(signal.SIGTERM)
     with tempfile.TemporaryDirectory() as scratch:
         if given.keep:
             given.keep.mkdir()
