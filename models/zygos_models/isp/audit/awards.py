@@ -1,6 +1,6 @@
 """Whether an entity can deliver its awards: the reserve parts of article 59 §4c(x), and (xvi)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from zygos_models.breach import TOLERANCE, Breach
@@ -15,9 +15,12 @@ class _Need(NamedTuple):
     constraint: str = "10"
 
 
-def award_breaches(subject: Subject) -> Iterator[Breach]:
-    """Awards go only to an entity that is free to follow them, and within what it offered and can do."""
-    for row in subject.rows:
+def award_breaches(subject: Subject, only: Sequence[Row] = ()) -> Iterator[Breach]:
+    """Awards go only to an entity that is free to follow them, and within what it offered and can do.
+
+    All of its rows are checked, or `only` some.
+    """
+    for row in only or subject.rows:
         awarded = {product.split("_")[0] for product, mw in row.awards.items() if abs(mw) > TOLERANCE}
         if not awarded:
             continue

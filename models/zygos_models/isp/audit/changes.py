@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from zygos_models.entities import Unit
+from zygos_models.isp.audit.awards import award_breaches
 from zygos_models.isp.audit.entity import is_sound
 from zygos_models.isp.audit.system import System, in_use
 from zygos_models.isp.audit.terms import PRODUCTS, SMALLEST_RUN_MW, THERMAL_STATES, Row, Subject, ends_at_pmin
@@ -34,7 +35,10 @@ def without_awards(subject: Subject) -> Subject:
 def is_possible(system: System, subject: Subject, changed: Sequence[Row]) -> bool:
     """Whether the entity could have had these rows, with everything else as it is."""
     clashes = any(in_use(row) and in_use(other.rows[row.t]) for other in system.other_side(subject) for row in changed)
-    return not clashes and is_sound(with_rows(subject, changed))
+    other = with_rows(subject, changed)
+    # Most changes that fail do so on their own awards, which is quick to see.
+    fails_at_once = clashes or any(award_breaches(other, only=[other.rows[row.t] for row in changed]))
+    return not fails_at_once and is_sound(other)
 
 
 def can_change(
