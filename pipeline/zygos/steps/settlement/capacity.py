@@ -15,7 +15,7 @@ from zygos.market.periods import arrays
 from zygos.tables.frames import Tables
 from zygos_models import calendar
 from zygos_models.entities import PRODUCTS
-from zygos_models.market import Participant
+from zygos_models.market import Array, Participant
 from zygos_models.offers import capacity_cost_eur_per_h
 from zygos_models.rtbm.availability import backed_by_charge_mw
 
@@ -33,27 +33,27 @@ def available_shares(tables: Tables, day: date, backing_h: float) -> pd.DataFram
     schedule = tables["isp_schedule"].set_index(_KEY)
     award_mw = schedule[[f"{product}_mw" for product in PRODUCTS]].set_axis(list(PRODUCTS), axis=1)
     award_mw = award_mw[award_mw.any(axis=1)]
-    shares = pd.DataFrame(1.0, award_mw.index, ["available_share", "paid_share"])
     there_mw = award_mw.mul(_share_in_service(tables, day, award_mw.index), axis=0)
     losses = tables["rtbm_reserve_loss"][[*_KEY, "product", "available_mw"]].itertuples(index=False)
     has_battery = (tables["entities"]["kind"] == "battery").any()
     needs_offers = has_battery or len(tables["rtbm_reserve_loss"]) or not there_mw.equals(award_mw)
     members = {member.name: member for member in participants(tables, day)} if needs_offers else {}
     unbacked = (row for member in members.values() for row in _backed_mw(tables, day, member, award_mw, backing_h))
+    place, awarded = {key: i for i, key in enumerate(award_mw.index)}, award_mw.to_numpy()
+    there, shares = there_mw.to_numpy(copy=True), np.ones((len(place), 2))
     for entity, period, product, mw in (*losses, *unbacked):
-        if (entity, period) in there_mw.index:
-            there_mw.loc[(entity, period), product] = min(mw, there_mw.loc[(entity, period), product])
-    for key in award_mw.index[(there_mw < award_mw - 1e-3).any(axis=1)]:
-        (entity, period), awards_mw = key, award_mw.loc[key][lambda mw: mw > 0]
-        worth = _worth_eur_per_h(members[entity], schedule.loc[key, "configuration"], period - 1, awards_mw)
-        weights, share = worth if worth.sum() else awards_mw, there_mw.loc[key, awards_mw.index] / awards_mw
-        shares.loc[key] = np.average(share, weights=awards_mw), np.average(share, weights=weights)
+        if (entity, period) in place:
+            at = place[entity, period], PRODUCTS.index(product)
+            there[at] = min(mw, there[at])
     supplied = arrays(tables["reserve_availability"], ["entity"], "available_share", calendar.period_count(day))
-    for entity, period in shares.index:
-        if entity in supplied and not np.isnan(supplied[entity][period - 1]):
-            shares.loc[(entity, period), :] = supplied[entity][period - 1]
-            there_mw.loc[(entity, period), :] = award_mw.loc[(entity, period)] * supplied[entity][period - 1]
-    return shares.join(there_mw.add_suffix("_mw")).reset_index()
+    is_short, units = (there < awarded - 1e-3).any(axis=1), schedule["configuration"].to_dict()
+    for (entity, period), i in place.items():
+        if entity in supplied and not np.isnan(share := supplied[entity][period - 1]):
+            shares[i], there[i] = share, awarded[i] * share
+        elif is_short[i]:
+            shares[i] = _shares_there(members[entity], units[entity, period], period - 1, awarded[i], there[i])
+    columns = ["available_share", "paid_share", *(f"{product}_mw" for product in PRODUCTS)]
+    return pd.DataFrame(np.hstack([shares, there]), award_mw.index, columns).reset_index()
 
 
 def _share_in_service(tables: Tables, day: date, index: pd.MultiIndex) -> pd.Series:
@@ -77,20 +77,25 @@ def _backed_mw(
     if storage is None or not backing_h or reports_its_charge:
         return
     meter = tables["meters"][tables["meters"]["entity"] == member.name].set_index("start")["mw"]
-    stored_mwh = member.initial_stored_mwh
+    stored_mwh, awards_mw = member.initial_stored_mwh, award_mw.to_dict("index")
     for period, mw in enumerate(meter.reindex(calendar.period_starts(day)).fillna(0.0), 1):
-        if (member.name, period) in award_mw.index:
+        if (member.name, period) in awards_mw:
             left_mw = backed_by_charge_mw(storage, stored_mwh, mw, backing_h)
             # mFRR is released in real time: what the RTBM drew for it has been delivered.
             for product in ("fcr_up", "afrr_up", "fcr_down", "afrr_down"):
                 direction = product.split("_")[1]
                 yield member.name, period, product, max(left_mw[direction], 0.0)
-                left_mw[direction] -= award_mw.loc[(member.name, period), product]
+                left_mw[direction] -= awards_mw[member.name, period][product]
         stored_mwh = storage.holds(stored_mwh + storage.change_mwh(mw, calendar.PERIOD_H))
 
 
-def _worth_eur_per_h(member: Participant, unit: str, t: int, awards_mw: pd.Series) -> pd.Series:
-    """Each award as bid. It only weighs the products: their total is the one that the ISP stored."""
+def _shares_there(member: Participant, unit: str, t: int, award_mw: Array, there_mw: Array) -> tuple[float, float]:
+    """Of one period's awards, by product: the share of their MW that was there, and the share of their worth.
+
+    An award's worth as bid only weighs the products: their total is the one that the ISP stored.
+    """
     offers = {product: by_period[t] for (name, product), by_period in member.capacity_offers.items() if name == unit}
-    worth = {product: capacity_cost_eur_per_h(offers.get(product, ()), mw) for product, mw in awards_mw.items()}
-    return pd.Series(worth, dtype=float)
+    held = np.flatnonzero(award_mw > 0)
+    worth = [capacity_cost_eur_per_h(offers.get(PRODUCTS[i], ()), award_mw[i]) for i in held]
+    share = there_mw[held] / award_mw[held]
+    return np.average(share, weights=award_mw[held]), np.average(share, weights=worth if sum(worth) else award_mw[held])
