@@ -8,6 +8,8 @@ from zygos_models.market import Array
 
 def pro_rata(total_mw: float, weights: Array, low_mw: Array, high_mw: Array) -> Array:
     """Shares in proportion to `weights`, each within its limits. What one cannot take goes to the others."""
+    if len(weights) == 1:
+        return np.minimum(np.maximum(total_mw, low_mw), high_mw)
     factors = np.concatenate((low_mw / weights, high_mw / weights))
     factors.sort()
     totals_mw = np.minimum(np.maximum(factors[:, None] * weights, low_mw), high_mw).sum(axis=1)
