@@ -36,7 +36,7 @@ class SystemSeries:
             np.floor((system[edge].to_numpy("datetime64[us]") - begins) / _PERIOD).tolist() for edge in ("start", "end")
         )
         zones = system["zone"].to_numpy(object, na_value=DEFAULT_ZONE)
-        others = (system[name].tolist() for name in ("series", "value", "origin"))
+        others = (column.tolist() for _, column in system.reindex(columns=["series", "value", "origin"]).items())
         for of_zone, first, stop, series, value, origin in zip(zones, firsts, stops, *others, strict=True):
             if of_zone == zone and isinstance(series, str) and not math.isnan(first + stop):
                 quarters = range(max(int(first), 0), max(min(int(stop), self.periods), 0))
