@@ -86,7 +86,7 @@ def dag(dag_id: str, description: str, params: dict[str, Any], days: DispatchDay
         is_paused_upon_creation=bool(days and days.at),
         render_template_as_native_obj=True,
         default_args={
-            "retries": 2,
+            "retries": 4,  # Only for passing faults: bad input fails at once.
             "retry_delay": timedelta(seconds=15),
             "execution_timeout": timedelta(minutes=30),
             "on_failure_callback": [record_failure, FailureNotifier()],
