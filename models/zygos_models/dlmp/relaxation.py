@@ -26,8 +26,8 @@ HELD_FROM = 15_000
 DOUBT = 0.1
 """A decision is in doubt if prices that are higher or lower by this share would change it."""
 _SAME = 1e-7
-_SHARE_OF_THE_GAP = 0.5
-"""The most that held decisions may take off the bound."""
+_SHARE_OF_THE_GAP = 0.75
+"""The most that held decisions may take off the bound. Rounding the commitment of so many units needs little of it."""
 _MOST_ROUNDS = 3
 
 
