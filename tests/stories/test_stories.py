@@ -9,6 +9,7 @@ from tests.stories.invariants import INVARIANTS, breaches
 from tests.stories.story import draw, run
 
 RING_WITH_A_BATTERY_AND_A_TRIP = 133
+A_BATTERY_WHOSE_MINIMA_CONTRADICT = 92
 
 
 @pytest.fixture(scope="module")
@@ -21,7 +22,7 @@ def test_a_ring_with_a_battery_and_a_trip(sound):
     assert breaches(*sound) == {}
 
 
-@pytest.mark.parametrize("seed", [2, 4])
+@pytest.mark.parametrize("seed", [4, A_BATTERY_WHOSE_MINIMA_CONTRADICT])
 def test_the_invariants_hold(seed):
     story = draw(seed)
     assert breaches(story, run(story)) == {}

@@ -42,6 +42,7 @@ class _Run:
         self._timed_out = False
         self._least_is_proved = True
         self._changed_singly = False
+        """Whether single entities have been decided again since all were last searched together."""
         self._unavoidable: set[str] = set()
         """On a site of Greek size: the levels that give way even in the LP relaxation of the latest model."""
 
@@ -148,8 +149,8 @@ class _Run:
         """Search all entities together for the least of a level, and say whether it is proved.
 
         On a site of Greek size, an LP that weighs a slack and nothing else has so many equal solutions that it takes
-        minutes. There the first schedule's commitment stands, unless its relaxation did without this
-        level, or single entities have been changed since for an earlier one.
+        minutes. There the first schedule's commitment stands, unless its relaxation did without this level, or single
+        entities have been changed since for an earlier one.
         """
         objective = isp.model.gave_way[level]
         if not isp.problem.is_very_large:

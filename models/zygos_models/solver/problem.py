@@ -100,19 +100,17 @@ class Problem:
         even a tolerance.
         """
         solver = self._solve_with_decisions_fixed(self._matrix.objectives[id(first)])
-        best = np.array(solver.getSolution().col_value)
         if second is not None and (costs := self._matrix.objectives[id(second)].costs).any():
             _fix_what_binds(solver)
             solver.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
-            # Values that met their rows only within the tolerance can, once fixed, contradict each other by a hair.
             solver.run()
+            # Values that met their rows only within the tolerance can, once fixed, contradict each other by a hair.
             if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
                 solver.setOptionValue("primal_feasibility_tolerance", 2 * _ROW_TOLERANCES[-1])
                 solver.clearSolver()
                 solver.run()
             _require_optimum(solver)
-            best = np.array(solver.getSolution().col_value)
-        self._keep(best)
+        self._keep(np.array(solver.getSolution().col_value))
 
     def redecide(self, variables: Iterable[Any], objective: Any, max_nodes: int) -> None:
         """Minimise `objective` over these variables, with all others where they are.
