@@ -37,9 +37,11 @@ def fork_from(module: str) -> None:
 
     This process is then spared those imports. The children's work has to be something that pickle can send.
     """
-    _Origin.server = multiprocessing.get_context("forkserver")
-    _Origin.server.set_forkserver_preload([module])
-    forkserver.ensure_running()
+    server = multiprocessing.get_context("forkserver")
+    server.set_forkserver_preload([module])
+    with suppress(OSError):  # As when TMPDIR is too long a path for a socket. This process then does the importing.
+        forkserver.ensure_running()
+        _Origin.server = server
 
 
 def forks_from_here() -> bool:
