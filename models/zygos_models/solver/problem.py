@@ -122,9 +122,9 @@ class Problem:
         opened = np.unique(self._matrix.columns(variables))
         if self._timelines and self._matrix.integer[opened].sum() >= _VERY_LARGE:
             opened = np.setdiff1d(opened, np.concatenate(self._timelines))
-        options: dict[str, Any] = {"mip_rel_gap": 0.0, "mip_max_nodes": max_nodes}
+        options: dict[str, Any] = LEAN | {"mip_rel_gap": 0.0, "mip_max_nodes": max_nodes}
         if len(self._decisions) >= WORTH_A_HEURISTIC:
-            options |= LEAN | {"presolve_rule_off": _PROBING}
+            options["presolve_rule_off"] = _PROBING
         solver = self._matrix.around(opened, self._solution).highs(start=self._solution[opened], **options)
         solver.run()
         if solver.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
