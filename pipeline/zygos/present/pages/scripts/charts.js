@@ -7,7 +7,7 @@
   const filled = (values) => [...values.keys()].filter((i) => values[i] !== null);
   const gapped = (values) => values.map((value) => value ?? NaN);
   const cut = (name, most) => (name.length > most ? `${name.slice(0, most - 1)}…` : name);
-  const inkLines = [];
+  const inked = [];
 
   async function loadLibrary() {
     const packed = Uint8Array.from(atob(document.getElementById("bokeh").textContent), (c) => c.charCodeAt(0));
@@ -23,7 +23,7 @@
       const y = gapped(values).flatMap((value) => (isDay ? [value, value] : [value]));
       const color = colour === "currentColor" ? ink() : colour;
       const drawn = plot.line({ x, y, color, line_width: width, line_dash: dashed ? [4, 3] : [] });
-      if (color !== colour) inkLines.push(drawn.glyph);
+      if (color !== colour) inked.push(drawn.glyph);
     },
     stack(plot, { values, colour }, { isDay }, stacked) {
       const slots = filled(values).filter((i) => values[i]);
@@ -35,8 +35,9 @@
       plot.quad({ left, right, bottom, top, color: colour, line_width: 0.6 });
     },
     points(plot, { values, colour }) {
-      const color = colour === "currentColor" ? AXES : colour;
-      plot.scatter({ x: [...values.keys()].map((i) => i + 0.5), y: gapped(values), color, size: 9 });
+      const color = colour === "currentColor" ? ink() : colour;
+      const drawn = plot.scatter({ x: [...values.keys()].map((i) => i + 0.5), y: gapped(values), color, size: 9 });
+      if (color !== colour) inked.push(drawn.glyph);
     },
     level(plot, { values, colour }) {
       plot.line({ x: [0, values.length], y: [values[0], values[0]], color: colour, line_dash: [4, 3] });
@@ -170,7 +171,7 @@
   }
 
   document.body.append(tooltip);
-  addEventListener("themed", () => inkLines.forEach((glyph) => (glyph.line_color = ink())));
+  addEventListener("themed", () => inked.forEach((glyph) => glyph.setv({ line_color: ink(), ...("fill_color" in glyph && { fill_color: ink() }) })));
   await loadLibrary();
   // The nearest to the window first, with a pause after each, so that the page answers while the rest are drawn.
   const waiting = [...document.querySelectorAll(".plot")];
