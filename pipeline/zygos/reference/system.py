@@ -64,14 +64,18 @@ def load_as_bought(tables: Tables, day: date) -> pd.DataFrame:
 def res_as_sold(tables: Tables, day: date) -> pd.DataFrame:
     """What renewables sold day-ahead, which unlike ENTSO-E's wind and solar includes small hydro and biomass.
 
-    At a price near zero some of them did not clear, and the forecast of wind and solar counts if it is more.
+    At a price near zero some of them did not clear, and the forecast of wind and solar counts if it is more. It does
+    so only up to what the load, the borders and all storage could take: the rest is assumed to switch itself off.
     """
     known = SystemSeries(tables["system"], day, DEFAULT_ZONE)
     sold_mw = known.given("day_ahead_res")
     if known.has("res_forecast") or np.isnan(sold_mw).any() or not is_reference_fleet(tables):
         return modelled("system", [], "")
     withheld = known.given("day_ahead_price") < _ALL_RES_CLEARS_FROM
-    mw = np.where(withheld, np.fmax(sold_mw, known.res_forecast_mw), sold_mw)
+    entities = in_market(tables["entities"], day)
+    storage_mw = entities.loc[entities["kind"].isin(["pumping", "battery"]), "pmax_mw"].sum()
+    room_mw = known.load_forecast_mw - known.optional("net_import_schedule") + storage_mw
+    mw = np.where(withheld, np.fmax(sold_mw, np.minimum(known.res_forecast_mw, room_mw)), sold_mw)
     return _fill(known, "res_forecast", mw, "what renewables sold day-ahead")
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from tests.support.memory import accept
 from tests.support.published import day_ahead_rows, read, workbook
-from zygos.market.entities import fuel_of
+from zygos.market.entities import fuel_of, in_market
 from zygos.market.participants import participants
 from zygos.market.system import SystemSeries
 from zygos.reference import complete, demo, offers
@@ -161,6 +161,20 @@ def test_without_a_load_forecast_the_day_ahead_purchases_stand_in(tmp_path):
     assert load["value"].tolist() == TRADES["Buy", "LOAD", "LV"]
     assert set(load["origin"]) == {"modelled"}
     assert "no file has the load forecast" in results.current["ingest"].notes[-1]
+
+
+@pytest.mark.parametrize(("sun_mw", "limited"), [(2000, False), (4000, False), (9000, True)])
+def test_sun_that_was_not_sold_counts_only_as_far_as_the_system_could_take_it(sun_mw, limited):
+    """2500 MW were sold. At noon the price is 0, the load 5000 MW and the net import 250."""
+    tables = ingested(solar_forecast=sun_mw * NOON)
+    rows = tables["system"]
+    at_noon = rows["start"].isin(calendar.period_starts(DAY)[NOON]) & (rows["series"] == "day_ahead_price")
+    tables, _ = completed(tables | {"system": rows.assign(value=rows["value"].mask(at_noon, 0.0))}, only("system"))
+    entities = in_market(tables["entities"], DAY).set_index("entity")
+    storage_mw = 315 + 3 * 128 + entities.loc[entities["kind"] == "battery", "pmax_mw"].sum()
+    noon_mw = 5000 - 250 + storage_mw if limited else max(2500, sun_mw)
+    forecast_mw = SystemSeries(tables["system"], DAY, "GR").res_forecast_mw
+    assert forecast_mw == pytest.approx(np.where(NOON, noon_mw, 2500), abs=0.05)
 
 
 def test_curtailed_sun_is_no_error_of_the_forecast():
