@@ -23,7 +23,7 @@
       const y = gapped(values).flatMap((value) => (isDay ? [value, value] : [value]));
       const color = colour === "currentColor" ? ink() : colour;
       const drawn = plot.line({ x, y, color, line_width: width, line_dash: dashed ? [4, 3] : [] });
-      if (color !== colour) inked.push(drawn.glyph);
+      if (color !== colour) inked.push([drawn.glyph, "line_color"]);
     },
     stack(plot, { values, colour }, { isDay }, stacked) {
       const slots = filled(values).filter((i) => values[i]);
@@ -37,7 +37,7 @@
     points(plot, { values, colour }) {
       const color = colour === "currentColor" ? ink() : colour;
       const drawn = plot.scatter({ x: [...values.keys()].map((i) => i + 0.5), y: gapped(values), color, size: 9 });
-      if (color !== colour) inked.push(drawn.glyph);
+      if (color !== colour) inked.push([drawn.glyph, "line_color"], [drawn.glyph, "fill_color"]);
     },
     level(plot, { values, colour }) {
       plot.line({ x: [0, values.length], y: [values[0], values[0]], color: colour, line_dash: [4, 3] });
@@ -171,7 +171,7 @@
   }
 
   document.body.append(tooltip);
-  addEventListener("themed", () => inked.forEach((glyph) => glyph.setv({ line_color: ink(), ...("fill_color" in glyph && { fill_color: ink() }) })));
+  addEventListener("themed", () => inked.forEach(([glyph, property]) => (glyph[property] = ink())));
   await loadLibrary();
   // The nearest to the window first, with a pause after each, so that the page answers while the rest are drawn.
   const waiting = [...document.querySelectorAll(".plot")];
