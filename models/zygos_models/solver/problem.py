@@ -1,7 +1,6 @@
 """A model to minimise, once or for several objectives in turn. Solving writes the values back into its variables."""
 
-from collections.abc import Iterable, Sequence
-from itertools import product
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import highspy
@@ -11,7 +10,7 @@ import pyomo.environ as pyo
 from zygos_models.errors import SolverError
 from zygos_models.market import Array
 from zygos_models.outcome import SolverOptions, SolverReport
-from zygos_models.solver.matrix import Linear, Matrix
+from zygos_models.solver.matrix import Indices, Linear, Matrix
 from zygos_models.solver.rounding import round_to_minimums
 from zygos_models.solver.search import LARGE, LEAN, WORTH_A_HEURISTIC, Search
 
@@ -21,6 +20,7 @@ _PROBING = 1 << 15
 """A rule of HiGHS's presolve. Along the long row of a held objective, it takes most of a solve's time."""
 _VERY_LARGE = 2 * LARGE
 """Binaries. With as many, no search of them all is brief, whatever its limit of nodes."""
+_AT_A_LIMIT = (highspy.HighsModelStatus.kTimeLimit, highspy.HighsModelStatus.kSolutionLimit)
 _DUAL_TOLERANCE = 1e-7
 _ROW_TOLERANCES = (1e-7, 1e-5)
 _MARGINS = (0.0, 1e-6, 1e-5, 1e-4, 1e-3)
@@ -109,7 +109,8 @@ class Problem:
                 solver.setOptionValue("primal_feasibility_tolerance", 2 * _ROW_TOLERANCES[-1])
                 solver.clearSolver()
                 solver.run()
-            _require_optimum(solver)
+            if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+                raise _no_optimum(solver)
         self._keep(np.array(solver.getSolution().col_value))
 
     def redecide(self, variables: Iterable[Any], objective: Any, max_nodes: int) -> None:
@@ -147,23 +148,24 @@ class Problem:
             if (rounded := round_to_minimums(relaxation, columns, low, matrix.high[columns], options.gap)) is not None:
                 self._keep(rounded)
                 return True
-        solver = matrix.highs(
-            fixed=fixed,
-            at=self._solution,
-            mip_rel_gap=options.gap,
-            mip_max_nodes=options.max_nodes,
-            time_limit=options.time_limit_s,
-        )
-        possible = low <= matrix.high[columns]
-        solver.changeColsBounds(len(columns), columns, low * possible, matrix.high[columns] * possible)
-        kinds = np.full(possible.sum(), highspy.HighsVarType.kSemiContinuous)
-        solver.changeColsIntegrality(len(kinds), columns[possible], kinds)
-        if self._solution is not None and not every_decision_stays:  # It may keep to the minimums already.
-            solver.setSolution(len(self._solution), np.arange(len(self._solution), dtype=np.int32), self._solution)
-        solver.run()
-        if found := bool(solver.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible):
-            self._keep(np.array(solver.getSolution().col_value))
-        return found
+        for _ in self._holding_ever_less_tightly(_MARGINS[:1] if every_decision_stays else _MARGINS):
+            solver = matrix.highs(
+                fixed=fixed,
+                at=self._solution,
+                mip_rel_gap=options.gap,
+                mip_max_nodes=options.max_nodes,
+                time_limit=options.time_limit_s,
+            )
+            _require_zero_or_at_least(solver, columns, low, matrix.high[columns])
+            if self._solution is not None and not every_decision_stays:  # It may keep to the minimums already.
+                solver.setSolution(len(self._solution), np.arange(len(self._solution), dtype=np.int32), self._solution)
+            solver.run()
+            if solver.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
+                self._keep(np.array(solver.getSolution().col_value))
+                return True
+            if solver.getModelStatus() in _AT_A_LIMIT:
+                break
+        return False
 
     def keep_sides(self, minimums: Sequence[ZeroOrAtLeast]) -> None:
         """From now on, each of these that is 0 stays so, and each other stays at its minimum or above."""
@@ -180,21 +182,27 @@ class Problem:
 
     def _solve_with_decisions_fixed(self, objective: Linear) -> Any:
         self._matrix.objective = objective
+        for _ in self._holding_ever_less_tightly(_MARGINS):
+            for tolerance in _ROW_TOLERANCES:  # A MILP meets its rows to a wider one than an LP does by default.
+                solver = self._matrix.highs(
+                    relaxed=True, fixed=self._decisions, at=self._solution, primal_feasibility_tolerance=tolerance
+                )
+                solver.run()
+                if solver.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+                    return solver
+        raise _no_optimum(solver)
+
+    def _holding_ever_less_tightly(self, margins: Sequence[float]) -> Iterator[None]:
+        """Widen what the held objectives may be by each margin in turn. One held at zero gets only the widest.
+
+        What one solve reached within HiGHS's tolerances can be a hair out of the next one's reach.
+        """
         held = self._matrix.held
-        # What a MILP reached within its integrality tolerance can be a hair out of reach with the decisions rounded.
-        # And a MILP meets its rows to a wider tolerance than an LP does by default.
-        for margin, tolerance in product(_MARGINS if held else (0.0,), _ROW_TOLERANCES):
+        for margin in margins if held else margins[:1]:
             self._matrix.held = {
                 key: most + margin * (bool(most) or margin == _MARGINS[-1]) for key, most in held.items()
             }
-            solver = self._matrix.highs(
-                relaxed=True, fixed=self._decisions, at=self._solution, primal_feasibility_tolerance=tolerance
-            )
-            solver.run()
-            if solver.getModelStatus() == highspy.HighsModelStatus.kOptimal:
-                break
-        _require_optimum(solver)
-        return solver
+            yield
 
     def _keep(self, solution: Array | None) -> None:
         assert solution is not None
@@ -213,8 +221,14 @@ def _fix_what_binds(solver: Any) -> None:
         fix(len(binding), binding, np.array(values)[binding], np.array(values)[binding])
 
 
-def _require_optimum(solver: Any) -> None:
-    if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-        raise SolverError(
-            f"the LP with the commitment fixed is {solver.modelStatusToString(solver.getModelStatus()).lower()}"
-        )
+def _require_zero_or_at_least(solver: Any, columns: Indices, minimums: Array, highs: Array) -> None:
+    """Make these columns semi-continuous. One that cannot reach its minimum is 0."""
+    possible = minimums <= highs
+    solver.changeColsBounds(len(columns), columns, minimums * possible, highs * possible)
+    kinds = np.full(possible.sum(), highspy.HighsVarType.kSemiContinuous)
+    solver.changeColsIntegrality(len(kinds), columns[possible], kinds)
+
+
+def _no_optimum(solver: Any) -> SolverError:
+    status = solver.modelStatusToString(solver.getModelStatus()).lower()
+    return SolverError(f"the LP with the commitment fixed is {status}")
