@@ -46,6 +46,7 @@ class Problem:
         self._decisions = np.flatnonzero(self._matrix.integer).astype(np.int32)
         self._solution: Array | None = None
         self._begun: Search | None = None
+        """A first search whose relaxation is solved, for as long as the aim stays the same."""
 
     @property
     def is_very_large(self) -> bool:
@@ -55,10 +56,11 @@ class Problem:
     def relax(self, options: SolverOptions, weights: Weights, objectives: Iterable[Any]) -> list[float]:
         """Begin a `solve` with its LP relaxation, and say what some objectives come to there.
 
-        The next `solve` goes on from it, and so must have the same weights.
+        It comes before any `solve`. The first goes on from here if it has the same weights.
         """
+        assert self._solution is None
         self._aim_at(weights)
-        self._begun = Search(self._matrix, options, self._solution)
+        self._begun = Search(self._matrix, options)
         relaxed = self._begun.relaxed
         return [0.0 if relaxed is None else self._matrix.objectives[id(each)].at(relaxed) for each in objectives]
 
@@ -178,6 +180,8 @@ class Problem:
     def _aim_at(self, weights: Weights) -> None:
         parts = [(weight, self._matrix.objectives[id(objective)]) for objective, weight in weights]
         costs = np.sum([weight * part.costs for weight, part in parts], axis=0)
+        if not np.array_equal(costs, self._matrix.objective.costs):
+            self._begun = None
         self._matrix.objective = Linear(costs, sum(weight * part.offset for weight, part in parts))
 
     def _solve_with_decisions_fixed(self, objective: Linear) -> Any:
