@@ -1,6 +1,5 @@
 """One zone's forecasts and measurements on the day's quarter-hours. NaN marks what nobody gave."""
 
-import math
 from datetime import date
 
 import numpy as np
@@ -17,10 +16,12 @@ _QUARTERS_PER_HOUR = 4
 _PERIOD = np.timedelta64(calendar.PERIOD)
 
 
-def quarter_range(day: date, start: pd.Timestamp, end: pd.Timestamp) -> range:
-    """The day's periods, indexed from 0, that an interval covers."""
-    first, stop = ((edge - calendar.day_start(day)) // calendar.PERIOD for edge in (start, end))
-    return range(max(first, 0), max(min(stop, calendar.period_count(day)), 0))
+def quarter_ranges(day: date, rows: pd.DataFrame) -> list[range]:
+    """For each row, the day's periods, indexed from 0, from its `start` to its `end`. Without either it covers none."""
+    begins = np.datetime64(calendar.day_start(day).replace(tzinfo=None))
+    edges = np.floor([(rows[edge].to_numpy("datetime64[us]") - begins) / _PERIOD for edge in ("start", "end")])
+    edges = np.where(np.isnan(edges).any(axis=0), 0, edges).clip(0, calendar.period_count(day))
+    return [range(first, stop) for first, stop in edges.astype(int).T.tolist()]
 
 
 class SystemSeries:
@@ -31,15 +32,10 @@ class SystemSeries:
         self.periods = calendar.period_count(day)
         self._intervals: dict[str, list[tuple[range, float]]] = {}
         self._modelled: dict[str, list[range]] = {}
-        begins = np.datetime64(calendar.day_start(day).replace(tzinfo=None))
-        firsts, stops = (
-            np.floor((system[edge].to_numpy("datetime64[us]") - begins) / _PERIOD).tolist() for edge in ("start", "end")
-        )
         zones = system["zone"].to_numpy(object, na_value=DEFAULT_ZONE)
         others = (column.tolist() for _, column in system.reindex(columns=["series", "value", "origin"]).items())
-        for of_zone, first, stop, series, value, origin in zip(zones, firsts, stops, *others, strict=True):
-            if of_zone == zone and isinstance(series, str) and not math.isnan(first + stop):
-                quarters = range(max(int(first), 0), max(min(int(stop), self.periods), 0))
+        for of_zone, quarters, series, value, origin in zip(zones, quarter_ranges(day, system), *others, strict=True):
+            if of_zone == zone and isinstance(series, str):
                 self._intervals.setdefault(series, []).append((quarters, value))
                 if origin == MODELLED:
                     self._modelled.setdefault(series, []).append(quarters)

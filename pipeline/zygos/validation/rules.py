@@ -12,7 +12,7 @@ import pandas as pd
 from zygos.market.entities import Row, build_entity, in_market, records
 from zygos.market.participants import initial_states
 from zygos.market.periods import describe
-from zygos.market.system import quarter_range, zone_series
+from zygos.market.system import quarter_ranges, zone_series
 from zygos.tables.frames import Tables
 from zygos.validation import plausible, provider, real_time, scada
 from zygos.validation.checks import Rule
@@ -187,8 +187,7 @@ def series_complete(rows: pd.DataFrame, tables: Tables, day: date) -> pd.Series:
     problems = {}
     for (series, _), group in rows.groupby(["series", rows["zone"].fillna(DEFAULT_ZONE)]):
         covered = np.zeros(calendar.period_count(day), dtype=int)
-        for index, start, end in group[["start", "end"]].itertuples():
-            quarters = quarter_range(day, start, end)
+        for index, quarters in zip(group.index, quarter_ranges(day, group), strict=True):
             if covered[quarters].any():
                 problems[index] = f"{series} is given twice for {describe(t + 1 for t in quarters)}"
             covered[quarters] += 1
