@@ -40,7 +40,7 @@ def available_shares(tables: Tables, day: date, backing_h: float) -> pd.DataFram
     members = {member.name: member for member in participants(tables, day)} if needs_offers else {}
     unbacked = (row for member in members.values() for row in _backed_mw(tables, day, member, award_mw, backing_h))
     place, awarded = {key: i for i, key in enumerate(award_mw.index)}, award_mw.to_numpy()
-    there, shares = there_mw.to_numpy(copy=True), np.ones((len(place), 2))
+    there, (available_share, paid_share) = there_mw.to_numpy(copy=True), np.ones((2, len(place)))
     for entity, period, product, mw in (*losses, *unbacked):
         if (entity, period) in place:
             at = place[entity, period], PRODUCTS.index(product)
@@ -49,11 +49,13 @@ def available_shares(tables: Tables, day: date, backing_h: float) -> pd.DataFram
     is_short, units = (there < awarded - 1e-3).any(axis=1), schedule["configuration"].to_dict()
     for (entity, period), i in place.items():
         if entity in supplied and not np.isnan(share := supplied[entity][period - 1]):
-            shares[i], there[i] = share, awarded[i] * share
+            available_share[i], paid_share[i], there[i] = share, share, awarded[i] * share
         elif is_short[i]:
-            shares[i] = _shares_there(members[entity], units[entity, period], period - 1, awarded[i], there[i])
-    columns = ["available_share", "paid_share", *(f"{product}_mw" for product in PRODUCTS)]
-    return pd.DataFrame(np.hstack([shares, there]), award_mw.index, columns).reset_index()
+            member, unit = members[entity], units[entity, period]
+            available_share[i], paid_share[i] = _shares_there(member, unit, period - 1, awarded[i], there[i])
+    shares = {"available_share": available_share, "paid_share": paid_share}
+    supplied_mw = {f"{product}_mw": mw for product, mw in zip(PRODUCTS, there.T, strict=True)}
+    return pd.DataFrame(shares | supplied_mw, award_mw.index).reset_index()
 
 
 def _share_in_service(tables: Tables, day: date, index: pd.MultiIndex) -> pd.Series:
