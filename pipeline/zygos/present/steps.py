@@ -5,20 +5,24 @@ from collections.abc import Iterator
 import pandas as pd
 
 from zygos.market.periods import describe
+from zygos.present.labels import words
 from zygos.steps.records import Record
 from zygos.store.bulk import copy_out
 from zygos.store.database import connect
 from zygos.store.records import select_records
 from zygos.tables import TABLES
 
-_STOPPED = {"time_limit": ", stopped at its time limit", "node_limit": ", stopped at its node limit"}
+
+def stopped_at(status: str) -> str:
+    """The words for a solver's status other than `optimal`."""
+    return f"stopped at its {words(status)}"
 
 
 def solver_outcome(record: Record) -> str:
     """The objective and the gap; nothing for a step that solves nothing."""
     if record.solver_status is None or record.objective is None or record.gap is None:
         return ""
-    stopped = _STOPPED.get(record.solver_status, "")
+    stopped = "" if record.solver_status == "optimal" else f", {stopped_at(record.solver_status)}"
     return f"objective {record.objective:,.0f} €, gap {record.gap:.2%}{stopped}"
 
 

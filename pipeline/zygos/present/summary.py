@@ -9,7 +9,7 @@ from zygos.market.entities import fuel_of
 from zygos.market.periods import describe
 from zygos.present.labels import words
 from zygos.present.provisional import why_provisional
-from zygos.present.steps import real_time_slacks, solver_outcome
+from zygos.present.steps import real_time_slacks, solver_outcome, stopped_at
 from zygos.steps.records import DayResults, Record
 from zygos.tables import INPUT_TABLES
 from zygos.tables.frames import Tables
@@ -157,7 +157,7 @@ def attention(tables: Tables, current: dict[str, Record]) -> Iterator[tuple[str,
         yield from ((record.step, note) for note in record.notes)
         if record.step == "isp":  # An earlier run that is still published counts too.
             for run in tables["isp_run"].query("status != 'optimal'").itertuples():
-                stopped = f"{words(run.isp_run)} stopped at its {words(run.status)}, gap {run.gap:.2%}"
+                stopped = f"{words(run.isp_run)} {stopped_at(run.status)}, gap {run.gap:.2%}"
                 yield "isp", stopped + "; a rerun may differ" * (run.status == "time_limit")
         elif record.solver_status == "time_limit":
             yield record.step, f"{solver_outcome(record)}; a rerun may differ"
