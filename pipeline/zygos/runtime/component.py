@@ -11,6 +11,7 @@ import time
 
 from zygos.runtime.airflow import get_json
 from zygos.runtime.process import collect_seldom
+from zygos.steps.child import CAN_FORK
 
 
 def await_api() -> None:
@@ -29,8 +30,7 @@ def main(arguments: list[str]) -> None:
     from airflow.__main__ import main as airflow
 
     is_worker, is_scheduler = arguments[0] == "celery", arguments[0] == "scheduler"
-    # Only on Linux are tasks forked from the process that starts them.
-    if sys.platform == "linux" and (is_worker or (is_scheduler and not os.environ.get("ZYGOS_BROKER_URL"))):
+    if CAN_FORK and (is_worker or (is_scheduler and not os.environ.get("ZYGOS_BROKER_URL"))):
         importlib.import_module("zygos.runtime.preload")
     if is_worker or is_scheduler:
         await_api()
