@@ -58,7 +58,7 @@ class Inputs:
         return distinct(self.read_with_copies(notes))
 
     def read_with_copies(self, notes: list[str], skip: Collection[Path] = ()) -> list[SourceFile]:
-        """Every file but those to `skip`, for a listing of what the folders hold."""
+        """Every file but those to `skip`, even one whose content another has too."""
         return self._layered(
             lambda path, name: [] if path in skip else read_files(Document.open(path, self.options, name)), notes
         )
