@@ -26,8 +26,8 @@ def solve_isp(day: MarketDay, settings: IspSettings) -> IspResult:
     """Minimise the cost of balancing energy and capacity (article 59 §4b).
 
     It does without the contracted units if that is enough (§5). Then come the least relaxation, the least cost, and the
-    ties. A short day still gets a schedule, and so does an entity whose declarations contradict each other. The result's
-    `relaxations` say what gave way.
+    ties. A short day still gets a schedule, and so does an entity whose declarations contradict each other. The
+    result's `relaxations` say what gave way.
     """
     day, solves = replace(day, participants=on_permitted_fuels(day.participants, day.gas_alert_level)), Solves(settings)
     calls = CALLS_CONTRACTED if any(p.entity.contracted for p in day.participants) else ()
