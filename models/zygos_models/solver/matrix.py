@@ -1,7 +1,7 @@
 """A Pyomo model as arrays. Compiling it once and handing it over whole is three times as fast as Pyomo's interfaces."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from copy import copy
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -10,12 +10,11 @@ import highspy
 import numpy as np
 import pyomo.environ as pyo
 from numpy.typing import NDArray
-from pyomo.common.errors import InfeasibleConstraintException
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 from scipy import sparse
 
 from zygos_models.errors import InfeasibleError
 from zygos_models.market import Array
+from zygos_models.solver.coefficients import coefficients_of
 
 Indices = NDArray[np.int32]
 
@@ -31,6 +30,12 @@ class Linear(NamedTuple):
         return float(self.costs @ solution) + self.offset
 
 
+def _limits(pairs: Sequence[tuple[float | None, float | None]]) -> Array:
+    """The lower limits and the upper ones. Where Pyomo has none, they are infinite."""
+    limits = np.array(pairs, dtype=float).reshape(-1, 2)
+    return np.ascontiguousarray(np.where(np.isnan(limits), (-math.inf, math.inf), limits).T)
+
+
 class Matrix:
     """A model in the form that HiGHS takes.
 
@@ -40,23 +45,30 @@ class Matrix:
     """
 
     def __init__(self, model: pyo.ConcreteModel) -> None:
-        try:
-            form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
-        except InfeasibleConstraintException as error:
-            raise InfeasibleError(str(error)) from error
-        self.variables, self._rows = form.columns, form.rows
-        costs = form.c.toarray().reshape(len(form.objectives), -1)
-        self.objectives = {id(o): Linear(costs[i], float(form.c_offset[i])) for i, o in enumerate(form.objectives)}
+        objectives = list(model.component_data_objects(pyo.Objective, active=True))
+        constraints = list(model.component_data_objects(pyo.Constraint, active=True))
+        sides = [constraint.to_bounded_expression() for constraint in constraints]
+        weights, self.variables, constants = coefficients_of(
+            [*(objective.expr for objective in objectives), *(body for _, body, _ in sides)]
+        )
+        first_row = len(objectives)
+        self.objectives = {
+            id(objective): Linear(costs, float(offset))
+            for objective, costs, offset in zip(objectives, weights[:first_row].toarray(), constants, strict=False)
+        }
         self.objective = next(iter(self.objectives.values()))
         """What is being minimised."""
         self.held: dict[int, float] = {}
         """The most that some of the objectives may be."""
-        self.integer = np.array([variable.is_integer() for variable in form.columns], dtype=bool)
-        bounds = np.array([variable.bounds for variable in form.columns], dtype=float).reshape(-1, 2)
-        self.low, self.high = np.nan_to_num(bounds[:, 0], nan=-math.inf), np.nan_to_num(bounds[:, 1], nan=math.inf)
-        sense, rhs = np.array([int(row.bound_type) for row in form.rows]), np.asarray(form.rhs, dtype=float)
-        self.row_low, self.row_high = np.where(sense > 0, -math.inf, rhs), np.where(sense < 0, math.inf, rhs)
-        self.coefficients = form.A.tocsc()
+        self.integer = np.array([variable.is_integer() for variable in self.variables], dtype=bool)
+        self.low, self.high = _limits([variable.bounds for variable in self.variables])
+        low, high = _limits([(low, high) for low, _, high in sides]) - constants[first_row:]
+        has_variables = np.diff(weights.indptr)[first_row:] > 0
+        if len(broken := np.flatnonzero(~has_variables & ((low > 0) | (high < 0)))):
+            raise InfeasibleError(f"{constraints[broken[0]].parent_component().name} cannot hold")
+        rows = np.flatnonzero(has_variables & (np.isfinite(low) | np.isfinite(high)))
+        self._constraints = [constraints[row] for row in rows.tolist()]
+        self.row_low, self.row_high, self.coefficients = low[rows], high[rows], weights[first_row + rows].tocsc()
 
     @cached_property
     def _column_of(self) -> dict[int, int]:
@@ -68,7 +80,7 @@ class Matrix:
 
     @cached_property
     def _row_of(self) -> dict[int, int]:
-        return {id(row.constraint): i for i, row in enumerate(self._rows)}
+        return {id(constraint): i for i, constraint in enumerate(self._constraints)}
 
     def rows(self, constraints: Iterable[Any]) -> list[int]:
         """The row of each constraint."""
