@@ -60,7 +60,7 @@ class Problem:
         """
         assert self._solution is None
         self._aim_at(weights)
-        self._begun = Search(self._matrix, options)
+        self._begun = Search(self._matrix, options, units=len(self._timelines))
         relaxed = self._begun.relaxed
         return [0.0 if relaxed is None else self._matrix.objectives[id(each)].at(relaxed) for each in objectives]
 
@@ -75,7 +75,7 @@ class Problem:
         if not matrix.variables:
             self._solution = np.zeros(0)
             return SolverReport("optimal", matrix.objective.offset, matrix.objective.offset, 0.0)
-        search, self._begun = self._begun or Search(matrix, options, self._solution), None
+        search, self._begun = self._begun or Search(matrix, options, self._solution, len(self._timelines)), None
         report = search.run(
             self._timelines, lambda found: any(matrix.objectives[id(o)].at(found) > 1e-6 for o in unless_positive)
         )

@@ -18,6 +18,7 @@ from zygos_models.errors import InfeasibleError, SolverError
 from zygos_models.market import Array
 from zygos_models.outcome import SolverOptions, SolverReport
 from zygos_models.solver import neighbourhoods
+from zygos_models.solver.decomposition import relax_by_unit
 from zygos_models.solver.matrix import Indices, Matrix
 from zygos_models.solver.reduction import reduced
 
@@ -34,6 +35,8 @@ LARGE = 2_000
 """Binaries. With as many, HiGHS cannot branch briefly."""
 _NODES_PER_NEIGHBOURHOOD = 50
 """Nodes and not seconds, so that the result does not depend on the machine's speed."""
+_RELAXATION_SHARE = 0.25
+"""Of the gap, by which a relaxation that is solved a unit at a time may be inexact."""
 _LEAST_GAIN = 0.12
 """Of what the bound still lacks, for another two rounds of cuts to be worth their time."""
 LEAN: dict[str, Any] = {
@@ -53,8 +56,8 @@ class Search:
     It keeps the best `solution` so far, beginning with `start`, and the highest bound that any stage has proved.
     """
 
-    def __init__(self, matrix: Matrix, options: SolverOptions, start: Array | None = None) -> None:
-        self._matrix, self._options = matrix, options
+    def __init__(self, matrix: Matrix, options: SolverOptions, start: Array | None = None, units: int = 0) -> None:
+        self._matrix, self._options, self._units = matrix, options, units
         self._began = time.perf_counter()
         self.solution = start
         self._objective, self._bound = math.inf if start is None else matrix.objective.at(start), -math.inf
@@ -118,6 +121,10 @@ class Search:
     @cached_property
     def relaxed(self) -> Array | None:
         """The solution of the LP relaxation, which gives the first bound."""
+        gap = self._options.gap * _RELAXATION_SHARE
+        if by_unit := relax_by_unit(self._matrix, self._units, gap, lambda: self._left_s() > 0):
+            self._bound = by_unit.bound
+            return by_unit.solution
         relaxation = self._solve(relaxed=True)
         if relaxation.getModelStatus() != _Status.kOptimal:
             return None
