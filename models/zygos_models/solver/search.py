@@ -19,6 +19,7 @@ from zygos_models.market import Array
 from zygos_models.outcome import SolverOptions, SolverReport
 from zygos_models.solver import neighbourhoods
 from zygos_models.solver.decomposition import relax_by_unit
+from zygos_models.solver.diving import dive
 from zygos_models.solver.matrix import Indices, Matrix
 from zygos_models.solver.reduction import reduced
 
@@ -61,6 +62,8 @@ class Search:
         self._began = time.perf_counter()
         self.solution = start
         self._objective, self._bound = math.inf if start is None else matrix.objective.at(start), -math.inf
+        self._relaxation: Any = None
+        """HiGHS with the solved relaxation, until a dive has used it."""
         self._is_large = matrix.integer.sum() >= WORTH_A_HEURISTIC
         # HiGHS fixes its number of threads for the whole process at first use.
         highspy.Highs.resetGlobalScheduler(True)
@@ -81,7 +84,9 @@ class Search:
                 return self._report("node_limit" if self._left_s() else "time_limit")
             # What the relaxation does without, the first solution may only need because it is rough.
             if relaxed is not None and not enough(relaxed):
-                self._shift(np.array(timelines), relaxed)
+                bears_it_out = self._dive(np.array(timelines))
+                if self._unfinished() and (enough(self.solution) or not bears_it_out):
+                    self._shift(np.array(timelines), relaxed)
             if enough(self.solution):
                 return self._report("node_limit")
             if relaxed is not None:
@@ -128,7 +133,7 @@ class Search:
         relaxation = self._solve(relaxed=True)
         if relaxation.getModelStatus() != _Status.kOptimal:
             return None
-        self._bound = relaxation.getInfo().objective_function_value
+        self._relaxation, self._bound = relaxation, relaxation.getInfo().objective_function_value
         return np.array(relaxation.getSolution().col_value)
 
     def near(self, timelines: Sequence[Indices], relaxed: Array, bound: float) -> None:
@@ -141,6 +146,18 @@ class Search:
             self._try(decided if start is None else decided[np.abs(start[decided] - relaxed[decided]) < 0.5], relaxed)
             if self.solution is not None:
                 return
+
+    def _dive(self, timelines: Indices) -> bool:
+        """Decide the large units one by one in the relaxation, and the rest in a small MILP.
+
+        True if that was done and gained next to nothing. It is then more likely the bound that is poor.
+        """
+        relaxation, self._relaxation, before = self._relaxation, None, self._objective
+        if relaxation is None:
+            return False
+        if (dived := dive(relaxation, self._matrix, timelines, before)) is not None:
+            self._try(next(neighbourhoods.around_relaxation(timelines, dived)), dived, from_the_best=False)
+        return before - self._objective < 0.01 * (before - self._bound)
 
     def _shift(self, timelines: Indices, relaxed: Array) -> None:
         """Move the first solution's starts and stops a little."""
@@ -189,14 +206,14 @@ class Search:
         gap = min(self._options.gap, 0.5) * (1 - 1e-6)
         return self._bound / (1 - gap if self._bound > 0 else 1 + gap)
 
-    def _try(self, held: Indices, at: Array) -> None:
+    def _try(self, held: Indices, at: Array, *, from_the_best: bool = True) -> None:
         """Solve the small MILP in which the `held` columns are as in `at`, and keep its solution if it is better."""
         rest, _, columns, found = reduced(
             self._matrix, held, at[held].round(), np.zeros(len(self._matrix.row_low), bool)
         )
         options: dict[str, Any] = LEAN | {"time_limit": self._left_s(), "threads": self._options.threads}
         options |= {"mip_rel_gap": self._options.gap / 10, "mip_max_nodes": _NODES_PER_NEIGHBOURHOOD}
-        start = None if self.solution is None else self.solution[columns]
+        start = self.solution[columns] if from_the_best and self.solution is not None else None
         solver = rest.highs(start=start, objective_target=self._target(), **options)
         solver.run()
         if solver.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
