@@ -33,26 +33,21 @@ _IDS_APART = 1_000_000
 
 def backfill(url: str, site: Path, count: int) -> None:
     command = [ZYGOS, "run", "--day", str(DAY), "--to", str(DAY + timedelta(days=count - 1)), "--inputs", str(site)]
-    peak_gb: dict[str, float] = {}
+    sizes_gb, began = [], time.perf_counter()
     with tempfile.TemporaryFile("w+") as output:
         process = psutil.Popen(command, stdout=output, env=os.environ | {"ZYGOS_DATABASE_URL": url})
         while process.poll() is None:
             with suppress(psutil.Error):
-                for child in process.children():
-                    for day in re.findall(r'"day": "([\d-]+)"', " ".join(child.cmdline())):
-                        peak_gb[day] = max(peak_gb.get(day, 0), child.memory_info().rss / 1e9)
+                sizes_gb.append(max((child.memory_info().rss for child in process.children()), default=0) / 1e9)
             time.sleep(0.25)
         output.seek(0)
         seconds = {day: float(s) for day, s in re.findall(r"([\d-]+)  done in (\d+) s", output.read())}
     if process.returncode:
         raise subprocess.CalledProcessError(process.returncode, command)
-    for what, by_day in (("s", seconds), ("GB", peak_gb)):
-        values = [by_day[day] for day in sorted(by_day)]
-        first, last = statistics.median(values[:6]), statistics.median(values[-6:])
-        print(
-            f"{count} days: {first:.2f} {what} a day at first, {last:.2f} at the end; ratio {last / first:.2f}",
-            flush=True,
-        )
+    times_s, fifth = [seconds[day] for day in sorted(seconds)], len(sizes_gb) // 5
+    print(f"{count} days in {time.perf_counter() - began:.0f} s", flush=True)
+    print(f"A day: {statistics.median(times_s[:6]):.0f} s at first, {statistics.median(times_s[-6:]):.0f} at the end")
+    print(f"The largest process: {max(sizes_gb[:fifth]):.2f} GB at first, {max(sizes_gb):.2f} at most", flush=True)
 
 
 def copy_to_the_year_before(url: str) -> None:

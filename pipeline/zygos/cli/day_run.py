@@ -12,9 +12,10 @@ import click
 import psycopg2
 
 from zygos.cli.summary import step_line
-from zygos.runtime.airflow import require_own_sessions, run_dag
+from zygos.runtime.airflow import require_own_sessions
 from zygos.runtime.home import full_disk, log_folder
 from zygos.runtime.postgres import database
+from zygos.runtime.runners import Runners
 from zygos.steps.records import Record
 from zygos.store import turns
 from zygos.store.database import DatabaseError, connect
@@ -26,7 +27,7 @@ class DayRun:
 
     def __init__(
         self,
-        url: str,
+        runners: Runners,
         dag_id: str,
         day: date,
         conf: dict[str, object],
@@ -34,7 +35,8 @@ class DayRun:
         *,
         labelled: bool = False,
     ) -> None:
-        self.day, self._url, self._dag_id, self._conf, self._stop = day, url, dag_id, conf, stop
+        self.day, self._dag_id, self._conf, self._stop = day, dag_id, conf, stop
+        self._runners, self._url = runners, runners.database_url
         self._label, self._after, self._told = f"  {day}" * labelled, 0, False
         self._lost_database = False
         self._ended: dict[int, Record] = {}
@@ -63,8 +65,8 @@ class DayRun:
                 cursor.execute("SELECT coalesce(max(id), 0) FROM zygos.run")
                 self._after, self._connection = cursor.fetchall()[0][0], connection
             click.echo(f"Running {self._dag_id} for {self.day}. Airflow's log: {log}")
-            succeeded = run_dag(
-                self._url, self._dag_id, {**self._conf, "day": self.day.isoformat()}, log, lambda: self._update(held)
+            succeeded = self._runners.run(
+                self._dag_id, {**self._conf, "day": self.day.isoformat()}, log, lambda: self._update(held)
             )
             self._update(held)
         if succeeded:

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import closing
 from datetime import date
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from zygos.cli.summary import print_summary
 from zygos.present.export import export
 from zygos.runtime.postgres import database
 from zygos.runtime.process import solver_slots
+from zygos.runtime.runners import Runners
 from zygos.settings import Settings
 from zygos.store.database import connect
 from zygos.store.runs import stored_day
@@ -40,7 +42,8 @@ def run_days(
         conf["inputs"] = [str(folder) for folder in inputs]
     failures, stop = {}, threading.Event()
     with database() as url, ThreadPoolExecutor(jobs or solver_slots()) as pool:
-        runs = [DayRun(url, dag_id, day, conf, stop, labelled=len(days) > 1) for day in days]
+        runners = Runners(url)
+        runs = [DayRun(runners, dag_id, day, conf, stop, labelled=len(days) > 1) for day in days]
         futures = {pool.submit(run.execute, before): run for before, run in zip([None, *runs], runs, strict=False)}
         try:
             for count, future in enumerate(as_completed(futures), 1):
@@ -60,6 +63,7 @@ def run_days(
                     click.echo(f"[{count}/{len(days)}] {run.day} {outcome}")
         finally:
             stop.set()
+            runners.close()
             pool.shutdown(cancel_futures=True)
     if failures:
         count_text = f"{len(failures)} of {len(days)} days failed.\n" if len(days) > 1 else ""
@@ -69,8 +73,8 @@ def run_days(
 def run_week(day: date) -> None:
     """Run the weekly DAG, and print each portfolio's standing."""
     monday = monday_of(day)
-    with database() as url, connect(url) as connection:
-        if error := DayRun(url, "zygos_weekly", monday, {}, threading.Event()).execute():
+    with database() as url, connect(url) as connection, closing(Runners(url)) as runners:
+        if error := DayRun(runners, "zygos_weekly", monday, {}, threading.Event()).execute():
             raise ZygosError(error)
         rows, _ = export(connection, "qf_weekly", monday)
     for row in rows.itertuples():

@@ -1,21 +1,17 @@
-"""The local Airflow: its configuration, and one DAG run in a process of its own. Its tables are in `zygos_airflow`."""
+"""The local Airflow: its configuration, and starting its processes. Its tables are in `zygos_airflow`."""
 
 import base64
 import hmac
 import importlib.util
-import json
 import os
 import secrets
 import shutil
 import subprocess
 import sys
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import closing, suppress
-from datetime import UTC, datetime
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
-
-import psycopg2
 
 from zygos.runtime.home import home, locked, write_private
 from zygos.runtime.process import solver_slots
@@ -128,7 +124,13 @@ def get_json(address: str) -> Any:
 
 
 def start(
-    module: str, arguments: Sequence[str], env: Mapping[str, str], log: Path, *, if_orphaned: str = "TERM"
+    module: str,
+    arguments: Sequence[str],
+    env: Mapping[str, str],
+    log: Path,
+    *,
+    if_orphaned: str = "TERM",
+    stdin: int = subprocess.DEVNULL,
 ) -> subprocess.Popen[bytes]:
     """In a session of its own. Where util-linux is installed, it gets a signal if this process is killed."""
     tied = [setpriv, "--pdeathsig", if_orphaned] if (setpriv := shutil.which("setpriv")) else []
@@ -136,46 +138,8 @@ def start(
         return subprocess.Popen(
             [*tied, sys.executable, "-P", "-m", module, *arguments],
             env=env,
-            stdin=subprocess.DEVNULL,
+            stdin=stdin,
             stdout=output,
             stderr=output,
             start_new_session=True,
-        )
-
-
-def run_dag(
-    database_url: str, dag_id: str, conf: Mapping[str, object], log: Path, meanwhile: Callable[[], None]
-) -> bool:
-    """Whether the DAG run succeeded. `meanwhile` is called a few times a second."""
-    began = datetime.now(UTC)
-    arguments = [dag_id, json.dumps(conf), began.isoformat()]
-    # Airflow lets a task carry on after SIGTERM.
-    process = start("zygos.runtime.dag_run", arguments, environment(database_url), log, if_orphaned="KILL")
-    try:
-        while True:
-            try:
-                return process.wait(0.3) == 0
-            except subprocess.TimeoutExpired:
-                meanwhile()
-    finally:
-        # HiGHS does not return to Python for a signal. Nothing is lost: a step's transaction rolls back.
-        process.kill()
-        if process.wait():
-            _close_run(database_url, dag_id, began)
-
-
-def _close_run(database_url: str, dag_id: str, logical_date: datetime) -> None:
-    """Mark a run that was cut short as failed. The next scheduler would otherwise take it up, perhaps days later."""
-    with (
-        suppress(DatabaseError, psycopg2.Error),
-        closing(open_connection(database_url)) as connection,
-        connection,
-        connection.cursor() as cursor,
-    ):
-        cursor.execute(
-            f"WITH run AS (UPDATE {SCHEMA}.dag_run SET state = 'failed', end_date = now() "
-            " WHERE dag_id = %s AND logical_date = %s AND state IN ('queued', 'running') RETURNING dag_id, run_id) "
-            f"UPDATE {SCHEMA}.task_instance SET state = 'failed', end_date = now() "
-            "WHERE (dag_id, run_id) IN (TABLE run) AND state IN ('scheduled', 'queued', 'running', 'up_for_retry')",
-            (dag_id, logical_date),
         )

@@ -1,7 +1,9 @@
 """`zygos run --to`, and pruning the history that it leaves."""
 
+import re
 import signal
 from datetime import timedelta
+from pathlib import Path
 
 from tests.support.processes import started, until
 from tests.support.running import query, run_day, stored, zygos
@@ -29,7 +31,10 @@ def test_a_backfill_waits_for_the_day_before_resumes_skips_and_equals_the_day_ru
     assert query(url, "SELECT day, count(*) FROM zygos_views.step WHERE NOT stale GROUP BY 1 ORDER BY 1") == [
         (day, 12) for day in DAYS
     ]
-    assert zygos(*command, ZYGOS_DATABASE_URL=url).stdout.count("unchanged, so skipped") == 2
+    in_one_process = zygos(*command, "--jobs", 1, ZYGOS_DATABASE_URL=url).stdout
+    assert in_one_process.count("unchanged, so skipped") == 2
+    logs = [Path(name).read_text() for name in re.findall(r"Airflow's log: (.*)", in_one_process)]
+    assert [set(re.findall(r"stands for ([\d-]+)", log)) for log in logs] == [{str(day)} for day in DAYS]
 
     query(url, "UPDATE zygos_airflow.dag_run SET end_date = end_date - interval '91 days'")
     query(url, "UPDATE zygos_airflow.dag_run SET run_type = 'scheduled' WHERE id IN (3, 4)")
