@@ -17,6 +17,13 @@ settings.register_profile(
 settings.load_profile("seeded")
 collect_seldom()
 
+# Begun last, one of these would leave the other worker with nothing to do for minutes.
+LONGEST_FILES = ("test_celery.py", "test_whole_days.py", "test_up.py", "test_backfill.py", "test_timetable.py")
+
+
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: (*LONGEST_FILES, item.path.name).index(item.path.name))
+
 
 @pytest.fixture(scope="session", autouse=True)
 def _own_home(tmp_path_factory):
