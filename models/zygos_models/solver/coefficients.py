@@ -21,7 +21,7 @@ from scipy import sparse
 from zygos_models.market import Array
 from zygos_models.solver.expressions import Expr
 
-_NUMBERS = frozenset({int, float, np.float64})
+_NUMBERS: frozenset[Any] = frozenset({int, float, np.float64})
 
 
 class Coefficients(NamedTuple):
@@ -65,7 +65,7 @@ class _Terms:
         variables, weights, constant = self.variables, self.weights, 0.0
         for summand in summands:
             kind = summand.__class__
-            if kind is MonomialTermExpression and (parts := summand.args)[0].__class__ in _NUMBERS:
+            if kind is MonomialTermExpression and type((parts := summand.args)[0]) in _NUMBERS:
                 weights.append(factor * parts[0])
                 variables.append(parts[1])
             elif kind is VarData or kind is ScalarVar:
@@ -77,7 +77,7 @@ class _Terms:
                 constant += factor * summand
             elif kind is NegationExpression:
                 constant += self.add(summand.args, -factor)
-            elif kind is ProductExpression and (parts := summand.args)[0].__class__ in _NUMBERS:
+            elif kind is ProductExpression and type((parts := summand.args)[0]) in _NUMBERS:
                 constant += self.add(parts[1:], factor * parts[0])
             else:
                 constant += self._add_any(summand, factor)

@@ -2,7 +2,7 @@
 
 Only a few rows tie the units together, such as each period's demand. At given prices of those rows, each unit's best
 plan is a small LP of its own. A master LP mixes the plans so far to meet the rows, and its duals are the next prices.
-A simplex iteration on the whole takes a hundred times as long as one on a unit.
+A simplex iteration on the whole takes far longer than one on a unit.
 
 Whatever the prices, what the units' best plans cost at them, plus what the rows are worth, is a bound of the whole.
 """
@@ -62,7 +62,7 @@ def relax_by_unit(matrix: Matrix, units: int, gap: float, has_time: Callable[[],
         else:
             box.narrow()
         master.take_new_plans()
-        enough = bound + gap * max(abs(bound), 1.0)
+        enough = bound + max(gap, _DUST) * max(abs(bound), 1.0)
         if not master.solve(box.limits()):
             return None
         if master.objective <= enough:
@@ -116,7 +116,7 @@ class _Master:
         start.add_columns(np.zeros(misses), np.zeros(misses), np.full(misses, math.inf), either_way)
         self._first_plan = len(start.low)
         self._misses = np.arange(len(self._loose), self._first_plan, dtype=np.int32)
-        self.missed = np.zeros(len(rows), bool)
+        self.missed: NDArray[np.bool_] = np.zeros(len(rows), bool)
         """The rows that the mixture does not meet, and whose prices are therefore at a limit."""
         self._solver = start.highs(relaxed=True, simplex_strategy=_PRIMAL_SIMPLEX)
         for _ in parts:
@@ -129,7 +129,7 @@ class _Master:
     def bound(self, costs: Array) -> float:
         """The Lagrangian bound, once every part has its best plan at the `costs` that the prices leave."""
         loose, matrix = self._loose, self._matrix
-        of_parts = sum(costs[part.columns] @ part.plan for part in self._parts)
+        of_parts = sum(float(costs[part.columns] @ part.plan) for part in self._parts)
         of_loose = _least(costs[loose], matrix.low[loose], matrix.high[loose])
         return matrix.objective.offset + of_parts + of_loose + _least(self.prices, self._low, self._high)
 
@@ -149,7 +149,8 @@ class _Master:
         self._solver.run()
         self.objective = self._solver.getInfo().objective_function_value + self._matrix.objective.offset
         solution = self._solver.getSolution()
-        self.missed = (np.array(solution.col_value)[self._misses].reshape(2, -1) > _DUST).any(axis=0)
+        below, above = np.split(np.array(solution.col_value)[self._misses], 2)
+        self.missed = below + above > _DUST
         duals = np.array(solution.row_dual)
         prices, self._worth = duals[: len(self.prices)], duals[len(self.prices) :]
         # Within its tolerance, HiGHS can price a side that a row does not have.

@@ -38,6 +38,8 @@ _NODES_PER_NEIGHBOURHOOD = 50
 """Nodes and not seconds, so that the result does not depend on the machine's speed."""
 _RELAXATION_SHARE = 0.25
 """Of the gap, by which a relaxation that is solved a unit at a time may be inexact."""
+_NEXT_TO_NOTHING = 0.01
+"""Of the distance from the first solution to the bound."""
 _LEAST_GAIN = 0.12
 """Of what the bound still lacks, for another two rounds of cuts to be worth their time."""
 LEAN: dict[str, Any] = {
@@ -157,7 +159,7 @@ class Search:
             return False
         if (dived := dive(relaxation, self._matrix, timelines, before)) is not None:
             self._try(next(neighbourhoods.around_relaxation(timelines, dived)), dived, from_the_best=False)
-        return before - self._objective < 0.01 * (before - self._bound)
+        return before - self._objective < _NEXT_TO_NOTHING * (before - self._bound)
 
     def _shift(self, timelines: Indices, relaxed: Array) -> None:
         """Move the first solution's starts and stops a little."""
