@@ -82,7 +82,7 @@ class Search:
         if self._proven():
             return self._report("optimal")
         if self.solution is not None and self._matrix.integer.sum() >= LARGE:
-            if self._options.max_nodes is not None:
+            if self._options.max_nodes is not None and timelines:
                 return self._report("node_limit" if self._left_s() else "time_limit")
             # What the relaxation does without, the first solution may only need because it is rough.
             if relaxed is not None and not enough(relaxed):
