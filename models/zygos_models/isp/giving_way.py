@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from zygos_models.isp.model import LEVELS, IspModel
+from zygos_models.isp.model import CALLS_CONTRACTED, LEVELS, IspModel
 from zygos_models.isp.solves import NODES, Solves
 from zygos_models.solver import SolverReport
 
@@ -44,9 +44,16 @@ class GivingWay:
         return True
 
     def _levels_of_the_relaxation(self) -> set[str]:
-        levels = (self._isp.model.gave_way[level] for level in LEVELS)
-        relaxed_mwh = self._isp.problem.relax(self._solves.options(), self._isp.elastic(), levels)
-        return {level for level, mwh in zip(LEVELS, relaxed_mwh, strict=True) if mwh > DUST_MWH}
+        """A slack may be there only because an offer is dearer. So any that calls contracted units is tested too."""
+        problem, gave_way, options = self._isp.problem, self._isp.model.gave_way, self._solves.options()
+        amounts_mwh = problem.relax(options, self._isp.elastic(), (gave_way[level] for level in LEVELS))
+        relaxed_mwh = dict(zip(LEVELS, amounts_mwh, strict=True))
+        levels = {level for level, mwh in relaxed_mwh.items() if mwh > DUST_MWH}
+        if levels.isdisjoint(CALLS_CONTRACTED):
+            return levels
+        no_more_surplus = (gave_way["surplus"], relaxed_mwh["surplus"] + DUST_MWH)
+        without_them = [no_more_surplus, *((gave_way[level], 0.0) for level in CALLS_CONTRACTED)]
+        return levels if problem.relaxation_rules_out(without_them, options) else levels.difference(CALLS_CONTRACTED)
 
     def _lessen(self, level: str) -> None:
         """Where the search ends without a proof, each entity in turn is still asked for all that it can do alone."""
@@ -66,7 +73,8 @@ class GivingWay:
 
         On a site of Greek size, an LP that weighs a slack and nothing else has so many equal solutions that it takes
         minutes. There the first schedule's commitment stands, unless its relaxation did without this level, or single
-        entities have been changed since for an earlier one.
+        entities have been changed since for an earlier one. No penalty is high enough for every price, so if that
+        leaves some of a level that the relaxation did without, a last search forbids it.
         """
         isp = self._isp
         if not isp.problem.is_very_large:
@@ -74,4 +82,6 @@ class GivingWay:
         if level not in self.unavoidable or self._changed_singly:
             self._solves.minimise(isp, isp.elastic(above_all=level), NODES)
             self._changed_singly = False
+        if level not in self.unavoidable and self.gave_way(level) and self._solves.has_time():
+            isp.problem.solve_within([(isp.model.gave_way[level], 0.0)], self._solves.options(NODES), isp.elastic())
         return False

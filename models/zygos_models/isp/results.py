@@ -39,4 +39,7 @@ class IspResult:
     """Whether the contracted units' offers had to be added."""
     solver: SolverReport
     least_is_proved: bool = True
-    """Whether it is proved that no less could give way. The search for that has a limit on its nodes and its time."""
+    """Whether it is proved that no less could give way, and that any call of contracted units was needed.
+
+    The search for that has a limit on its nodes and its time.
+    """

@@ -38,15 +38,16 @@ def solve_isp(day: MarketDay, settings: IspSettings) -> IspResult:
         report = giving_way.first_schedule()
         short = any(map(giving_way.gave_way, LEVELS))
         contracted = not giving_way.hold_in_order(unless=calls)
+    call_is_proved = giving_way.is_proved or not contracted
     if contracted:
         isp = _model(day, settings, contracted=True)
         giving_way = GivingWay(isp, solves)
         giving_way.first_schedule()
         giving_way.hold_in_order()
-    least_is_proved = giving_way.is_proved
+    least_is_proved = giving_way.is_proved and call_is_proved
     if short:
         # A bound on the cost says little beside amounts that are not proved, and would take the whole time limit.
-        brief = isp.problem.is_very_large and not least_is_proved
+        brief = isp.problem.is_very_large and not giving_way.is_proved
         report = solves.minimise(isp, [(isp.model.cost, 1.0)], NODES if brief else None)
     constrained = _break_ties(isp)
     if broken := isp.minimum_awards.broken_periods():

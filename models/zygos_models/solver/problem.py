@@ -1,13 +1,16 @@
 """A model to minimise, once or for several objectives in turn. Solving writes the values back into its variables."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from copy import copy
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
 import pyomo.environ as pyo
 
-from zygos_models.errors import SolverError
+from zygos_models.errors import InfeasibleError, SolverError
 from zygos_models.market import Array
 from zygos_models.outcome import SolverOptions, SolverReport
 from zygos_models.solver.matrix import Indices, Linear, Matrix
@@ -16,6 +19,8 @@ from zygos_models.solver.search import LARGE, LEAN, WORTH_A_HEURISTIC, Search
 
 Weights = Sequence[tuple[Any, float]]
 """Objectives of the model, each with its weight."""
+Limits = Sequence[tuple[Any, float]]
+"""Objectives of the model, each with the most that it may be."""
 _PROBING = 1 << 15
 """A rule of HiGHS's presolve. Along the long row of a held objective, it takes most of a solve's time."""
 _VERY_LARGE = 2 * LARGE
@@ -82,14 +87,35 @@ class Problem:
         self._keep(search.solution)
         return report
 
+    def relaxation_rules_out(self, limits: Limits, options: SolverOptions) -> bool:
+        """Whether not even the LP relaxation can keep to these limits."""
+        solver = self._within(limits).highs(relaxed=True, time_limit=options.time_limit_s)
+        solver.run()
+        return bool(solver.getModelStatus() == highspy.HighsModelStatus.kInfeasible)
+
+    def solve_within(self, limits: Limits, options: SolverOptions, weights: Weights) -> None:
+        """Search afresh for a solution that keeps to these limits. If none is found, the latest one stays."""
+        self._aim_at(weights)
+        search = Search(self._within(limits), replace(options, must_finish=False), units=len(self._timelines))
+        with suppress(InfeasibleError, SolverError):
+            if search.relaxed is not None:
+                search.run(self._timelines)
+                self._keep(search.solution)
+
+    def _within(self, limits: Limits) -> Matrix:
+        matrix = copy(self._matrix)
+        matrix.held = matrix.held | {id(objective): most for objective, most in limits}
+        return matrix
+
     def value(self, objective: Any) -> float:
         """What one of the model's objectives comes to in the latest solution."""
         assert self._solution is not None
         return self._matrix.objectives[id(objective)].at(self._solution)
 
     def hold(self, objective: Any) -> None:
-        """From now on, this objective may be no higher than it is."""
-        self._matrix.held[id(objective)] = (value := self.value(objective)) + 1e-9 * abs(value)
+        """From now on, this objective may be no higher than it is. A hair below zero counts as zero."""
+        value = self.value(objective)
+        self._matrix.held[id(objective)] = 0.0 if -_ROW_TOLERANCES[-1] < value < 0 else value + 1e-9 * abs(value)
 
     def release(self, objective: Any) -> None:
         """Undo `hold`."""

@@ -156,7 +156,8 @@ def _audited(horizon: MarketDay, settings: IspSettings, result: IspResult, name:
     if result.least_is_proved:
         return []
     found = f"; in {left[0].subject} {left[0].cause}" if left else ""
-    return [f"{name}: the search stopped at its limit, so it is not proved that no less could give way{found}"]
+    call = ", nor that contracted units were needed" * result.contracted
+    return [f"{name}: the search stopped at its limit, so it is not proved that no less could give way{call}{found}"]
 
 
 def _with_capacity_cost(market: MarketDay, schedule: pd.DataFrame) -> pd.DataFrame:
