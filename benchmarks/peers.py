@@ -1,8 +1,14 @@
-"""The open peers, from a file to a result in JSON: `peers.py egret CASE GAP SECONDS` or `peers.py pypsa CASE`."""
+"""The open peers, from a file to a result in JSON.
+
+Run: peers.py egret CASE GAP SECONDS, peers.py root_lp CASE, or peers.py pypsa CASE
+"""
 
 import json
 import sys
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 
 def egret(path: str, gap: str, seconds: str) -> dict[str, Any]:
@@ -15,6 +21,18 @@ def egret(path: str, gap: str, seconds: str) -> dict[str, Any]:
     limits = {"rel_gap": float(gap), "time_limit": float(seconds), "threads": 1}
     found = Highs().solve(model, load_solutions=False, raise_exception_on_nonoptimal_result=False, **limits)
     return {"objective": found.incumbent_objective, "bound": found.objective_bound}
+
+
+def root_lp(path: str) -> dict[str, Any]:
+    """The time that HiGHS alone takes for the LP relaxation of Zygos's model, whole and with its default options."""
+    from zygos.api.commitment import commitment
+    from zygos_models.solver.matrix import Matrix
+
+    with patch("zygos_models.pglib.model.Problem", side_effect=StopIteration) as problem, suppress(StopIteration):
+        commitment(Path(path), gap=0.0, time_limit_s=0.0, threads=1)
+    solver = Matrix(problem.call_args.args[0]).highs(relaxed=True)
+    solver.run()
+    return {"seconds": solver.getRunTime()}
 
 
 def pypsa_network(path: str) -> Any:
@@ -47,5 +65,5 @@ def pypsa(path: str) -> dict[str, Any]:
 
 
 if __name__ == "__main__":
-    result = {"egret": egret, "pypsa": pypsa}[sys.argv[1]](*sys.argv[2:])
+    result = {"egret": egret, "root_lp": root_lp, "pypsa": pypsa}[sys.argv[1]](*sys.argv[2:])
     print(f"\n{json.dumps(result)}")
