@@ -8,12 +8,14 @@ Run, from the project's root: .venv/bin/python -m benchmarks.days SAMPLE_DATA [-
 import argparse
 import os
 import tempfile
+from datetime import timedelta
 from pathlib import Path
 
 from benchmarks.measure import ZYGOS, measured
-from tests.support.site import DAY, write_site
+from tests.support.site import DAY, write_days, write_site
 
-REAL_DAY = "2022-01-20"
+REAL_DAY, REAL_WEEK = "2022-01-20", ("2022-01-17", "2022-01-23")
+SMALL_DAYS = 30
 
 
 def main(data: Path, other: Path | None, scratch: Path) -> None:
@@ -33,6 +35,13 @@ def main(data: Path, other: Path | None, scratch: Path) -> None:
         print(f"A {name} day, zygos run: {seconds['ours']:.1f} s{beside}", flush=True)
         on_files = measured(ZYGOS, "day", folder, "--day", day, "--out", scratch / f"{name}-out")
         print(f"A {name} day, zygos day: {on_files.seconds:.1f} s, {on_files.peak_gb:.2f} GB", flush=True)
+    month = [DAY + timedelta(days=n) for n in range(SMALL_DAYS)]
+    for name, folder, first, last in (
+        (f"{SMALL_DAYS} small days", write_days(scratch / "month", month), month[0], month[-1]),
+        ("A real week", data / "admie", *REAL_WEEK),
+    ):
+        on_files = measured(ZYGOS, "day", folder, "--day", first, "--to", last, "--out", scratch / name)
+        print(f"{name}, zygos day: {on_files.seconds:.1f} s, {on_files.peak_gb:.2f} GB", flush=True)
 
 
 if __name__ == "__main__":
