@@ -1,10 +1,10 @@
-"""The reference site's ISP on every day that a folder of IPTO's files covers, with the audit's time beside it.
+"""The reference site's ISP on some days of published files, with the audit's time beside it.
 
-Run: .venv/bin/python benchmarks/isp.py FOLDER [DAY…]
+Run: .venv/bin/python benchmarks/isp.py FOLDER… --days DAY…
 """
 
+import argparse
 import resource
-import sys
 import time
 from datetime import date
 from pathlib import Path
@@ -12,8 +12,6 @@ from pathlib import Path
 from reference import reference_tables
 
 from zygos.market.participants import market_day
-from zygos.settings.files import FileOptions
-from zygos.sources.inputs import Inputs
 from zygos_models import calendar
 from zygos_models.isp.audit import audit
 from zygos_models.isp.run import solve_isp
@@ -21,14 +19,14 @@ from zygos_models.isp.settings import IspSettings
 from zygos_models.market import MarketDay
 
 
-def reference_day(folder: Path, day: date) -> MarketDay:
-    return market_day(reference_tables(folder, day), day).resampled(factor=calendar.quarters_per_isp_period(day))
+def reference_day(folders: list[Path], day: date) -> MarketDay:
+    return market_day(reference_tables(folders, day), day).resampled(factor=calendar.quarters_per_isp_period(day))
 
 
-def main(folder: Path, days: list[date]) -> None:
+def main(folders: list[Path], days: list[date]) -> None:
     print("day         periods  solve s  gap     audit ÷ solve  breaches  gave way  peak GB")
-    for day in days or Inputs([[folder]], FileOptions()).gather(date(2000, 1, 1)).other_days:
-        market, began = reference_day(folder, day), time.perf_counter()
+    for day in days:
+        market, began = reference_day(folders, day), time.perf_counter()
         result = solve_isp(market, IspSettings())
         solved = time.perf_counter()
         breaches = audit(market, IspSettings(), result)
@@ -39,4 +37,8 @@ def main(folder: Path, days: list[date]) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), [date.fromisoformat(text) for text in sys.argv[2:]])
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("folders", nargs="+", type=Path)
+    parser.add_argument("--days", nargs="+", type=date.fromisoformat, required=True)
+    given = parser.parse_args()
+    main(given.folders, given.days)

@@ -19,8 +19,8 @@ def complete(tables: dict[str, pd.DataFrame], models: Models, day: date) -> None
         tables[name] = combine(INPUT_TABLES[name], [tables[name], rows])
 
 
-def reference_tables(folder: Path, day: date) -> dict[str, pd.DataFrame]:
-    found = Inputs([[folder]], FileOptions()).gather(day)
+def reference_tables(folders: list[Path], day: date) -> dict[str, pd.DataFrame]:
+    found = Inputs([folders], FileOptions()).gather(day)
     tables = map_published(found.files, with_reference_site(found.tables), day, found.notes)
     complete(tables, BEFORE_DISPATCH, day)
     return tables
