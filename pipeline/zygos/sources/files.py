@@ -1,5 +1,6 @@
 """Finding the input files under some folders, and reading each with the reader that recognises it."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePath
@@ -16,7 +17,6 @@ from zygos.sources.fuels import read_fuel_prices
 from zygos.sources.henex.day_ahead import read_henex
 from zygos.sources.henex.pivot import read_pivot
 from zygos.sources.ipto.read import read_ipto
-from zygos.sources.research.matpower import is_matpower, read_matpower
 from zygos.sources.series import Published, Version, series_frame
 from zygos.sources.text.document import Document
 from zygos.sources.text.pages import refuse_page
@@ -103,9 +103,19 @@ def read_file(document: Document) -> SourceFile:
     if named_as_data and not (document.is_workbook or document.is_parquet or document.text.strip()):
         raise document.error("the file is damaged" if document.content.strip() else "the file is empty")
     refuse_page(document)
-    if is_matpower(document):
+    if _is_matpower(document):
+        from zygos.sources.research.matpower import read_matpower  # It brings SciPy and NetworkX with it.
+
         return SourceFile(document, grid=read_matpower(document))
     for reader in () if document.options.map_for(document.name) else _READERS:
         if (published := reader(document)) is not None:
             return SourceFile(document, published)
     return SourceFile(document, tables=read_user_tables(document))
+
+
+def _is_matpower(document: Document) -> bool:
+    """Whether the text assigns a field that every MATPOWER case has."""
+    pattern = r"mpc\.(bus|branch|baseMVA)[ \t]*="
+    if document.name.lower().endswith(".m"):
+        pattern += r"|(?m:^[ \t]*(\w+\.)?baseMVA[ \t]*=[ \t]*\d)"
+    return not document.is_workbook and re.search(pattern, document.text) is not None

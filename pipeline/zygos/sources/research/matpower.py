@@ -1,7 +1,6 @@
 """A MATPOWER case, as rows of `buses`, `lines` and `entities`. What the model does not use is named in a note."""
 
 import math
-import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -39,14 +38,6 @@ _EXTENSIONS = {
     **dict.fromkeys(("N", "fparm", "H", "Cw"), "user costs"),
 }
 Row = dict[str, Any]
-
-
-def is_matpower(document: Document) -> bool:
-    """Whether the text assigns a field that every MATPOWER case has."""
-    pattern = r"mpc\.(bus|branch|baseMVA)[ \t]*="
-    if document.name.lower().endswith(".m"):
-        pattern += r"|(?m:^[ \t]*(\w+\.)?baseMVA[ \t]*=[ \t]*\d)"
-    return not document.is_workbook and re.search(pattern, document.text) is not None
 
 
 def read_matpower(document: Document) -> dict[str, pd.DataFrame]:
