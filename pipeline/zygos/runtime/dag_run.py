@@ -33,7 +33,6 @@ def main() -> None:
             for stream in (sys.stdout, sys.stderr):
                 stream.flush()
             orders.send(run.state == "success")
-    gc.freeze()  # Or Python would spend seconds on tidying up.
 
 
 def _take_standard_input() -> Connection:
