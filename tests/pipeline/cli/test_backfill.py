@@ -34,7 +34,7 @@ def test_a_backfill_waits_for_the_day_before_resumes_skips_and_equals_the_day_ru
     in_one_process = zygos(*command, "--jobs", 1, ZYGOS_DATABASE_URL=url).stdout
     assert in_one_process.count("unchanged, so skipped") == 2
     logs = [Path(name).read_text() for name in re.findall(r"Airflow's log: (.*)", in_one_process)]
-    assert [set(re.findall(r"stands for ([\d-]+)", log)) for log in logs] == [{str(day)} for day in DAYS]
+    assert [set(re.findall(r"([\d-]+) is unchanged", log)) for log in logs] == [{str(day)} for day in DAYS]
 
     query(url, "UPDATE zygos_airflow.dag_run SET end_date = end_date - interval '91 days'")
     query(url, "UPDATE zygos_airflow.dag_run SET run_type = 'scheduled' WHERE id IN (3, 4)")
