@@ -13,8 +13,8 @@ from zygos_models.solver.matrix import Indices, Matrix
 
 _DUST = 1e-6
 _MOST_STEPS = 50
-_MOST_ITERATIONS = 0.4
-"""As a share of those that the relaxation took. Iterations and not seconds, so that the result repeats."""
+_MOST_ITERATIONS = 0.15
+"""For each row of the LP. Iterations and not seconds, so that the result repeats."""
 _ROUNDS_UP_FROM = 0.35
 """Below a half, as it costs more to be short of a unit than to have one to spare."""
 _ALIKE, _SMALL = 0.7, 0.25
@@ -24,7 +24,7 @@ _ALIKE, _SMALL = 0.7, 0.25
 def dive(relaxation: Any, matrix: Matrix, timelines: Indices, cutoff: float) -> Array | None:
     """The solution of the solved `relaxation` once its large units are on or off. None if it reaches `cutoff`."""
     sizes = abs(matrix.coefficients[:, timelines.ravel()]).max(axis=0).toarray().reshape(timelines.shape)
-    iterations = _MOST_ITERATIONS * relaxation.getInfo().simplex_iteration_count
+    iterations = _MOST_ITERATIONS * len(matrix.row_low)
     solution, small = np.array(relaxation.getSolution().col_value), None
     for _ in range(_MOST_STEPS):
         on = solution[timelines]

@@ -14,6 +14,7 @@ from zygos_models.errors import InfeasibleError, SolverError
 from zygos_models.market import Array
 from zygos_models.outcome import SolverOptions, SolverReport
 from zygos_models.solver.matrix import Indices, Linear, Matrix
+from zygos_models.solver.relaxation import solved_relaxation
 from zygos_models.solver.rounding import round_to_minimums
 from zygos_models.solver.search import LARGE, LEAN, WORTH_A_HEURISTIC, Search
 
@@ -89,8 +90,7 @@ class Problem:
 
     def relaxation_rules_out(self, limits: Limits, options: SolverOptions) -> bool:
         """Whether not even the LP relaxation can keep to these limits."""
-        solver = self._within(limits).highs(relaxed=True, time_limit=options.time_limit_s)
-        solver.run()
+        solver = solved_relaxation(self._within(limits), time_limit=options.time_limit_s)
         return bool(solver.getModelStatus() == highspy.HighsModelStatus.kInfeasible)
 
     def solve_within(self, limits: Limits, options: SolverOptions, weights: Weights) -> None:

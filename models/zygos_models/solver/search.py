@@ -22,6 +22,7 @@ from zygos_models.solver.decomposition import relax_by_unit
 from zygos_models.solver.diving import dive
 from zygos_models.solver.matrix import Indices, Matrix
 from zygos_models.solver.reduction import reduced
+from zygos_models.solver.relaxation import solved_relaxation
 
 _Status = highspy.HighsModelStatus
 _ENDINGS = {
@@ -132,7 +133,7 @@ class Search:
         if by_unit := relax_by_unit(self._matrix, self._units, gap, lambda: self._left_s() > 0):
             self._bound = by_unit.bound
             return by_unit.solution
-        relaxation = self._solve(relaxed=True)
+        relaxation = solved_relaxation(self._matrix, time_limit=self._left_s(), threads=self._options.threads)
         if relaxation.getModelStatus() != _Status.kOptimal:
             return None
         self._relaxation, self._bound = relaxation, relaxation.getInfo().objective_function_value

@@ -1,37 +1,14 @@
-import numpy as np
-import pyomo.environ as pyo
 import pytest
 
+from tests.support.fleet import HOURS, UNITS, fleet
 from zygos_models.solver import Problem, SolverOptions, decomposition, search
 from zygos_models.solver.decomposition import relax_by_unit
 from zygos_models.solver.matrix import Matrix
-
-UNITS, HOURS = range(40), range(4)
 
 
 @pytest.fixture(autouse=True)
 def _however_small(monkeypatch):
     monkeypatch.setattr(decomposition, "_FEWEST_COEFFICIENTS", 0)
-
-
-def fleet(seed, load_share=0.6):
-    """Units with a minimum, a ramp and a no-load cost meet demand and a reserve, with wind that costs nothing."""
-    rng, model = np.random.default_rng(seed), pyo.ConcreteModel()
-    most, price, no_load = rng.uniform([20, -10, 0], [300, 200, 900], (len(UNITS), 3)).T.tolist()
-    model.on, model.mw = pyo.Var(UNITS, HOURS, domain=pyo.Binary), pyo.Var(UNITS, HOURS, bounds=(0, 300))
-    model.wind, model.rows = pyo.Var(HOURS, bounds=(5, 200)), pyo.ConstraintList()
-    for t, demand in enumerate((load_share * sum(most) * rng.uniform(0.7, 1.2, len(HOURS))).tolist()):
-        model.rows.add(sum(model.mw[:, t]) + model.wind[t] == demand)
-        model.rows.add(sum(most[u] * model.on[u, t] for u in UNITS) >= 1.1 * demand)
-        for u in UNITS:
-            model.rows.add(model.mw[u, t] <= most[u] * model.on[u, t])
-            model.rows.add(model.mw[u, t] >= 0.4 * most[u] * model.on[u, t])
-            if t:
-                model.rows.add(model.mw[u, t] - model.mw[u, t - 1] <= 0.5 * most[u])
-    model.cost = pyo.Objective(
-        expr=7 + sum(price[u] * model.mw[u, t] + no_load[u] * model.on[u, t] for u, t in model.on)
-    )
-    return model
 
 
 def optimum(matrix, **options):
