@@ -91,7 +91,9 @@ def initial_conditions(tables: Tables, day: date) -> pd.DataFrame:
     unmet_mw = {zone: mw[0] for zone, mw in market.net_demand_mw.items()}
     lacking = set(entities_without(tables, day, "initial_conditions"))
     scheduled = {name for name in set(tables["schedules"]["entity"]) if rows.get(name, {}).get("origin") == MODELLED}
-    opening = tables["configurations"].query("period == 1").set_index("entity")["configuration"].dropna()
+    opening = (
+        tables["configurations"].query("period == 1", engine="python").set_index("entity")["configuration"].dropna()
+    )
     parts = []
     for member in sorted(market.participants, key=lambda member: costs.marginal(rows[member.name])):
         entity = member.entity

@@ -29,7 +29,7 @@ def whole_schedules(tables: Tables, day: date) -> pd.DataFrame:
 
 def assumed_states(tables: Tables, day: date) -> pd.DataFrame:
     """Initial conditions for the checked units that have none: long in the state of the day's first period."""
-    first_mw = whole_schedules(tables, day).query("period == 1").set_index("entity")["mw"]
+    first_mw = whole_schedules(tables, day).query("period == 1", engine="python").set_index("entity")["mw"]
     units = in_market(tables["entities"], day).sort_values("pmax_mw")
     units = units[units["name"].isin(first_mw.index) & ~units["alternative_fuel"].fillna(False)]
     has_state = units["entity"].isin(tables["initial_conditions"]["entity"])
