@@ -27,7 +27,7 @@ def clear_exchange(day: MarketDay) -> tuple[dict[str, Array], list[Flow]]:
     penalties = total(max(_PENALTIES[slack.kind], above_any_offer) * slack.mw for slack in slacks)
     model.cost = pyo.Objective(expr=fleet.energy_cost_eur() + fleet.commitment_cost_eur() + day.period_h * penalties)
     model.traffic = pyo.Objective(expr=corridors.traffic_mw(model) + 0.0)
-    problem = Problem(model, fleet.timelines())
+    problem = Problem(model, fleet.timelines(), [model.balance])
     problem.solve(SolverOptions(_GAP), [(model.cost, 1.0)])
     if day.corridors_mw:
         problem.refine(model.cost, model.traffic)

@@ -3,7 +3,6 @@
 from functools import cached_property
 from typing import Any
 
-import highspy
 import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
@@ -12,9 +11,9 @@ from scipy.sparse.csgraph import connected_components
 
 from zygos_models.calendar import PERIOD_H
 from zygos_models.dlmp.model import NodalModel
-from zygos_models.errors import InfeasibleError, SolverError
 from zygos_models.market import Array
 from zygos_models.solver.matrix import Indices, Matrix
+from zygos_models.solver.parts import cheapest
 
 Prices = dict[str, Array]
 """By product: buses by periods."""
@@ -78,19 +77,9 @@ class Alone:
             solver = self._relaxations.get(i) or problem.highs(relaxed=True, presolve="off")
             if problem.integer.any():
                 self._relaxations[i] = solver
-            values = _cheapest(solver, costs[columns])
+            values = cheapest(solver, costs[columns])
             # The formulation is so tight that an entity's own LP is nearly always whole.
             if whole and np.abs(values - values.round())[problem.integer].max(initial=0) > 1e-6:
-                values = _cheapest(problem.highs(mip_rel_gap=1e-6), costs[columns])
+                values = cheapest(problem.highs(mip_rel_gap=1e-6), costs[columns])
             best[columns] = values
         return best
-
-
-def _cheapest(solver: Any, costs: Array) -> Array:
-    solver.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
-    solver.run()
-    if solver.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
-        raise InfeasibleError("an entity has no feasible schedule")
-    if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-        raise SolverError("HiGHS could not find an entity's best schedule at the prices")
-    return np.array(solver.getSolution().col_value)

@@ -78,7 +78,7 @@ class IspModel:
         model.gave_way = pyo.Objective(list(LEVELS), rule=lambda _, level: day.period_h * total(by_level[level]) + 0.0)
         model.priority = pyo.Objective(expr=self._priority() + 0.0)
         model.traffic = pyo.Objective(expr=self.corridors.traffic_mw(model) + 0.0)
-        self.problem = Problem(model, self.fleet.timelines())
+        self.problem = Problem(model, self.fleet.timelines(), (model.balance, model.requirement, model.no_excess))
 
     def elastic(self, above_all: str | None = None) -> Weights:
         """Cost, plus a penalty on each slack, and the highest on the level `above_all`. It only finds a commitment."""

@@ -42,7 +42,7 @@ def solve_commitment(case: CommitmentCase, options: SolverOptions) -> Commitment
         _start_cost_eur(model, fleet.dispatches[name], costs) for name, costs in case.start_costs.items()
     )
     model.cost = pyo.Objective(expr=fleet.energy_cost_eur() + fleet.commitment_cost_eur() + starts_eur)
-    report = Problem(model, fleet.timelines()).solve(options)
+    report = Problem(model, fleet.timelines(), (model.demand, model.reserve)).solve(options)
 
     output_mw = {name: [value(mw) for mw in d.output_mw] for name, d in fleet.dispatches.items()}
     return CommitmentResult(

@@ -1,7 +1,7 @@
 """Solving Pyomo models with HiGHS. No market rule belongs here.
 
 `Problem` is the way in for a MILP. `matrix` compiles a model to arrays, and `search` finds and proves a commitment,
-with `decomposition`, `diving` and `neighbourhoods`. `growing` holds an LP to which limits are added between solves.
+with `relaxation`, `diving` and `neighbourhoods`. `growing` holds an LP to which limits are added between solves.
 """
 
 from zygos_models.outcome import SolverOptions, SolverReport

@@ -86,6 +86,11 @@ class Matrix:
         """The row of each constraint."""
         return [self._row_of[id(constraint)] for constraint in constraints]
 
+    def rows_among(self, families: Iterable[Any]) -> Indices:
+        """The rows of some lists of constraints. A constraint without variables has none."""
+        wanted = {id(constraint) for family in families for constraint in family.values()}
+        return np.flatnonzero([id(constraint) in wanted for constraint in self._constraints]).astype(np.int32)
+
     def add_columns(self, costs: Array, low: Array, high: Array, entries: sparse.csc_array) -> None:
         """Append continuous columns that the model has no variables for. A copy made earlier is not affected."""
         self.coefficients = sparse.hstack([self.coefficients, entries], format="csc")

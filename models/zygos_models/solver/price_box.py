@@ -18,7 +18,7 @@ _SAME_SIDE_AGAIN, _OTHER_SIDE, _INSIDE, _NO_BETTER = 1.6, 0.5, 0.7, 0.6
 """What a price's reach is multiplied by, according to where it ended."""
 
 
-class Limits(NamedTuple):
+class PriceLimits(NamedTuple):
     """On the price of each shared row."""
 
     low: Array
@@ -33,14 +33,14 @@ class PriceBox:
         self._centre, self._side = np.zeros((2, rows))
         self._reach = np.full(rows, _FIRST_REACH * typical)
 
-    def limits(self) -> Limits:
+    def limits(self) -> PriceLimits:
         """The box."""
-        return Limits(self._centre - self._reach, self._centre + self._reach)
+        return PriceLimits(self._centre - self._reach, self._centre + self._reach)
 
-    def no_limits(self) -> Limits:
+    def no_limits(self) -> PriceLimits:
         """Limits so far out that a row is missed only if it cannot be met."""
         far = np.full(len(self._centre), _FAR * (np.abs(self._centre) + self._reach).max())
-        return Limits(-far, far)
+        return PriceLimits(-far, far)
 
     def move_to(self, prices: Array, at_limit: NDArray[np.bool_]) -> None:
         """These prices proved a higher bound than any before."""

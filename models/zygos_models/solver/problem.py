@@ -1,5 +1,6 @@
 """A model to minimise, once or for several objectives in turn. Solving writes the values back into its variables."""
 
+import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from copy import copy
@@ -14,7 +15,7 @@ from zygos_models.errors import InfeasibleError, SolverError
 from zygos_models.market import Array
 from zygos_models.outcome import SolverOptions, SolverReport
 from zygos_models.solver.matrix import Indices, Linear, Matrix
-from zygos_models.solver.relaxation import solved_relaxation
+from zygos_models.solver.relaxation import relax
 from zygos_models.solver.rounding import round_to_minimums
 from zygos_models.solver.search import LARGE, LEAN, WORTH_A_HEURISTIC, Search
 
@@ -45,10 +46,17 @@ class Problem:
     To rank objectives, `solve` for the first, `hold` it, and `solve` for the next.
     """
 
-    def __init__(self, model: pyo.ConcreteModel, timelines: Iterable[Sequence[Any]] = ()) -> None:
-        """`timelines` are each unit's on/off variables in order of time. They only make the search faster."""
+    def __init__(
+        self, model: pyo.ConcreteModel, timelines: Iterable[Sequence[Any]] = (), shared: Iterable[Any] = ()
+    ) -> None:
+        """`timelines` and `shared` only make the search faster.
+
+        Each timeline is a unit's on/off variables in order of time. `shared` are the lists of constraints that tie the
+        units together, such as the balance.
+        """
         self._matrix = Matrix(model)
         self._timelines = [columns for line in timelines if len(columns := self._matrix.columns(line))]
+        self._shared = self._matrix.rows_among(shared)
         self._decisions = np.flatnonzero(self._matrix.integer).astype(np.int32)
         self._solution: Array | None = None
         self._begun: Search | None = None
@@ -66,7 +74,7 @@ class Problem:
         """
         assert self._solution is None
         self._aim_at(weights)
-        self._begun = Search(self._matrix, options, units=len(self._timelines))
+        self._begun = Search(self._matrix, options, shared=self._shared)
         relaxed = self._begun.relaxed
         return [0.0 if relaxed is None else self._matrix.objectives[id(each)].at(relaxed) for each in objectives]
 
@@ -81,7 +89,7 @@ class Problem:
         if not matrix.variables:
             self._solution = np.zeros(0)
             return SolverReport("optimal", matrix.objective.offset, matrix.objective.offset, 0.0)
-        search, self._begun = self._begun or Search(matrix, options, self._solution, len(self._timelines)), None
+        search, self._begun = self._begun or Search(matrix, options, self._solution, self._shared), None
         report = search.run(
             self._timelines, lambda found: any(matrix.objectives[id(o)].at(found) > 1e-6 for o in unless_positive)
         )
@@ -90,13 +98,14 @@ class Problem:
 
     def relaxation_rules_out(self, limits: Limits, options: SolverOptions) -> bool:
         """Whether not even the LP relaxation can keep to these limits."""
-        solver = solved_relaxation(self._within(limits), time_limit=options.time_limit_s)
-        return bool(solver.getModelStatus() == highspy.HighsModelStatus.kInfeasible)
+        ends = time.perf_counter() + options.time_limit_s
+        relaxation = relax(self._within(limits), self._shared, options, lambda: max(ends - time.perf_counter(), 0.0))
+        return bool(relaxation.status == highspy.HighsModelStatus.kInfeasible)
 
     def solve_within(self, limits: Limits, options: SolverOptions, weights: Weights) -> None:
         """Search afresh for a solution that keeps to these limits. If none is found, the latest one stays."""
         self._aim_at(weights)
-        search = Search(self._within(limits), replace(options, must_finish=False), units=len(self._timelines))
+        search = Search(self._within(limits), replace(options, must_finish=False), shared=self._shared)
         with suppress(InfeasibleError, SolverError):
             if search.relaxed is not None:
                 search.run(self._timelines)

@@ -1,13 +1,28 @@
-"""The LP relaxation of a whole problem, by the simplex method or else by the interior-point one."""
+"""The LP relaxation of a whole problem, by the method that suits its size."""
 
-from typing import Any
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 import highspy
+import numpy as np
 
-from zygos_models.solver.matrix import Matrix
+from zygos_models.errors import InfeasibleError, SolverError
+from zygos_models.market import Array
+from zygos_models.outcome import SolverOptions
+from zygos_models.solver.decomposition import Decomposition
+from zygos_models.solver.matrix import Indices, Matrix
+from zygos_models.solver.warm_start import started_from
 
-_FEWEST_ROWS = 40_000
-"""On a smaller LP, the simplex method is the quicker one even where it is slow."""
+_Status = highspy.HighsModelStatus
+_WORTH_A_START = 20_000
+"""Rows. A smaller LP is solved before the prices for its start would be found."""
+_UNITS_PER_SHARED_ROW = 3
+"""With as many, few are at the margin, and a mixture of their plans is good sooner than the simplex method ends."""
+_INEXACT_BY = 0.25
+"""Of the gap, for such a mixture."""
+_WORTH_INTERIOR_POINTS = 40_000
+"""Rows. On a smaller LP, the simplex method is the quicker one even where it is slow."""
 _ITERATIONS_PER_ROW = 0.3
 """An LP that needs more has also become dense, and the rest would take longer than the interior-point method.
 
@@ -15,16 +30,44 @@ Iterations and not seconds, so that the choice, and with it the solution, repeat
 """
 
 
-def solved_relaxation(matrix: Matrix, **options: Any) -> Any:
-    """HiGHS after it has run. If it found the optimum, it has a basis from which a changed LP can be solved."""
-    solver, rows = matrix.highs(relaxed=True, **options), len(matrix.row_low)
-    if rows >= _FEWEST_ROWS:
+class Relaxation(NamedTuple):
+    """How its solve ended. Without a `solution`, the `bound` is minus infinity."""
+
+    status: Any
+    solution: Array | None = None
+    bound: float = -np.inf
+    solver: Any = None
+    """HiGHS with an optimal basis, if there is one. Its first columns are those of the problem."""
+
+
+def relax(matrix: Matrix, shared: Indices, options: SolverOptions, left_s: Callable[[], float]) -> Relaxation:
+    """`shared` are the rows that tie the units together. Without them, the simplex method starts from nothing."""
+    solver = None
+    if len(shared) and len(matrix.row_low) >= _WORTH_A_START:
+        with suppress(InfeasibleError, SolverError):  # The whole LP will say what is wrong.
+            by_unit = Decomposition(matrix, shared, lambda: left_s() > 0)
+            if len(by_unit.parts.lps) < _UNITS_PER_SHARED_ROW * len(shared) or matrix.held:
+                by_unit.approach()
+            elif (mixture := by_unit.solution_within(_INEXACT_BY * options.gap)) is not None:
+                return Relaxation(_Status.kOptimal, mixture, by_unit.bound)
+            solver = started_from(by_unit.prices, matrix, shared, by_unit.parts, threads=options.threads)
+    solver = solver or matrix.highs(relaxed=True, threads=options.threads)
+    solver.setOptionValue("time_limit", left_s())
+    _run(solver)
+    if (status := solver.getModelStatus()) != _Status.kOptimal:
+        return Relaxation(status)
+    solution = np.array(solver.getSolution().col_value[: len(matrix.low)])
+    return Relaxation(status, solution, solver.getInfo().objective_function_value, solver)
+
+
+def _run(solver: Any) -> None:
+    """By the simplex method, or by the interior-point one if that takes too many iterations. Both leave a basis."""
+    if (rows := solver.getNumRow()) >= _WORTH_INTERIOR_POINTS:
         solver.setOptionValue("simplex_iteration_limit", int(_ITERATIONS_PER_ROW * rows))
     solver.run()
     solver.setOptionValue("simplex_iteration_limit", highspy.kHighsIInf)
-    if solver.getModelStatus() == highspy.HighsModelStatus.kIterationLimit:
+    if solver.getModelStatus() == _Status.kIterationLimit:
         solver.clearSolver()
         solver.setOptionValue("solver", "ipx")
         solver.run()
         solver.setOptionValue("solver", "simplex")
-    return solver

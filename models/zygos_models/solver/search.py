@@ -18,13 +18,13 @@ from zygos_models.errors import InfeasibleError, SolverError
 from zygos_models.market import Array
 from zygos_models.outcome import SolverOptions, SolverReport
 from zygos_models.solver import neighbourhoods
-from zygos_models.solver.decomposition import relax_by_unit
 from zygos_models.solver.diving import dive
 from zygos_models.solver.matrix import Indices, Matrix
 from zygos_models.solver.reduction import reduced
-from zygos_models.solver.relaxation import solved_relaxation
+from zygos_models.solver.relaxation import relax
 
 _Status = highspy.HighsModelStatus
+_NONE = np.zeros(0, np.int32)
 _ENDINGS = {
     _Status.kOptimal: "optimal",
     _Status.kTimeLimit: "time_limit",
@@ -37,8 +37,6 @@ LARGE = 2_000
 """Binaries. With as many, HiGHS cannot branch briefly."""
 _NODES_PER_NEIGHBOURHOOD = 50
 """Nodes and not seconds, so that the result does not depend on the machine's speed."""
-_RELAXATION_SHARE = 0.25
-"""Of the gap, by which a relaxation that is solved a unit at a time may be inexact."""
 _NEXT_TO_NOTHING = 0.01
 """Of the distance from the first solution to the bound."""
 _LEAST_GAIN = 0.12
@@ -60,8 +58,11 @@ class Search:
     It keeps the best `solution` so far, beginning with `start`, and the highest bound that any stage has proved.
     """
 
-    def __init__(self, matrix: Matrix, options: SolverOptions, start: Array | None = None, units: int = 0) -> None:
-        self._matrix, self._options, self._units = matrix, options, units
+    def __init__(
+        self, matrix: Matrix, options: SolverOptions, start: Array | None = None, shared: Indices = _NONE
+    ) -> None:
+        """`shared` are the rows that tie the units together. They only make the relaxation faster."""
+        self._matrix, self._options, self._shared = matrix, options, shared
         self._began = time.perf_counter()
         self.solution = start
         self._objective, self._bound = math.inf if start is None else matrix.objective.at(start), -math.inf
@@ -129,15 +130,8 @@ class Search:
     @cached_property
     def relaxed(self) -> Array | None:
         """The solution of the LP relaxation, which gives the first bound."""
-        gap = self._options.gap * _RELAXATION_SHARE
-        if by_unit := relax_by_unit(self._matrix, self._units, gap, lambda: self._left_s() > 0):
-            self._bound = by_unit.bound
-            return by_unit.solution
-        relaxation = solved_relaxation(self._matrix, time_limit=self._left_s(), threads=self._options.threads)
-        if relaxation.getModelStatus() != _Status.kOptimal:
-            return None
-        self._relaxation, self._bound = relaxation, relaxation.getInfo().objective_function_value
-        return np.array(relaxation.getSolution().col_value)
+        _, solution, self._bound, self._relaxation = relax(self._matrix, self._shared, self._options, self._left_s)
+        return solution
 
     def near(self, timelines: Sequence[Indices], relaxed: Array, bound: float) -> None:
         """Look for a solution that agrees with a solved relaxation wherever that has decided."""
@@ -253,6 +247,5 @@ class Search:
         if is_milp or status == _Status.kOptimal:
             self._bound = max(self._bound, solver.getInfo().mip_dual_bound if is_milp else self._objective)
         if math.isinf(self._bound):  # Stopped before the root; the relaxation is quick, and proves something.
-            relaxation = self._solve(relaxed=True, time_limit=math.inf)
-            self._bound = relaxation.getInfo().objective_function_value
+            self._bound = relax(self._matrix, self._shared, self._options, lambda: math.inf).bound
         return "optimal" if self._proven() else _ENDINGS[status]
