@@ -16,7 +16,7 @@ from zygos_models.solver.parts import Parts
 from zygos_models.solver.price_box import PriceBox
 
 _MOST_ROUNDS = 60
-_NEAR = 0.005
+_NEAR = 0.03
 """What the master expects the bound still to gain, as a share of what it has gained. The last digits come slowly."""
 _DUST = 1e-6
 

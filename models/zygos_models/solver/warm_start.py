@@ -21,8 +21,8 @@ from zygos_models.solver.matrix import Indices, Matrix
 from zygos_models.solver.parts import Parts
 
 _Status = highspy.HighsBasisStatus
-_DEVEX = 1
-"""A pricing rule. HiGHS's usual one would first compute a weight for every row of a basis that it is given."""
+_STEEPEST_EDGE = 2
+"""A pricing rule. From a good start, it needs a third of the iterations of the cheaper ones."""
 
 
 def started_from(prices: Array, matrix: Matrix, shared: Indices, parts: Parts, **options: Any) -> Any:
@@ -35,7 +35,7 @@ def started_from(prices: Array, matrix: Matrix, shared: Indices, parts: Parts, *
     for lp in parts.lps:
         own = lp.solver.getBasis()
         columns[lp.columns], rows[lp.rows] = own.col_status, own.row_status
-    solver = priced.highs(relaxed=True, simplex_dual_edge_weight_strategy=_DEVEX, **options)
+    solver = priced.highs(relaxed=True, simplex_dual_edge_weight_strategy=_STEEPEST_EDGE, **options)
     basis = highspy.HighsBasis()
     basis.col_status, basis.row_status, basis.valid, basis.alien = columns.tolist(), rows.tolist(), True, False
     solver.setBasis(basis)
