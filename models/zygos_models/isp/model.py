@@ -12,7 +12,7 @@ from zygos_models.isp.minimum_awards import MinimumAwards
 from zygos_models.isp.priority import find_ties, priorities
 from zygos_models.isp.reserves import Reserves
 from zygos_models.isp.settings import IspSettings
-from zygos_models.isp.system import Slack, add_balance, add_requirements
+from zygos_models.isp.system import Slack, add_balance, add_requirements, reserve_needs
 from zygos_models.market import Array, MarketDay
 from zygos_models.solver import Expr, Problem, Weights, new_variable, total
 from zygos_models.solver.building import without_gc
@@ -78,7 +78,8 @@ class IspModel:
         model.gave_way = pyo.Objective(list(LEVELS), rule=lambda _, level: day.period_h * total(by_level[level]) + 0.0)
         model.priority = pyo.Objective(expr=self._priority() + 0.0)
         model.traffic = pyo.Objective(expr=self.corridors.traffic_mw(model) + 0.0)
-        self.problem = Problem(model, self.fleet.timelines(), (model.balance, model.requirement, model.no_excess))
+        shared = (model.balance, model.requirement, model.no_excess)
+        self.problem = Problem(model, self.fleet.timelines(), shared, reserve_needs(self.reserves, day, self.slacks))
 
     def elastic(self, above_all: str | None = None) -> Weights:
         """Cost, plus a penalty on each slack, and the highest on the level `above_all`. It only finds a commitment."""

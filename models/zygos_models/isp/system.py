@@ -1,5 +1,7 @@
 """What the system needs: the balance of each zone, and the requirements (article 59 §4c(i) to (vi))."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import pyomo.environ as pyo
@@ -12,6 +14,7 @@ from zygos_models.isp.reserves import Reserves
 from zygos_models.isp.settings import IspSettings
 from zygos_models.market import SYSTEM, MarketDay
 from zygos_models.solver import Expr, new_variable, total
+from zygos_models.solver.covers import Need, Source
 
 
 class Slack(NamedTuple):
@@ -82,6 +85,24 @@ def add_requirements(
             slacks += cuts
     _buy_no_more_than_needed(model, reserves, day)
     return slacks
+
+
+def reserve_needs(reserves: Reserves, day: MarketDay, slacks: Sequence[Slack]) -> list[Need]:
+    """The requirements of `add_requirements` once more, unit by unit, from which the solver derives its cuts."""
+    sources = defaultdict(list)
+    for holder in reserves.holders.values():
+        for product, award in holder.awards.items():
+            for area in {SYSTEM, holder.entity.zone}:
+                sources[area, product, holder.t].append(Source(award.mw, award.most_mw, holder.span.free))
+    cuts_mw = defaultdict(list)
+    for slack in slacks:
+        cuts_mw[slack.area, slack.kind, slack.t].append(slack.mw)
+    return [
+        Need(mw, [*sources[area, product, t], Source(total(cuts_mw[area, product, t]), mw)])
+        for (area, product), required_mw in day.requirements_mw.items()
+        for t, mw in enumerate(required_mw.tolist())
+        if mw > 0 and product not in AFRR_RAMPS
+    ]
 
 
 def _buy_no_more_than_needed(model: pyo.ConcreteModel, reserves: Reserves, day: MarketDay) -> None:

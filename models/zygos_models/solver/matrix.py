@@ -89,7 +89,21 @@ class Matrix:
     def rows_among(self, families: Iterable[Any]) -> Indices:
         """The rows of some lists of constraints. A constraint without variables has none."""
         wanted = {id(constraint) for family in families for constraint in family.values()}
-        return np.flatnonzero([id(constraint) in wanted for constraint in self._constraints]).astype(np.int32)
+        return np.flatnonzero([id(each) in wanted for each in self._constraints if wanted]).astype(np.int32)
+
+    def in_columns(self, expressions: Sequence[Any]) -> tuple[sparse.csr_array, Array]:
+        """`expressions = coefficients @ columns + constants`. Each of their variables must have a column."""
+        own, variables, constants = coefficients_of(expressions)
+        columns = np.array([self._column_of[id(variable)] for variable in variables], dtype=np.int32)
+        shape = (len(expressions), len(self.low))
+        return sparse.csr_array((own.data, columns[own.indices], own.indptr), shape=shape), constants
+
+    def with_rows(self, coefficients: sparse.csr_array, low: Array) -> "Matrix":
+        """A copy that also has `coefficients @ columns >= low`."""
+        wider = copy(self)
+        wider.coefficients = sparse.vstack([self.coefficients, coefficients], format="csc")
+        wider.row_low, wider.row_high = np.append(self.row_low, low), np.append(self.row_high, low + math.inf)
+        return wider
 
     def add_columns(self, costs: Array, low: Array, high: Array, entries: sparse.csc_array) -> None:
         """Append continuous columns that the model has no variables for. A copy made earlier is not affected."""

@@ -14,10 +14,12 @@ import pyomo.environ as pyo
 from zygos_models.errors import InfeasibleError, SolverError
 from zygos_models.market import Array
 from zygos_models.outcome import SolverOptions, SolverReport
+from zygos_models.solver.covers import Need
 from zygos_models.solver.matrix import Indices, Linear, Matrix
 from zygos_models.solver.relaxation import relax
 from zygos_models.solver.rounding import round_to_minimums
 from zygos_models.solver.search import LARGE, LEAN, WORTH_A_HEURISTIC, Search
+from zygos_models.solver.structure import Structure
 
 Weights = Sequence[tuple[Any, float]]
 """Objectives of the model, each with its weight."""
@@ -47,16 +49,16 @@ class Problem:
     """
 
     def __init__(
-        self, model: pyo.ConcreteModel, timelines: Iterable[Sequence[Any]] = (), shared: Iterable[Any] = ()
+        self,
+        model: pyo.ConcreteModel,
+        timelines: Iterable[Sequence[Any]] = (),
+        shared: Iterable[Any] = (),
+        needs: Sequence[Need] = (),
     ) -> None:
-        """`timelines` and `shared` only make the search faster.
-
-        Each timeline is a unit's on/off variables in order of time. `shared` are the lists of constraints that tie the
-        units together, such as the balance.
-        """
+        """Each timeline is a unit's on/off variables in order of time. Like a `Structure`, they only save time."""
         self._matrix = Matrix(model)
         self._timelines = [columns for line in timelines if len(columns := self._matrix.columns(line))]
-        self._shared = self._matrix.rows_among(shared)
+        self._structure = Structure(self._matrix, shared, needs)
         self._decisions = np.flatnonzero(self._matrix.integer).astype(np.int32)
         self._solution: Array | None = None
         self._begun: Search | None = None
@@ -74,7 +76,7 @@ class Problem:
         """
         assert self._solution is None
         self._aim_at(weights)
-        self._begun = Search(self._matrix, options, shared=self._shared)
+        self._begun = Search(self._matrix, options, structure=self._structure)
         relaxed = self._begun.relaxed
         return [0.0 if relaxed is None else self._matrix.objectives[id(each)].at(relaxed) for each in objectives]
 
@@ -89,7 +91,7 @@ class Problem:
         if not matrix.variables:
             self._solution = np.zeros(0)
             return SolverReport("optimal", matrix.objective.offset, matrix.objective.offset, 0.0)
-        search, self._begun = self._begun or Search(matrix, options, self._solution, self._shared), None
+        search, self._begun = self._begun or Search(matrix, options, self._solution, self._structure), None
         report = search.run(
             self._timelines, lambda found: any(matrix.objectives[id(o)].at(found) > 1e-6 for o in unless_positive)
         )
@@ -99,13 +101,15 @@ class Problem:
     def relaxation_rules_out(self, limits: Limits, options: SolverOptions) -> bool:
         """Whether not even the LP relaxation can keep to these limits."""
         ends = time.perf_counter() + options.time_limit_s
-        relaxation = relax(self._within(limits), self._shared, options, lambda: max(ends - time.perf_counter(), 0.0))
+        relaxation = relax(
+            self._within(limits), self._structure.shared, options, lambda: max(ends - time.perf_counter(), 0.0)
+        )
         return bool(relaxation.status == highspy.HighsModelStatus.kInfeasible)
 
     def solve_within(self, limits: Limits, options: SolverOptions, weights: Weights) -> None:
         """Search afresh for a solution that keeps to these limits. If none is found, the latest one stays."""
         self._aim_at(weights)
-        search = Search(self._within(limits), replace(options, must_finish=False), shared=self._shared)
+        search = Search(self._within(limits), replace(options, must_finish=False), structure=self._structure)
         with suppress(InfeasibleError, SolverError):
             if search.relaxed is not None:
                 search.run(self._timelines)

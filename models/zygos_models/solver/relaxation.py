@@ -54,9 +54,14 @@ def relax(matrix: Matrix, shared: Indices, options: SolverOptions, left_s: Calla
     solver = solver or matrix.highs(relaxed=True, threads=options.threads)
     solver.setOptionValue("time_limit", left_s())
     _run(solver)
+    return outcome_of(solver, len(matrix.low))
+
+
+def outcome_of(solver: Any, columns: int) -> Relaxation:
+    """What a run of HiGHS has found, for a problem of so many columns."""
     if (status := solver.getModelStatus()) != _Status.kOptimal:
         return Relaxation(status)
-    solution = np.array(solver.getSolution().col_value[: len(matrix.low)])
+    solution = np.array(solver.getSolution().col_value[:columns])
     return Relaxation(status, solution, solver.getInfo().objective_function_value, solver)
 
 

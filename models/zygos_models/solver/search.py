@@ -21,10 +21,11 @@ from zygos_models.solver import neighbourhoods
 from zygos_models.solver.diving import dive
 from zygos_models.solver.matrix import Indices, Matrix
 from zygos_models.solver.reduction import reduced
-from zygos_models.solver.relaxation import relax
+from zygos_models.solver.relaxation import Relaxation, relax
+from zygos_models.solver.structure import Structure
+from zygos_models.solver.tightening import tightened
 
 _Status = highspy.HighsModelStatus
-_NONE = np.zeros(0, np.int32)
 _ENDINGS = {
     _Status.kOptimal: "optimal",
     _Status.kTimeLimit: "time_limit",
@@ -59,15 +60,15 @@ class Search:
     """
 
     def __init__(
-        self, matrix: Matrix, options: SolverOptions, start: Array | None = None, shared: Indices = _NONE
+        self, matrix: Matrix, options: SolverOptions, start: Array | None = None, structure: Structure | None = None
     ) -> None:
-        """`shared` are the rows that tie the units together. They only make the relaxation faster."""
-        self._matrix, self._options, self._shared = matrix, options, shared
+        self._matrix, self._options, self._structure = matrix, options, structure or Structure(matrix)
         self._began = time.perf_counter()
         self.solution = start
         self._objective, self._bound = math.inf if start is None else matrix.objective.at(start), -math.inf
-        self._relaxation: Any = None
-        """HiGHS with the solved relaxation, until a dive has used it."""
+        self._relaxation: Relaxation | None = None
+        """Until a dive has used its solver."""
+        self._is_cut = False
         self._is_large = matrix.integer.sum() >= WORTH_A_HEURISTIC
         # HiGHS fixes its number of threads for the whole process at first use.
         highspy.Highs.resetGlobalScheduler(True)
@@ -88,9 +89,7 @@ class Search:
                 return self._report("node_limit" if self._left_s() else "time_limit")
             # What the relaxation does without, the first solution may only need because it is rough.
             if relaxed is not None and not enough(relaxed):
-                bears_it_out = self._dive(np.array(timelines))
-                if self._unfinished() and (enough(self.solution) or not bears_it_out):
-                    self._shift(np.array(timelines), relaxed)
+                relaxed = self._mend(np.array(timelines), relaxed, enough)
             if enough(self.solution):
                 return self._report("node_limit")
             if relaxed is not None:
@@ -130,8 +129,9 @@ class Search:
     @cached_property
     def relaxed(self) -> Array | None:
         """The solution of the LP relaxation, which gives the first bound."""
-        _, solution, self._bound, self._relaxation = relax(self._matrix, self._shared, self._options, self._left_s)
-        return solution
+        self._relaxation = relax(self._matrix, self._structure.shared, self._options, self._left_s)
+        self._bound = self._relaxation.bound
+        return self._relaxation.solution
 
     def near(self, timelines: Sequence[Indices], relaxed: Array, bound: float) -> None:
         """Look for a solution that agrees with a solved relaxation wherever that has decided."""
@@ -144,17 +144,49 @@ class Search:
             if self.solution is not None:
                 return
 
+    def _mend(self, timelines: Indices, relaxed: Array, enough: Callable[[Array], bool]) -> Array:
+        """Work on the first solution and its bound while the relaxation has a basis. Returns the latest relaxation."""
+        assert self.solution is not None
+        if (tighter := self._tighten()) is not None and enough(relaxed := tighter):
+            return relaxed
+        bears_it_out = self._unfinished() and self._dive(timelines)
+        if tighter is not None:
+            if not enough(self.solution):  # With the cuts, that solution is usually good, and only its proof lacking.
+                self._cut_at_the_root()
+            if self._unfinished():
+                self._try_afresh(timelines, relaxed)
+        if self._unfinished() and (enough(self.solution) or not bears_it_out):
+            self._shift(timelines, relaxed)
+        return relaxed
+
+    def _tighten(self) -> Array | None:
+        """The relaxation's solution with the structure's cuts, which later stages get too. None if they are idle."""
+        if not (self._relaxation and self._relaxation.solver and self._unfinished() and self._structure.covers):
+            return None
+        before, least_gain = self._bound, _NEXT_TO_NOTHING * (self._objective - self._bound)
+        enough_gain = min(least_gain, self._options.gap * abs(before))
+        matrix, self._relaxation = tightened(self._matrix, self._relaxation, self._structure.covers, enough_gain)
+        self._bound = max(before, self._relaxation.bound)
+        if self._bound - before <= least_gain:
+            return None
+        self._matrix = matrix
+        return self._relaxation.solution
+
     def _dive(self, timelines: Indices) -> bool:
         """Decide the large units one by one in the relaxation, and the rest in a small MILP.
 
         True if that was done and gained next to nothing. It is then more likely the bound that is poor.
         """
         relaxation, self._relaxation, before = self._relaxation, None, self._objective
-        if relaxation is None:
+        if relaxation is None or relaxation.solver is None:
             return False
-        if (dived := dive(relaxation, self._matrix, timelines, before)) is not None:
-            self._try(next(neighbourhoods.around_relaxation(timelines, dived)), dived, from_the_best=False)
+        if (dived := dive(relaxation.solver, self._matrix, timelines, before)) is not None:
+            self._try_afresh(timelines, dived)
         return before - self._objective < _NEXT_TO_NOTHING * (before - self._bound)
+
+    def _try_afresh(self, timelines: Indices, relaxed: Array) -> None:
+        """Decide what a changed relaxation leaves open, whatever the best solution says."""
+        self._try(next(neighbourhoods.around_relaxation(timelines, relaxed)), relaxed, from_the_best=False)
 
     def _shift(self, timelines: Indices, relaxed: Array) -> None:
         """Move the first solution's starts and stops a little."""
@@ -165,8 +197,7 @@ class Search:
         """Until the gap is proved, or a whole round of neighbourhoods closes less than a tenth of it."""
         assert self.solution is not None
         rng, before = np.random.default_rng(0), math.inf
-        if self._unfinished():
-            self._raise_bound(_LEAST_GAIN, 1)
+        self._cut_at_the_root()
         while self._unfinished() and (gap := self._objective - self._bound) < 0.9 * before:
             before = gap
             for opened in neighbourhoods.wider(timelines, relaxed, rng):
@@ -177,6 +208,12 @@ class Search:
 
     def _unfinished(self) -> bool:
         return not self._proven() and self._left_s() > 0
+
+    def _cut_at_the_root(self) -> None:
+        """Once, as a second time would repeat the first."""
+        if self._unfinished() and not self._is_cut:
+            self._raise_bound(_LEAST_GAIN, 1)
+            self._is_cut = True
 
     def _raise_bound(self, least_gain: float, nodes: int) -> None:
         """With HiGHS's cuts and branching on the whole problem, for as long as they pay."""
@@ -247,5 +284,5 @@ class Search:
         if is_milp or status == _Status.kOptimal:
             self._bound = max(self._bound, solver.getInfo().mip_dual_bound if is_milp else self._objective)
         if math.isinf(self._bound):  # Stopped before the root; the relaxation is quick, and proves something.
-            self._bound = relax(self._matrix, self._shared, self._options, lambda: math.inf).bound
+            self._bound = relax(self._matrix, self._structure.shared, self._options, lambda: math.inf).bound
         return "optimal" if self._proven() else _ENDINGS[status]
