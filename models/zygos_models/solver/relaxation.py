@@ -36,6 +36,7 @@ class Relaxation(NamedTuple):
     status: Any
     solution: Array | None = None
     bound: float = -np.inf
+    reduced_costs: Array | None = None
     solver: Any = None
     """HiGHS with an optimal basis, if there is one. Its first columns are those of the problem."""
 
@@ -61,8 +62,8 @@ def outcome_of(solver: Any, columns: int) -> Relaxation:
     """What a run of HiGHS has found, for a problem of so many columns."""
     if (status := solver.getModelStatus()) != _Status.kOptimal:
         return Relaxation(status)
-    solution = np.array(solver.getSolution().col_value[:columns])
-    return Relaxation(status, solution, solver.getInfo().objective_function_value, solver)
+    found, bound = solver.getSolution(), solver.getInfo().objective_function_value
+    return Relaxation(status, np.array(found.col_value[:columns]), bound, np.array(found.col_dual[:columns]), solver)
 
 
 def _run(solver: Any) -> None:

@@ -18,6 +18,7 @@ from zygos_models.errors import InfeasibleError, SolverError
 from zygos_models.market import Array
 from zygos_models.outcome import SolverOptions, SolverReport
 from zygos_models.solver import neighbourhoods
+from zygos_models.solver.bounding import Bounded, raised_bound
 from zygos_models.solver.diving import dive
 from zygos_models.solver.matrix import Indices, Matrix
 from zygos_models.solver.reduction import reduced
@@ -66,9 +67,9 @@ class Search:
         self._began = time.perf_counter()
         self.solution = start
         self._objective, self._bound = math.inf if start is None else matrix.objective.at(start), -math.inf
-        self._relaxation: Relaxation | None = None
-        """Until a dive has used its solver."""
-        self._is_cut = False
+        self._relaxation = Relaxation(_Status.kNotset)
+        """It has its solver until a dive has used that."""
+        self._objective_when_cut = math.inf
         self._is_large = matrix.integer.sum() >= WORTH_A_HEURISTIC
         # HiGHS fixes its number of threads for the whole process at first use.
         highspy.Highs.resetGlobalScheduler(True)
@@ -150,18 +151,17 @@ class Search:
         if (tighter := self._tighten()) is not None and enough(relaxed := tighter):
             return relaxed
         bears_it_out = self._unfinished() and self._dive(timelines)
-        if tighter is not None:
-            if not enough(self.solution):  # With the cuts, that solution is usually good, and only its proof lacking.
-                self._cut_at_the_root()
-            if self._unfinished():
-                self._try_afresh(timelines, relaxed)
-        if self._unfinished() and (enough(self.solution) or not bears_it_out):
+        if tighter is not None and not enough(self.solution):
+            self._cut_at_the_root()  # With the cuts, the dive's solution is usually good, and only its proof lacking.
+        if tighter is not None and self._unfinished():
+            self._try_afresh(timelines, relaxed, mip_heuristic_run_rens=True)
+        if self._unfinished() and (enough(self.solution) or (tighter is None and not bears_it_out)):
             self._shift(timelines, relaxed)
         return relaxed
 
     def _tighten(self) -> Array | None:
         """The relaxation's solution with the structure's cuts, which later stages get too. None if they are idle."""
-        if not (self._relaxation and self._relaxation.solver and self._unfinished() and self._structure.covers):
+        if not (self._relaxation.solver and self._unfinished() and self._structure.covers):
             return None
         before, least_gain = self._bound, _NEXT_TO_NOTHING * (self._objective - self._bound)
         enough_gain = min(least_gain, self._options.gap * abs(before))
@@ -177,16 +177,17 @@ class Search:
 
         True if that was done and gained next to nothing. It is then more likely the bound that is poor.
         """
-        relaxation, self._relaxation, before = self._relaxation, None, self._objective
-        if relaxation is None or relaxation.solver is None:
+        solver, before = self._relaxation.solver, self._objective
+        self._relaxation = self._relaxation._replace(solver=None)
+        if solver is None:
             return False
-        if (dived := dive(relaxation.solver, self._matrix, timelines, before)) is not None:
+        if (dived := dive(solver, self._matrix, timelines, before)) is not None:
             self._try_afresh(timelines, dived)
         return before - self._objective < _NEXT_TO_NOTHING * (before - self._bound)
 
-    def _try_afresh(self, timelines: Indices, relaxed: Array) -> None:
+    def _try_afresh(self, timelines: Indices, relaxed: Array, **harder: Any) -> None:
         """Decide what a changed relaxation leaves open, whatever the best solution says."""
-        self._try(next(neighbourhoods.around_relaxation(timelines, relaxed)), relaxed, from_the_best=False)
+        self._try(next(neighbourhoods.around_relaxation(timelines, relaxed)), relaxed, from_the_best=False, **harder)
 
     def _shift(self, timelines: Indices, relaxed: Array) -> None:
         """Move the first solution's starts and stops a little."""
@@ -210,42 +211,31 @@ class Search:
         return not self._proven() and self._left_s() > 0
 
     def _cut_at_the_root(self) -> None:
-        """Once, as a second time would repeat the first."""
-        if self._unfinished() and not self._is_cut:
+        """Again only if a better solution has since brought the proof a good deal nearer."""
+        lacked = self._objective_when_cut - self._bound
+        if self._unfinished() and self._objective - self._bound < (1 - _LEAST_GAIN) * lacked:
             self._raise_bound(_LEAST_GAIN, 1)
-            self._is_cut = True
+            self._objective_when_cut = self._objective
 
     def _raise_bound(self, least_gain: float, nodes: int) -> None:
-        """With HiGHS's cuts and branching on the whole problem, for as long as they pay."""
-        options: dict[str, Any] = LEAN | {"presolve": "off", "mip_max_nodes": nodes, "mip_rel_gap": self._options.gap}
-        solver = self._matrix.highs(
-            start=self.solution, time_limit=self._left_s(), threads=self._options.threads, **options
-        )
-        needed, bounds = self._objective - self._options.gap * abs(self._objective), [-math.inf] * 2
-
-        def watch(event: Any) -> None:
-            if (bound := event.data_out.mip_dual_bound) > max(bounds[-1], self._bound - 1e-6 * abs(self._bound)):
-                bounds.append(bound)
-                if bound - bounds[-3] < least_gain * (needed - bound):
-                    event.interrupt()
-
-        solver.cbMipInterrupt.subscribe(watch)
-        solver.run()
-        self._keep_if_better(solver)
-        if solver.getModelStatus() in (*_ENDINGS, _Status.kInterrupt):
-            self._bound = max(self._bound, solver.getInfo().mip_dual_bound)
+        """With HiGHS's cuts and branching, for as long as they pay."""
+        assert self.solution is not None
+        options = LEAN | {"mip_max_nodes": nodes, "time_limit": self._left_s(), "threads": self._options.threads}
+        best = Bounded(self._bound, self.solution)
+        best = raised_bound(self._matrix, self._relaxation, best, self._options.gap, least_gain, **options)
+        self._bound, self.solution, self._objective = *best, self._matrix.objective.at(best.solution)
 
     def _target(self) -> float:
         """An objective that would prove the gap."""
         gap = min(self._options.gap, 0.5) * (1 - 1e-6)
         return self._bound / (1 - gap if self._bound > 0 else 1 + gap)
 
-    def _try(self, held: Indices, at: Array, *, from_the_best: bool = True) -> None:
+    def _try(self, held: Indices, at: Array, *, from_the_best: bool = True, **harder: Any) -> None:
         """Solve the small MILP in which the `held` columns are as in `at`, and keep its solution if it is better."""
         rest, _, columns, found = reduced(
             self._matrix, held, at[held].round(), np.zeros(len(self._matrix.row_low), bool)
         )
-        options: dict[str, Any] = LEAN | {"time_limit": self._left_s(), "threads": self._options.threads}
+        options: dict[str, Any] = LEAN | harder | {"time_limit": self._left_s(), "threads": self._options.threads}
         options |= {"mip_rel_gap": self._options.gap / 10, "mip_max_nodes": _NODES_PER_NEIGHBOURHOOD}
         start = self.solution[columns] if from_the_best and self.solution is not None else None
         solver = rest.highs(start=start, objective_target=self._target(), **options)

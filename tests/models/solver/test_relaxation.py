@@ -60,7 +60,7 @@ def test_an_lp_that_takes_too_many_iterations_gets_the_same_optimum_and_a_basis_
     matrix, shared = compiled(fleet(0))
     monkeypatch.setattr(relaxation, "_WORTH_INTERIOR_POINTS", 0)
     monkeypatch.setattr(relaxation, "_ITERATIONS_PER_ROW", 0.01)
-    _, _, bound, solver = relax(matrix, shared)
+    _, _, bound, _, solver = relax(matrix, shared)
     assert solver.getInfo().ipm_iteration_count > 0
     assert bound == pytest.approx(optimum(matrix, relaxed=True))
     on = np.flatnonzero(matrix.integer).astype(np.int32)
