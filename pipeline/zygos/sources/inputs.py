@@ -1,6 +1,7 @@
 """The folders, files and frames that a user names, read through the same readers whichever way Zygos is run."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 from typing import Protocol
@@ -12,7 +13,7 @@ from zygos.sources.files import SourceFile, find_files, read_files
 from zygos.sources.frames import read_frames
 from zygos.sources.gather import Gathered, distinct, for_dispatch_day, read_for_day
 from zygos.sources.precedence import later_winning
-from zygos.sources.revisions import days_by_name, days_reached
+from zygos.sources.revisions import days_by_name, days_reached, offers_in
 from zygos.sources.text.document import Document
 
 Layer = Sequence[Path] | Mapping[str, pd.DataFrame]
@@ -25,8 +26,19 @@ class DayIndex(Protocol):
     def days(self, path: Path) -> tuple[date, date] | None:
         """The first and the last, or None if the file has not been read as it is now."""
 
-    def remember(self, path: Path, days: tuple[date, date]) -> None:
-        """Note the days of a file that has just been read."""
+    def offers(self, path: Path) -> Collection[str]:
+        """Whose offers it holds, which may stand in for those of any later day."""
+
+    def remember(self, path: Path, days: tuple[date, date], offers: Collection[str] = ()) -> None:
+        """Note what a file holds that has just been read."""
+
+
+@dataclass(frozen=True)
+class Unopened:
+    """Files that a day could use only for their offers from before `since` stay shut. `offers` are whose they hold."""
+
+    since: date
+    offers: set[str] = field(default_factory=set)
 
 
 class Inputs:
@@ -71,27 +83,36 @@ class Inputs:
         on_new: Callable[[str, Sequence[SourceFile]], None] = lambda name, files: None,
         since: date | None = None,
         watched: Collection[date] = (),
+        unopened: Unopened | None = None,
     ) -> list[SourceFile]:
         """What may be for `day`, or for any day from `since` up to it.
 
         `on_new` hears of each file that the index did not know. One whose name rules it out is not even opened, unless
-        it may be for one of the `watched` days.
+        it may be for one of the `watched` days. Without `unopened`, every earlier day's offers are read.
         """
 
         def wanted(days: tuple[date, date]) -> bool:
             return days[0] <= day and (since or day) <= days[1]
 
+        def needed(path: Path, days: tuple[date, date]) -> bool:
+            if wanted(days) or days[0] > day or not (offers := index.offers(path)):
+                return wanted(days)
+            if unopened and days[1] < unopened.since:
+                unopened.offers.update(offers)
+                return False
+            return True
+
         def read(path: Path, name: str) -> list[SourceFile]:
             days, by_name = index.days(path), days_by_name(name)
-            if days and not wanted(days):
+            if days and not needed(path, days):
                 return []
             if by_name and not wanted(by_name) and not any(by_name[0] <= each <= by_name[1] for each in watched):
                 return []
             files = read_before.get(path) or read_for_day(path, name, self.options, day, notes)
             if files and not days:
                 on_new(name, files)
-                index.remember(path, days := days_reached(files))
-            if not (days and wanted(days)):
+                index.remember(path, days := days_reached(files, as_fallback=False), offers_in(files))
+            if not (days and needed(path, days)):
                 return []
             self._of_last_day[path] = files
             return files

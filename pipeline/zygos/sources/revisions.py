@@ -12,7 +12,7 @@ from zygos.sources.gather import REACH_BACK, rows_for
 from zygos.sources.ipto.workbooks import day_of_download
 from zygos.sources.mapping import for_day
 from zygos.sources.mapping.quarters import OF_UNITS
-from zygos.sources.users.offers import OFFER_TABLES
+from zygos.sources.users.offers import OFFER_TABLES, offer_key
 from zygos_models import calendar
 
 ALWAYS = date(1900, 1, 1), date(9000, 1, 1)
@@ -22,7 +22,7 @@ def _day(instant: pd.Timestamp) -> date:
     return instant.tz_convert(calendar.MARKET_ZONE).date()
 
 
-def _spans(file: SourceFile) -> Iterator[tuple[date, date]]:
+def _spans(file: SourceFile, *, as_fallback: bool) -> Iterator[tuple[date, date]]:
     """The first and the last day that could use each part of the file."""
     if file.grid or not file.recognised:
         yield ALWAYS
@@ -42,16 +42,25 @@ def _spans(file: SourceFile) -> Iterator[tuple[date, date]]:
         if times.empty or times.isna().any(axis=None):
             yield ALWAYS
         elif "day" in times:
-            yield times["day"].min(), ALWAYS[1] if table.name in OFFER_TABLES else times["day"].max()
+            yield times["day"].min(), ALWAYS[1] if as_fallback and table.name in OFFER_TABLES else times["day"].max()
         else:
             reach = REACH_BACK.get(table.name, timedelta())
             yield _day(times.min().min()) - timedelta(days=1), _day(times.max().max() + reach)
 
 
-def days_reached(files: Sequence[SourceFile]) -> tuple[date, date]:
-    """The first and the last dispatch day that could use these files."""
-    firsts, lasts = zip(*[span for file in files for span in _spans(file)] or [ALWAYS], strict=True)
+def days_reached(files: Sequence[SourceFile], *, as_fallback: bool = True) -> tuple[date, date]:
+    """The first and the last dispatch day that could use these files. `as_fallback`, offers serve every later day."""
+    spans = [span for file in files for span in _spans(file, as_fallback=as_fallback)]
+    firsts, lasts = zip(*spans or [ALWAYS], strict=True)
     return min(firsts), max(lasts)
+
+
+def offers_in(files: Sequence[SourceFile]) -> set[str]:
+    """The `offer_key` of each unit's offers in these files."""
+    tables = [(table.name, rows) for file in files for table, rows in file.tables if table.name in OFFER_TABLES]
+    return {
+        offer_key(name, unit) for name, rows in tables if "entity" in rows for unit in rows["entity"].dropna().unique()
+    }
 
 
 def days_by_name(name: str) -> tuple[date, date] | None:

@@ -1,9 +1,10 @@
 """Running the steps in memory, with no database and no Airflow. The tables are those that Postgres would hold."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
+from functools import partial
 from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,7 +12,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from zygos.settings import Settings
-from zygos.sources.inputs import Inputs
+from zygos.sources.files import SourceFile
+from zygos.sources.inputs import Inputs, Unopened
 from zygos.steps.child import Child
 from zygos.steps.contract import Given, LazyTables, Outcome, as_declared
 from zygos.steps.day import DAILY_STEPS
@@ -34,14 +36,17 @@ class Ahead(NamedTuple):
     finished: datetime
 
 
-class _DaysOfFiles(dict[Path, tuple[date, date]]):
+class _DaysOfFiles(dict[Path, tuple[tuple[date, date], Collection[str]]]):
     """A `DayIndex` that lasts as long as the process."""
 
     def days(self, path: Path) -> tuple[date, date] | None:
-        return self.get(path)
+        return self[path][0] if path in self else None
 
-    def remember(self, path: Path, days: tuple[date, date]) -> None:
-        self[path] = days
+    def offers(self, path: Path) -> Collection[str]:
+        return self[path][1]
+
+    def remember(self, path: Path, days: tuple[date, date], offers: Collection[str] = ()) -> None:
+        self[path] = days, offers
 
 
 class DayInMemory:
@@ -70,13 +75,11 @@ class DayInMemory:
     def ingest(self, inputs: Inputs, settings: Settings, **options: Any) -> Record:
         """Run the first step, on the inputs' files for this day."""
 
-        def read(given: Given) -> Outcome:
-            notes: list[str] = []
-            files = inputs.for_day(self.day, self._index, notes)
-            step = DAILY_STEPS["ingest"].load()
-            return step(given, files, self._earlier, notes=notes, days_held=inputs.days_held, **options)
+        def read(notes: list[str], unopened: Unopened | None) -> list[SourceFile]:
+            return inputs.for_day(self.day, self._index, notes, unopened=unopened)
 
-        return self._execute("ingest", read, settings)
+        step = partial(DAILY_STEPS["ingest"].load(), days_held=inputs.days_held, **options)
+        return self._execute("ingest", lambda given: step(given, read, self._earlier), settings)
 
     def run(self, name: str, **options: Any) -> Record:
         """Run any later step, with its own `options`."""

@@ -1,7 +1,7 @@
 """The days that each file in a folder is for, so that a day opens only its own, however many have piled up."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import date
 from pathlib import Path
 
@@ -20,22 +20,28 @@ class FileIndex:
         self._marks = {path: (f"{reader} {path.resolve().as_uri()}", _mark(path, how)) for path in paths}
         with connection, connection.cursor() as cursor:
             cursor.execute(
-                "SELECT path, mark, first_day, last_day FROM zygos.file_index WHERE path = ANY(%s)",
+                "SELECT path, mark, first_day, last_day, offers FROM zygos.file_index WHERE path = ANY(%s)",
                 ([where for where, _ in self._marks.values()],),
             )
-            self._days = {(where, mark): (first, last) for where, mark, first, last in cursor.fetchall()}
+            self._known = {(where, mark): ((first, last), offers) for where, mark, first, last, offers in cursor}
 
     def days(self, path: Path) -> tuple[date, date] | None:
         """None if the file has not been read as it is now."""
-        return self._days.get(self._marks[path])
+        return self._known.get(self._marks[path], (None, ()))[0]
 
-    def remember(self, path: Path, days: tuple[date, date]) -> None:
-        """Note the days of a file that has just been read."""
+    def offers(self, path: Path) -> Collection[str]:
+        """Whose offers a known file holds."""
+        return self._known[self._marks[path]][1]
+
+    def remember(self, path: Path, days: tuple[date, date], offers: Collection[str] = ()) -> None:
+        """Note what a file holds that has just been read."""
+        self._known[self._marks[path]] = days, offers
         with self._connection, self._connection.cursor() as cursor:
             cursor.execute(
-                "INSERT INTO zygos.file_index VALUES (%s, %s, %s, %s) ON CONFLICT (path) "
-                "DO UPDATE SET mark = excluded.mark, first_day = excluded.first_day, last_day = excluded.last_day",
-                (*self._marks[path], *days),
+                "INSERT INTO zygos.file_index VALUES (%s, %s, %s, %s, %s) ON CONFLICT (path) DO UPDATE "
+                "SET (mark, first_day, last_day, offers) = "
+                "(excluded.mark, excluded.first_day, excluded.last_day, excluded.offers)",
+                (*self._marks[path], *days, sorted(offers)),
             )
 
 

@@ -12,7 +12,7 @@ from psycopg2.extensions import connection as Connection
 from zygos.settings import Settings
 from zygos.sources.files import SourceFile
 from zygos.sources.gather import distinct
-from zygos.sources.inputs import Inputs
+from zygos.sources.inputs import Inputs, Unopened
 from zygos.steps.contract import Outcome
 from zygos.steps.ingest.step import ingest
 from zygos.steps.provider import steps as provider
@@ -54,16 +54,13 @@ def stage_inputs(
             outcome = provider.ingest(run.given(), ledger)
         else:
             inputs = Inputs([folders], settings.files, leaving_out=settings.drop_folders(settings_file))
-            notes: list[str] = []
             if demo:
                 _protect_real_results(run)
-            files = [] if demo else _files(run, inputs, notes)
             earlier = earlier_tables(run.connection, job.day, await_day_before)
             outcome = ingest(
                 run.given(),
-                files,
+                lambda notes, unopened: [] if demo else _files(run, inputs, notes, unopened),
                 earlier,
-                notes=notes,
                 demo=demo,
                 period=period,
                 isp_run=isp_run,
@@ -112,7 +109,7 @@ def own_ledger(
     return Ledger(files, settings, notes)
 
 
-def _files(run: Run, inputs: Inputs, notes: list[str]) -> list[SourceFile]:
+def _files(run: Run, inputs: Inputs, notes: list[str], unopened: Unopened | None) -> list[SourceFile]:
     """Those in the folders that may be for the day, then what the feeds have delivered for it."""
 
     def mark_revisions(name: str, read: Sequence[SourceFile]) -> None:
@@ -123,7 +120,7 @@ def _files(run: Run, inputs: Inputs, notes: list[str]) -> list[SourceFile]:
     with run.connection, run.connection.cursor() as cursor:
         cursor.execute("SELECT day FROM zygos.run WHERE step = 'ingest' AND state = 'current'")
         stored_days = [day for (day,) in cursor.fetchall()]
-    in_folders = inputs.for_day(run.day, index, notes, on_new=mark_revisions, watched=stored_days)
+    in_folders = inputs.for_day(run.day, index, notes, on_new=mark_revisions, watched=stored_days, unopened=unopened)
     return distinct([*in_folders, *delivered(run.connection, run.day, inputs.options)])
 
 

@@ -56,31 +56,57 @@ def choose_offers(
     day's rows pass through as they are, for validation to name. If dated rules are `enforced`, a valid offer keeps
     to those too.
     """
-    try:
-        entities = {unit.name: entity for entity in build_entities(tables, day).values() for unit in entity.units}
-    except (InputError, KeyError):
-        entities = {}
+    entities = _entities_by_unit(tables, day)
     chosen: dict[str, pd.DataFrame] = {}
     replacements: list[dict[str, Any]] = []
     for name, (market, price) in OFFER_TABLES.items():
         table, rows = INPUT_TABLES[name], tables[name]
-        in_day = rows["period"].isna() | (rows["day"] != day) | rows["period"].between(1, calendar.period_count(day))
-        sound = rows[list(table.required)].notna().all(axis=1) & rows["entity"].isin(entities) & in_day.astype(bool)
-        sound &= rows[price].between(*next((c.low, c.high) for c in table.columns if c.name == price))
-        sound &= rows[market].isin(PRODUCTS if market == "product" else ("up", "down"))
+        sound = _can_be_judged(name, rows, day, entities)
         # A missing offer has no row of its own, and is traced to the entity's first.
         places = rows[sound].groupby("entity")[["source", "source_row"]].first().to_dict("index")
         kept: list[dict[str, Any]] = []
         for (unit, offered), offers in _submissions(rows[sound], market, price, entities, limits, enforced).items():
-            # Capacity need not be offered every day, so only a rejected offer has a fallback.
-            if market == "direction" or any(offer.day == day for offer in offers):
-                key = {"day": day, "entity": unit, "offer": offered, "origin": "supplied"}
-                for period, offer, replacement in _choices(offers, day, required=market == "direction"):
-                    kept += [{**row, "day": day, "period": period} for row in (offer.rows if offer else ())]
-                    replacements += [{**places[unit], **key, "period": period, **replacement}] if replacement else []
+            key = {"day": day, "entity": unit, "offer": offered, "origin": "supplied"}
+            for period, offer, replacement in _choices(offers, day, required=market == "direction"):
+                kept += [{**row, "day": day, "period": period} for row in (offer.rows if offer else ())]
+                replacements += [{**places[unit], **key, "period": period, **replacement}] if replacement else []
         unjudged = rows[~sound & (rows["day"].isna() | (rows["day"] == day))]
         chosen[name] = combine(table, [pd.DataFrame(kept), unjudged])
     return chosen | {"offer_replacements": combine(INPUT_TABLES["offer_replacements"], [pd.DataFrame(replacements)])}
+
+
+def offer_key(table: str, unit: str) -> str:
+    """A name for one unit's offers in one of the two tables."""
+    return f"{table} {unit}"
+
+
+def open_to_offers_before(
+    since: date, tables: Tables, day: date, limits: PriceLimits, enforced: RulesInForce | None = None
+) -> set[str]:
+    """The `offer_key` of all for which an offer from before `since` could yet be chosen, as no later one is valid."""
+    entities = _entities_by_unit(tables, day)
+    settled, unsettled = set[str](), set[str]()
+    for name, (market, price) in OFFER_TABLES.items():
+        rows = tables[name][_can_be_judged(name, tables[name], day, entities)]
+        for (unit, _), offers in _submissions(rows, market, price, entities, limits, enforced).items():
+            for _, offer, _ in _choices(offers, day, required=market == "direction"):
+                (settled if offer and offer.day >= since else unsettled).add(offer_key(name, unit))
+    return unsettled | ({offer_key("energy_offers", unit) for unit in entities} - settled)
+
+
+def _entities_by_unit(tables: Tables, day: date) -> dict[str, Entity]:
+    try:
+        return {unit.name: entity for entity in build_entities(tables, day).values() for unit in entity.units}
+    except (InputError, KeyError):
+        return {}
+
+
+def _can_be_judged(name: str, rows: pd.DataFrame, day: date, entities: dict[str, Entity]) -> pd.Series:
+    table, (market, price) = INPUT_TABLES[name], OFFER_TABLES[name]
+    in_day = rows["period"].isna() | (rows["day"] != day) | rows["period"].between(1, calendar.period_count(day))
+    sound = rows[list(table.required)].notna().all(axis=1) & rows["entity"].isin(entities) & in_day.astype(bool)
+    sound &= rows[price].between(*next((c.low, c.high) for c in table.columns if c.name == price))
+    return sound & rows[market].isin(PRODUCTS if market == "product" else ("up", "down"))
 
 
 def _submissions(
@@ -118,6 +144,8 @@ def _choices(
     offers: list[_Offer], day: date, *, required: bool
 ) -> Iterator[tuple[int | None, _Offer | None, dict[str, Any]]]:
     """Period, offer and replacement. The periods without an offer of their own share one entry with no period."""
+    if not required and not any(offer.day == day for offer in offers):
+        return  # Capacity need not be offered every day, so only a rejected offer has a fallback.
     periods = range(1, calendar.period_count(day) + 1)
     # On a day of 100 periods, the last four take the last of an earlier day.
     own = {

@@ -1,8 +1,10 @@
 """Turning a day's files into its input tables. Nothing uses them until validation has passed them."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, timedelta
+from typing import Any
 
 from zygos.market.dated_rules import breaches_of_dated_rules
 from zygos.market.missing import missing_inputs
@@ -13,9 +15,10 @@ from zygos.reference.system import load_as_bought
 from zygos.settings import Settings
 from zygos.sources.files import SourceFile
 from zygos.sources.gather import Gathered, for_dispatch_day
+from zygos.sources.inputs import Unopened
 from zygos.sources.mapping import map_published
 from zygos.sources.research.feeders import whole_grid
-from zygos.sources.users.offers import choose_offers
+from zygos.sources.users.offers import choose_offers, open_to_offers_before
 from zygos.steps.contract import Given, Outcome
 from zygos.steps.ingest.day_before import with_closing_state, with_earlier_offers
 from zygos.tables import INPUT_TABLES
@@ -23,6 +26,9 @@ from zygos.tables.frames import Tables, combine
 from zygos.tables.inputs import PROVIDER_TABLE_NAMES
 from zygos_models.errors import InputError
 from zygos_models.offer_rules import limits_on
+
+Reading = Callable[[list[str], Unopened | None], Sequence[SourceFile]]
+"""Gives the files that may be for the day, and adds to the notes."""
 
 
 class MissingInputs(InputError):
@@ -44,27 +50,45 @@ class Ingested(Outcome):
         return {file.document.name: file.document.sha256 for file in self.files}
 
 
-def ingest(
+class _OlderOffersNeeded(Exception):
+    """A file that was left shut may hold an offer's fallback."""
+
+
+def ingest(given: Given, read: Reading, earlier: Tables, **options: Any) -> Ingested:
+    """The input tables of a day, from the files that it can `read` and from what `earlier` days hand on.
+
+    An earlier day's offers are read only if one of them could be the fallback: first the last week's, and then all.
+    A site that keeps a file for each day would otherwise take longer with every day.
+    """
+    if given.settings.provider:
+        raise InputError("these settings have provider = true, so the market is not run; use `zygos settle`")
+    notes: list[str] = []
+    for unopened in (Unopened(given.day), Unopened(given.day - timedelta(weeks=1))):
+        with suppress(_OlderOffersNeeded):
+            return _ingest(given, read(notes, unopened), earlier, notes, unopened, **options)
+    return _ingest(given, read(notes, None), earlier, notes, None, **options)
+
+
+def _ingest(
     given: Given,
     files: Sequence[SourceFile],
     earlier: Tables,
+    notes: list[str],
+    unopened: Unopened | None,
     *,
-    notes: Sequence[str] = (),
     demo: bool = False,
     period: int | None = None,
     isp_run: str | None = None,
     days_held: Callable[[date], list[date]] = lambda day: [],
 ) -> Ingested:
-    """The input tables of a day, from its `files` and from what `earlier` days hand on (see `day_before`).
+    """`notes` are those of reading the files, and `earlier` is as in `day_before`.
 
-    `notes` are those of reading the files. With `demo`, the day is generated instead. With `period`, the inputs are
-    those of that period's real-time run, and the day's meters are left out. With `isp_run`, IPTO's files of later runs
-    are left out. `days_held` is asked, only if something is missing, for the days that all the user's files are for.
+    With `demo`, the day is generated instead. With `period`, the inputs are those of that period's real-time run, and
+    the day's meters are left out. With `isp_run`, IPTO's files of later runs are left out. `days_held` is asked, only
+    if something is missing, for the days that all the user's files are for.
     """
-    if given.settings.provider:
-        raise InputError("these settings have provider = true, so the market is not run; use `zygos settle`")
     day, gathered = given.day, for_dispatch_day(files, given.day)
-    own_site, notes = is_own_site(gathered.tables), [*notes, *gathered.notes]
+    own_site, notes = is_own_site(gathered.tables), [*dict.fromkeys(notes), *gathered.notes]
     allow_modelled = demo or (not own_site if given.settings.allow_modelled is None else given.settings.allow_modelled)
     settings = given.settings.model_copy(update={"allow_modelled": allow_modelled})
     for name in (name for name in PROVIDER_TABLE_NAMES if len(gathered.tables[name])):
@@ -84,9 +108,16 @@ def ingest(
         if len(bought := load_as_bought(tables, day)):
             tables["system"] = combine(INPUT_TABLES["system"], [tables["system"], bought])
             notes.append("no file has the load forecast, so what the load bought in the day-ahead market stands in")
+        offer_rules = day, limits_on(day, settings.offer_limits), settings.enforced_on(day)
+        if (
+            unopened
+            and (shut := unopened.offers)
+            and shut & open_to_offers_before(unopened.since, tables, *offer_rules)
+        ):
+            raise _OlderOffersNeeded
         tables["initial_conditions"] = with_closing_state(tables, earlier, day, settings)
         tables |= with_earlier_offers(tables, earlier)
-        tables |= choose_offers(tables, day, limits_on(day, settings.offer_limits), settings.enforced_on(day))
+        tables |= choose_offers(tables, *offer_rules)
         notes += breaches_of_dated_rules(tables, day, settings.rules_on(day), strict=settings.strict_rules)
     if period is not None:
         tables["meters"] = tables["meters"][:0]

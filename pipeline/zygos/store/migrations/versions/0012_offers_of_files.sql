@@ -1,0 +1,1 @@
+ALTER TABLE zygos.file_index ADD COLUMN offers text[] NOT NULL DEFAULT '{}';
