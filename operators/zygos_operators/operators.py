@@ -6,12 +6,13 @@ The steps are imported only when a task executes, which keeps DAG parsing fast.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import TYPE_CHECKING, Any
 
 from airflow.sdk.exceptions import AirflowSkipException
 
-from zygos.steps.day import DAILY_STEPS, PROVIDER_STEPS
+from zygos.steps.day import DAILY_STEPS, PROVIDER_STEPS, STEPS
 from zygos_operators import site
 from zygos_operators.base import DayOperator, retrying_only_passing_faults
 from zygos_operators.days import logical_date
@@ -47,10 +48,13 @@ class _StepOperator(DayOperator):
     def execute(self, context: Context) -> int:
         """Run the step unless its result stands, and return the id of its run record."""
         from zygos.present.steps import describe_run
+        from zygos.store.apart import is_ahead
 
         job = self.job(context)
+        self._settle_options(context)
         with retrying_only_passing_faults():
-            if job.skip_unchanged and (done := self._already_done(job)):
+            self._begin_those_beside(context, job)
+            if job.skip_unchanged and not is_ahead(self.step) and (done := self._already_done(job)):
                 self.log.info("Unchanged: run %s stands for %s.", done, job.day)
                 self._leave_caveats(job, context)
                 return done
@@ -59,6 +63,28 @@ class _StepOperator(DayOperator):
             self.log.info("%s", line)
         self._leave_caveats(job, context)
         return run_id
+
+    def _begin_those_beside(self, context: Context, job: Job) -> None:
+        """Where the tasks run in turn but a core is free: start each other solve that waits for the same tasks."""
+        from zygos.store.apart import begin_ahead, may_begin_ahead
+
+        if not (may_begin_ahead(self.step) and self.step in STEPS and STEPS[self.step].solves):
+            return
+        for task in self.dag.tasks:
+            if (
+                isinstance(task, _StepOperator)
+                and task.task_id != self.task_id
+                and task.upstream_task_ids == self.upstream_task_ids
+                and may_begin_ahead(task.step)
+            ):
+                other = task.prepare_for_execution()
+                other.render_template_fields(context)
+                other._settle_options(context)
+                if not (job.skip_unchanged and other._already_done(job)):
+                    begin_ahead(replace(job, airflow_task=other.task_id), other.step, **other._options())
+
+    def _settle_options(self, context: Context) -> None:
+        """Decide what the templates leave to the kind of DAG run."""
 
     def _leave_caveats(self, job: Job, context: Context) -> None:
         """For the notes of the task and its run, if the step's solve stopped short of its gap or used a slack."""
@@ -223,10 +249,8 @@ class IspOperator(_StepOperator):
         self.isp_run = isp_run
         self.from_period = from_period
 
-    def execute(self, context: Context) -> int:
-        """Publish the run that was chosen."""
+    def _settle_options(self, context: Context) -> None:
         self.isp_run = str(_chosen(self.isp_run, context))
-        return super().execute(context)
 
     def _already_done(self, job: Job) -> int | None:
         return super()._already_done(job) if self.isp_run in ("isp1", "keep") else None

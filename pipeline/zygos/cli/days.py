@@ -42,7 +42,7 @@ def run_days(
         conf["inputs"] = [str(folder) for folder in inputs]
     failures, stop = {}, threading.Event()
     with database() as url, ThreadPoolExecutor(jobs or solver_slots()) as pool:
-        runners = Runners(url)
+        runners = Runners(url, has_spare_core=len(days) == 1 and (jobs or solver_slots()) > 1)
         runs = [DayRun(runners, dag_id, day, conf, stop, labelled=len(days) > 1) for day in days]
         futures = {pool.submit(run.execute, before): run for before, run in zip([None, *runs], runs, strict=False)}
         try:

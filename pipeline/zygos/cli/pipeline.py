@@ -21,7 +21,7 @@ def demo(day: date, settings_file: Path | None) -> None:
     from zygos.settings import find_settings
 
     click.echo(f"Demo: {day} is a generated day. Every input is modelled.")
-    run_days("zygos_demo", [day], [], find_settings(settings_file, []), 1, {})
+    run_days("zygos_demo", [day], [], find_settings(settings_file, []), None, {})
 
 
 @click.command()

@@ -7,7 +7,7 @@ of importing Airflow again. The steps and Great Expectations are imported meanwh
 import gc
 import os
 import sys
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from multiprocessing.connection import Connection
 from pathlib import Path
 
@@ -23,13 +23,16 @@ def main() -> None:
     if CAN_FORK:
         fork_from("zygos.runtime.preload")
     dags = prepare()
+    from zygos.store.apart import working_ahead  # It brings pandas, which the other core need not wait for.
+
     gc.freeze()  # What is here by now stays, and no collection need go over it.
     with suppress(EOFError):
         while True:
-            dag_id, conf, logical_date, log = orders.recv()
+            dag_id, conf, logical_date, log, has_spare_core = orders.recv()
             _write_to(log)
-            # The dispatch day is a parameter. A run without a logical date would clear the tasks of all earlier runs.
-            run = dags[dag_id].test(logical_date=logical_date, run_conf=conf)
+            with working_ahead() if has_spare_core else nullcontext():
+                # The dispatch day is a parameter. A run without a logical date would clear all earlier runs' tasks.
+                run = dags[dag_id].test(logical_date=logical_date, run_conf=conf)
             for stream in (sys.stdout, sys.stderr):
                 stream.flush()
             orders.send(run.state == "success")

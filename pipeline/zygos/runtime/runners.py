@@ -25,15 +25,16 @@ _ENDING_S = 10.0
 class Runners:
     """As many processes as there are runs at once. Where util-linux is installed, each dies with its first thread."""
 
-    def __init__(self, database_url: str) -> None:
-        self.database_url = database_url
+    def __init__(self, database_url: str, *, has_spare_core: bool = False) -> None:
+        """With a spare core, a run's nodal prices are solved beside its ISP."""
+        self.database_url, self._has_spare_core = database_url, has_spare_core
         self._idle: SimpleQueue[_Runner] = SimpleQueue()
 
     def run(self, dag_id: str, conf: Mapping[str, object], log: Path, meanwhile: Callable[[], None]) -> bool:
         """Whether the DAG run succeeded. `meanwhile` is called a few times a second."""
         began, runner, succeeded = datetime.now(UTC), self._take_idle() or _Runner(self.database_url, log), False
         try:
-            succeeded = runner.run((dag_id, dict(conf), began, log), meanwhile)
+            succeeded = runner.run((dag_id, dict(conf), began, log, self._has_spare_core), meanwhile)
         except BaseException:
             # HiGHS does not return to Python for a signal. Nothing is lost: a step's transaction rolls back.
             runner.end(0.0)

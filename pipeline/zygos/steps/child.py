@@ -72,6 +72,10 @@ class Child(Generic[T]):
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.end()
+
+    def end(self) -> None:
+        """Kill it, if it is still at work."""
         self._ending.close()
 
     def outcome(self, limit_s: float | None = None) -> T | BaseException:

@@ -35,6 +35,7 @@ def test_a_backfill_waits_for_the_day_before_resumes_skips_and_equals_the_day_ru
     assert in_one_process.count("unchanged, so skipped") == 2
     logs = [Path(name).read_text() for name in re.findall(r"Airflow's log: (.*)", in_one_process)]
     assert [set(re.findall(r"([\d-]+) is unchanged", log)) for log in logs] == [{str(day)} for day in DAYS]
+    assert [log.count("Filling up the DagBag") for log in logs] == [2, 1]  # Only a new process registers the DAGs.
 
     query(url, "UPDATE zygos_airflow.dag_run SET end_date = end_date - interval '91 days'")
     query(url, "UPDATE zygos_airflow.dag_run SET run_type = 'scheduled' WHERE id IN (3, 4)")
