@@ -51,6 +51,8 @@ class Matrix:
         weights, self.variables, constants = coefficients_of(
             [*(objective.expr for objective in objectives), *(body for _, body, _ in sides)]
         )
+        if any(each.fixed for each in self.variables) or not all(each.is_minimizing() for each in objectives):
+            raise ValueError("a model may only minimise, and fixes a variable by its bounds")
         first_row = len(objectives)
         self.objectives = {
             id(objective): Linear(costs, float(offset))

@@ -1,6 +1,7 @@
 import pyomo.environ as pyo
 import pytest
 
+from tests.support.fleet import fleet
 from zygos_models.solver import Problem, SolverOptions, problem, search
 
 
@@ -30,3 +31,10 @@ def test_a_relaxation_for_other_weights_gives_a_solve_no_bound(monkeypatch):
     both = Problem(model, timelines=[[model.on[0]], [model.on[1]]])
     assert both.relax(SolverOptions(), [(model.other, 10.0)], [model.cost]) == [2]
     assert both.solve(SolverOptions(), [(model.cost, 1.0)]).objective == 1
+
+
+@pytest.mark.parametrize("change", [lambda m: m.mw[0, 0].fix(0), lambda m: m.cost.set_sense(pyo.maximize)])
+def test_what_the_matrix_could_not_honour_is_refused(change):
+    change(model := fleet(0))
+    with pytest.raises(ValueError, match="may only minimise"):
+        Problem(model)
