@@ -45,15 +45,15 @@ class GivingWay:
 
     def _levels_of_the_relaxation(self) -> set[str]:
         """A slack may be there only because an offer is dearer. So any that calls contracted units is tested too."""
-        problem, gave_way, options = self._isp.problem, self._isp.model.gave_way, self._solves.options()
-        amounts_mwh = problem.relax(options, self._isp.elastic(), (gave_way[level] for level in LEVELS))
+        problem, gave_way = self._isp.problem, self._isp.model.gave_way
+        amounts_mwh = problem.relax(self._solves.options(), self._isp.elastic(), (gave_way[level] for level in LEVELS))
         relaxed_mwh = dict(zip(LEVELS, amounts_mwh, strict=True))
         levels = {level for level, mwh in relaxed_mwh.items() if mwh > DUST_MWH}
         if levels.isdisjoint(CALLS_CONTRACTED):
             return levels
         no_more_surplus = (gave_way["surplus"], relaxed_mwh["surplus"] + DUST_MWH)
         without_them = [no_more_surplus, *((gave_way[level], 0.0) for level in CALLS_CONTRACTED)]
-        return levels if problem.relaxation_rules_out(without_them, options) else levels.difference(CALLS_CONTRACTED)
+        return levels if self._solves.rules_out(self._isp, without_them) else levels.difference(CALLS_CONTRACTED)
 
     def _lessen(self, level: str) -> None:
         """Where the search ends without a proof, each entity in turn is still asked for all that it can do alone."""
@@ -83,5 +83,5 @@ class GivingWay:
             self._solves.minimise(isp, isp.elastic(above_all=level), NODES)
             self._changed_singly = False
         if level not in self.unavoidable and self.gave_way(level) and self._solves.has_time():
-            isp.problem.solve_within([(isp.model.gave_way[level], 0.0)], self._solves.options(NODES), isp.elastic())
+            self._solves.search_within(isp, [(isp.model.gave_way[level], 0.0)])
         return False

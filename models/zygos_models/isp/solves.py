@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from zygos_models.isp.model import IspModel
 from zygos_models.isp.settings import IspSettings
 from zygos_models.solver import SolverOptions, SolverReport, Weights
+from zygos_models.solver.problem import Limits
 
 NODES = 200
 """For the solves that only settle what gives way. Nodes and not seconds, so that the result repeats."""
@@ -26,8 +27,11 @@ class Solves:
 
     def has_time(self) -> bool:
         """Whether there is time for a further solve. If there is none, the run has timed out."""
+        return not self._look_at_the_clock()
+
+    def _look_at_the_clock(self) -> bool:
         self.timed_out |= (is_up := self.seconds >= self._settings.time_limit_s)
-        return not is_up
+        return is_up
 
     def options(self, max_nodes: int | None = None) -> SolverOptions:
         """What gives way is minimised exactly, where the node limit allows."""
@@ -42,3 +46,14 @@ class Solves:
         report = isp.problem.solve(self.options(max_nodes), weights, unless_positive)
         self.timed_out |= report.status == "time_limit"
         return report
+
+    def rules_out(self, isp: IspModel, limits: Limits) -> bool:
+        """`Problem.relaxation_rules_out`, in the time that is left."""
+        is_ruled_out = isp.problem.relaxation_rules_out(limits, self.options())
+        self._look_at_the_clock()
+        return is_ruled_out
+
+    def search_within(self, isp: IspModel, limits: Limits) -> None:
+        """`Problem.solve_within`, briefly and in the time that is left."""
+        isp.problem.solve_within(limits, self.options(NODES), isp.elastic())
+        self._look_at_the_clock()
