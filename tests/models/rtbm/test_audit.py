@@ -32,7 +32,7 @@ def breached(day, table, where, **cells):
     result = cleared(day)
     rows = getattr(result, table).copy()
     for name, value in cells.items():
-        rows.loc[rows.eval(where), name] = value
+        rows.loc[rows.eval(where, engine="python"), name] = value
     return {breach.constraint for breach in audit(day, RtbmSettings(), replace(result, **{table: rows}))}
 
 
