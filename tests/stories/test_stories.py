@@ -23,7 +23,7 @@ def test_a_ring_with_a_battery_and_a_trip(sound):
     assert breaches(*sound) == {}
 
 
-@pytest.mark.parametrize("seed", [A_BATTERY_WHOSE_MINIMA_CONTRADICT, MINIMUM_AWARDS_BESIDE_A_SURPLUS])
+@pytest.mark.parametrize("seed", [4, A_BATTERY_WHOSE_MINIMA_CONTRADICT, MINIMUM_AWARDS_BESIDE_A_SURPLUS])
 def test_the_invariants_hold(seed):
     story = draw(seed)
     assert breaches(story, run(story)) == {}
