@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -94,5 +95,6 @@ def copy_out(cursor: Cursor, table: Table, run_ids: Sequence[int]) -> pd.DataFra
         ),
     ).to_pandas()
     for name in (column.name for column in table.stored_columns if column.type == "decimal"):
-        frame[name] = frame[name].map({digits: Decimal(digits) for digits in frame[name].dropna().unique()})
+        positions, distinct = pd.factorize(frame[name])
+        frame[name] = np.array([*map(Decimal, distinct.tolist()), np.nan], dtype=object)[positions]
     return in_order(table, conform(table, frame))
