@@ -45,7 +45,7 @@ def whole_day(
     click.echo(f"Running {day}{f' to {to}' * (len(days) > 1)} in memory.", err=True)
     from zygos.api.days import DAILY_TABLES, run_days
     from zygos.cli.summary import print_summary, step_line
-    from zygos.present.folder import add_day, drafting, written_tables
+    from zygos.present.folder import adding_days, drafting, written_tables
 
     def progress(record: Record) -> None:
         click.echo(f"  {record.day}" * (len(days) > 1) + step_line(record), err=True)
@@ -55,10 +55,9 @@ def whole_day(
         request = replace(
             request, results=written_tables(out, (name for name in DAILY_TABLES if name.startswith("isp_")))
         )
-    with drafting(out) as draft:
-        for results in run_days(
-            request, days[0], days[-1], isp_run, from_period, progress, two_cores=solver_slots() > 1
-        ):
-            add_day(draft, results, DAILY_TABLES, days)
+    two_cores = solver_slots() > 1
+    with drafting(out) as draft, adding_days(draft, DAILY_TABLES, days, two_cores=two_cores) as add_day:
+        for results in run_days(request, days[0], days[-1], isp_run, from_period, progress, two_cores=two_cores):
+            add_day(results)
             print_summary(results)
     click.echo(f"\nWrote {len(DAILY_TABLES)} tables to {out}. See it all in {out / f'report-{day}.html'}.")

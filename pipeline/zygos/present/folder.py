@@ -3,15 +3,17 @@
 import shutil
 import signal
 import tempfile
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
 from zygos.present.pages.daily import report_page
 from zygos.present.pages.navigation import in_a_folder
+from zygos.steps.child import CAN_FORK, Child
 from zygos.steps.records import DayResults
 from zygos.tables import RESULT_TABLES
 from zygos.tables.csv import read_csv, write_csv
@@ -30,6 +32,33 @@ def add_day(draft: Path, results: DayResults, names: Iterable[str], days: Contai
             write_csv(results.tables[name], stream, header=stream.tell() == 0)
     page = report_page(results, links=in_a_folder(results.day, days))
     (draft / f"report-{results.day}.html").write_text(page, encoding="utf-8")
+
+
+@contextmanager
+def adding_days(
+    draft: Path, names: Sequence[str], days: Container[date], *, two_cores: bool
+) -> Iterator[Callable[[DayResults], None]]:
+    """Yields an `add_day`. With `two_cores`, that returns at once, and the day is written while the next one runs."""
+    writing: list[Child[None]] = []
+
+    def wait() -> None:
+        while writing:
+            with writing.pop() as child:
+                child.result()
+
+    def add(results: DayResults) -> None:
+        wait()
+        if two_cores and CAN_FORK:
+            writing.append(Child(partial(add_day, draft, results, names, days)))
+        else:
+            add_day(draft, results, names, days)
+
+    try:
+        yield add
+        wait()
+    finally:
+        for child in writing:
+            child.end()
 
 
 def written_tables(folder: Path, names: Iterable[str]) -> dict[str, pd.DataFrame]:
