@@ -30,7 +30,8 @@ def started_from(prices: Array, matrix: Matrix, shared: Indices, parts: Parts, *
     priced, count = _with_prices_in_costs(prices, matrix, shared), len(matrix.low)
     costs = priced.objective.costs
     parts.best_plans(costs[:count])
-    columns = np.where((costs < 0) | np.isinf(priced.low), _Status.kUpper, _Status.kLower)
+    columns = np.full(len(costs), _Status.kLower)
+    columns[(costs < 0) | np.isinf(priced.low)] = _Status.kUpper
     rows = np.full(len(matrix.row_low) + len(matrix.held), _Status.kBasic)
     for lp in parts.lps:
         own = lp.solver.getBasis()
