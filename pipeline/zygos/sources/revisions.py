@@ -12,7 +12,7 @@ from zygos.sources.gather import REACH_BACK, rows_for
 from zygos.sources.ipto.workbooks import day_of_download
 from zygos.sources.mapping import for_day
 from zygos.sources.mapping.quarters import OF_UNITS
-from zygos.sources.users.offers import OFFER_TABLES, offer_key
+from zygos.sources.users.offers import OFFER_TABLES, offer_keys
 from zygos_models import calendar
 
 ALWAYS = date(1900, 1, 1), date(9000, 1, 1)
@@ -56,11 +56,8 @@ def days_reached(files: Sequence[SourceFile], *, as_fallback: bool = True) -> tu
 
 
 def offers_in(files: Sequence[SourceFile]) -> set[str]:
-    """The `offer_key` of each unit's offers in these files."""
-    tables = [(table.name, rows) for file in files for table, rows in file.tables if table.name in OFFER_TABLES]
-    return {
-        offer_key(name, unit) for name, rows in tables if "entity" in rows for unit in rows["entity"].dropna().unique()
-    }
+    """The `offer_keys` of these files."""
+    return offer_keys((table.name, rows) for file in files for table, rows in file.tables)
 
 
 def days_by_name(name: str) -> tuple[date, date] | None:

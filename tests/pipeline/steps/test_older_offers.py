@@ -55,3 +55,19 @@ def test_a_rejected_capacity_offer_reaches_past_other_rejected_ones(site):
         change(site, day, "capacity", lambda line: line.replace(",0,40,", ",5,40,"))
     tables, _ = ingested(site)
     assert tables["capacity_offers"]["price_eur_per_mw_h"].tolist() == [100 - 9]
+
+
+def test_a_file_s_corrected_offer_comes_before_the_stored_copy_of_it(tmp_path):
+    first, second, third = DAYS[:3]
+    write_days(tmp_path, [first, second, third])
+    for day in (second, third):
+        change(tmp_path, day, "energy", lambda line: "" if ",GAS," in line else line)
+    settings, offers = Settings(), tmp_path / "energy_offers.csv"
+    (before := DayInMemory(second)).ingest(Inputs([[tmp_path]], settings.files), settings)
+    corrected = offers.read_text().replace(",90\n", ",95\n")
+    of_a_later_day = next(line for line in corrected.splitlines() if ",GAS," in line).replace(str(first), str(LAST))
+    offers.write_text(f"{corrected}{of_a_later_day}\n")  # That keeps the file open.
+    (memory := DayInMemory(third, before))._index.clear()
+    memory.ingest(Inputs([[tmp_path]], settings.files), settings)
+    prices = set(memory.results.tables["energy_offers"].query("entity == 'GAS'")["price_eur_per_mwh"])
+    assert 95 in prices and 90 not in prices

@@ -1,6 +1,6 @@
 """Choosing each entity's offer for each period: the latest valid one. Every fallback is recorded."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -75,23 +75,28 @@ def choose_offers(
     return chosen | {"offer_replacements": combine(INPUT_TABLES["offer_replacements"], [pd.DataFrame(replacements)])}
 
 
-def offer_key(table: str, unit: str) -> str:
-    """A name for one unit's offers in one of the two tables."""
+def offer_keys(tables: Iterable[tuple[str, pd.DataFrame]]) -> set[str]:
+    """A name for each unit's offers in each of the two tables, among these named tables."""
+    offers = [(name, rows["entity"]) for name, rows in tables if name in OFFER_TABLES and "entity" in rows]
+    return {_key(name, unit) for name, units in offers for unit in units.dropna().unique()}
+
+
+def _key(table: str, unit: str) -> str:
     return f"{table} {unit}"
 
 
 def open_to_offers_before(
     since: date, tables: Tables, day: date, limits: PriceLimits, enforced: RulesInForce | None = None
 ) -> set[str]:
-    """The `offer_key` of all for which an offer from before `since` could yet be chosen, as no later one is valid."""
+    """The `offer_keys` of all for which an offer from before `since` could yet be chosen, as no later one is valid."""
     entities = _entities_by_unit(tables, day)
     settled, unsettled = set[str](), set[str]()
     for name, (market, price) in OFFER_TABLES.items():
         rows = tables[name][_can_be_judged(name, tables[name], day, entities)]
         for (unit, _), offers in _submissions(rows, market, price, entities, limits, enforced).items():
             for _, offer, _ in _choices(offers, day, required=market == "direction"):
-                (settled if offer and offer.day >= since else unsettled).add(offer_key(name, unit))
-    return unsettled | ({offer_key("energy_offers", unit) for unit in entities} - settled)
+                (settled if offer and offer.day >= since else unsettled).add(_key(name, unit))
+    return unsettled | ({_key("energy_offers", unit) for unit in entities} - settled)
 
 
 def _entities_by_unit(tables: Tables, day: date) -> dict[str, Entity]:

@@ -18,7 +18,7 @@ from zygos.sources.gather import Gathered, for_dispatch_day
 from zygos.sources.inputs import Unopened
 from zygos.sources.mapping import map_published
 from zygos.sources.research.feeders import whole_grid
-from zygos.sources.users.offers import choose_offers, open_to_offers_before
+from zygos.sources.users.offers import OFFER_TABLES, choose_offers, offer_keys, open_to_offers_before
 from zygos.steps.contract import Given, Outcome
 from zygos.steps.ingest.day_before import with_closing_state, with_earlier_offers
 from zygos.tables import INPUT_TABLES
@@ -109,12 +109,11 @@ def _ingest(
             tables["system"] = combine(INPUT_TABLES["system"], [tables["system"], bought])
             notes.append("no file has the load forecast, so what the load bought in the day-ahead market stands in")
         offer_rules = day, limits_on(day, settings.offer_limits), settings.enforced_on(day)
-        if (
-            unopened
-            and (shut := unopened.offers)
-            and shut & open_to_offers_before(unopened.since, tables, *offer_rules)
-        ):
-            raise _OlderOffersNeeded
+        if unopened and unopened.offers:
+            # A stored day's offers count only if no file has that day, which a shut one may.
+            fallbacks = unopened.offers | offer_keys((name, earlier[name]) for name in OFFER_TABLES)
+            if fallbacks & open_to_offers_before(unopened.since, tables, *offer_rules):
+                raise _OlderOffersNeeded
         tables["initial_conditions"] = with_closing_state(tables, earlier, day, settings)
         tables |= with_earlier_offers(tables, earlier)
         tables |= choose_offers(tables, *offer_rules)
