@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from airflow.sdk.exceptions import AirflowSkipException
 
-from zygos.steps.day import DAILY_STEPS, PROVIDER_STEPS, STEPS
+from zygos.steps.day import DAILY_STEPS, PROVIDER_STEPS
 from zygos_operators import site
 from zygos_operators.base import DayOperator, retrying_only_passing_faults
 from zygos_operators.days import logical_date
@@ -64,19 +64,19 @@ class _StepOperator(DayOperator):
         self._leave_caveats(job, context)
         return run_id
 
+    @property
+    def _solves(self) -> bool:
+        return self.step in DAILY_STEPS and DAILY_STEPS[self.step].solves
+
     def _begin_those_beside(self, context: Context, job: Job) -> None:
         """Where the tasks run in turn but a core is free: start each other solve that waits for the same tasks."""
-        from zygos.store.apart import begin_ahead, may_begin_ahead
+        from zygos.store.apart import begin_ahead, claim
 
-        if not (may_begin_ahead(self.step) and self.step in STEPS and STEPS[self.step].solves):
+        if not (self._solves and claim(self.step)):
             return
-        for task in self.dag.tasks:
-            if (
-                isinstance(task, _StepOperator)
-                and task.task_id != self.task_id
-                and task.upstream_task_ids == self.upstream_task_ids
-                and may_begin_ahead(task.step)
-            ):
+        beside = (task for task in self.dag.tasks if task.upstream_task_ids == self.upstream_task_ids)
+        for task in beside:
+            if isinstance(task, _StepOperator) and task._solves and claim(task.step):
                 other = task.prepare_for_execution()
                 other.render_template_fields(context)
                 other._settle_options(context)
@@ -90,8 +90,7 @@ class _StepOperator(DayOperator):
         """For the notes of the task and its run, if the step's solve stopped short of its gap or used a slack."""
         from zygos.present.standing import caveats_of
 
-        solves = self.step in DAILY_STEPS and DAILY_STEPS[self.step].solves
-        if solves and (caveats := caveats_of(job.database_url, job.day, self.step)):
+        if self._solves and (caveats := caveats_of(job.database_url, job.day, self.step)):
             self.log.warning("%s", caveats)
             context["ti"].xcom_push(CAVEATS, caveats)
 

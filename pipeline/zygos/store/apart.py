@@ -19,7 +19,7 @@ from zygos.store.steps import run_step
 
 
 class _Ahead:
-    """Within `working_ahead`: the steps that have begun, each with its child until its own task takes that over."""
+    """Within `working_ahead`: the steps that are claimed, each with any child that its own task has yet to take."""
 
     children: ClassVar[dict[str, Child[int] | None] | None] = None
 
@@ -27,7 +27,8 @@ class _Ahead:
 @contextmanager
 def working_ahead() -> Iterator[None]:
     """For one DAG run in this process, a task may `begin_ahead` another's step. Any that is left over is ended."""
-    _Ahead.children = children = {}
+    children: dict[str, Child[int] | None] = {}
+    _Ahead.children = children
     try:
         yield
     finally:
@@ -36,13 +37,16 @@ def working_ahead() -> Iterator[None]:
             child.end()
 
 
-def may_begin_ahead(name: str) -> bool:
-    """Only within `working_ahead`, and only once."""
-    return CAN_FORK and _Ahead.children is not None and name not in _Ahead.children
+def claim(name: str) -> bool:
+    """True within `working_ahead`, the first time that any task asks for this step."""
+    if not CAN_FORK or _Ahead.children is None or name in _Ahead.children:
+        return False
+    _Ahead.children[name] = None
+    return True
 
 
 def begin_ahead(job: Job, name: str, **options: object) -> None:
-    """Start a step now, if it `may_begin_ahead`. Its `run_apart` then only waits for it."""
+    """Start a step now, after a `claim` to it. Its `run_apart` then only waits for it."""
     assert _Ahead.children is not None
     _Ahead.children[name] = _child(job, name, **options)
 
@@ -57,8 +61,8 @@ def run_apart(job: Job, name: str, *, limit_s: float | None = None, **options: o
     if not CAN_FORK:
         return run_step(job, name, **options)
     ahead = None
-    if _Ahead.children is not None:
-        ahead, _Ahead.children[name] = _Ahead.children.get(name), None
+    if _Ahead.children and is_ahead(name):
+        ahead, _Ahead.children[name] = _Ahead.children[name], None
     try:
         with ahead or _child(job, name, **options) as child:
             outcome = child.outcome(limit_s)

@@ -19,7 +19,7 @@ from zygos.present.status import status
 from zygos.steps import modelling
 from zygos.steps.child import Ended
 from zygos.steps.records import OrderError
-from zygos.store.apart import begin_ahead, may_begin_ahead, run_apart, working_ahead
+from zygos.store.apart import begin_ahead, claim, run_apart, working_ahead
 from zygos.store.database import connect
 from zygos_models.errors import InputError
 from zygos_operators.failures import record_failure
@@ -114,12 +114,13 @@ def test_a_day_whose_first_task_never_started_does_not_look_done(job, monkeypatc
 def test_a_step_that_was_begun_ahead_runs_once_and_its_failure_reaches_its_own_task(job, monkeypatch):
     runs = "SELECT count(*) FROM zygos.run WHERE step = 'model_inputs' AND state <> 'running'"
     [(before,)] = query(job.database_url, runs)
-    assert not may_begin_ahead("model_inputs")
+    assert not claim("model_inputs")
     with working_ahead():
+        assert claim("model_inputs")
         begin_ahead(job, "model_inputs")
         until(lambda: query(job.database_url, runs) == [(before + 1,)], every=0.05)
         assert run_apart(job, "model_inputs") == query(job.database_url, "SELECT max(id) FROM zygos.run")[0][0]
-        assert query(job.database_url, runs) == [(before + 1,)] and not may_begin_ahead("model_inputs")
+        assert query(job.database_url, runs) == [(before + 1,)] and not claim("model_inputs")
     with working_ahead():
         begin_ahead(job, "rtbm")
         with pytest.raises(OrderError):
