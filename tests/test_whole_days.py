@@ -20,6 +20,7 @@ from zygos.api.days import DAILY_TABLES
 from zygos.reference.complete import BEFORE_DISPATCH, modelled_rows
 from zygos.reference.site import with_reference_site
 from zygos.runtime.postgres import database
+from zygos.runtime.process import solver_slots
 from zygos.settings.files import FileOptions
 from zygos.sources.gather import for_dispatch_day
 from zygos.sources.inputs import Inputs
@@ -119,6 +120,9 @@ def test_a_day_of_ipto_s_files_through_airflow_and_in_memory(tmp_path, sample_da
                 each.drop(columns="record", errors="ignore") for each in (rows, api.export(name, "2022-01-19"))
             )
             assert as_csv(ours) == as_csv(theirs), name
+        solves = api.export("run", "2022-01-19").query("step in ('isp', 'dlmp')")
+    assert len(solves) == 2
+    assert (solves["started"].max() < solves["finished"].min()) == (solver_slots() > 1)
 
     def sheet(name):
         return pd.read_excel(next(folder.glob(f"*/20220119_{name}_*")), header=None, engine="openpyxl")
