@@ -8,7 +8,6 @@ Whatever the prices, what the units' best plans cost at them, plus what the rows
 """
 
 from collections.abc import Callable, Iterator
-from copy import copy
 
 from zygos_models.market import Array
 from zygos_models.solver.master import Master
@@ -25,12 +24,11 @@ _DUST = 1e-6
 class Decomposition:
     """The best `prices` of the shared rows so far, and the `bound` that they prove.
 
-    Held objectives are left out. It raises `InfeasibleError` or `SolverError` if a unit has no best plan.
+    No objective may be held. It raises `InfeasibleError` or `SolverError` if a unit has no best plan.
     """
 
     def __init__(self, matrix: Matrix, shared: Indices, has_time: Callable[[], bool]) -> None:
-        matrix = copy(matrix)
-        matrix.held = {}
+        assert not matrix.held
         self.parts, self._has_time = Parts(matrix, shared), has_time
         self._master = Master(matrix, shared, self.parts)
         self._box = PriceBox(len(shared), matrix.objective.costs[~matrix.integer])

@@ -42,12 +42,16 @@ class Relaxation(NamedTuple):
 
 
 def relax(matrix: Matrix, shared: Indices, options: SolverOptions, left_s: Callable[[], float]) -> Relaxation:
-    """`shared` are the rows that tie the units together. Without them, the simplex method starts from nothing."""
+    """`shared` are the rows that tie the units together. Without them, the simplex method starts from nothing.
+
+    So it does where an objective is held. The prices would leave that out, and a start would forgo HiGHS's presolve,
+    which shows at once what an infeasible LP would take a minute to.
+    """
     solver = None
-    if len(shared) and len(matrix.row_low) >= _WORTH_A_START:
+    if len(shared) and len(matrix.row_low) >= _WORTH_A_START and not matrix.held:
         with suppress(InfeasibleError, SolverError):  # The whole LP will say what is wrong.
             by_unit = Decomposition(matrix, shared, lambda: left_s() > 0)
-            if len(by_unit.parts.lps) < _UNITS_PER_SHARED_ROW * len(shared) or matrix.held:
+            if len(by_unit.parts.lps) < _UNITS_PER_SHARED_ROW * len(shared):
                 by_unit.approach()
             elif (mixture := by_unit.solution_within(_INEXACT_BY * options.gap)) is not None:
                 return Relaxation(_Status.kOptimal, mixture, by_unit.bound)

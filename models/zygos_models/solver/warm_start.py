@@ -32,7 +32,7 @@ def started_from(prices: Array, matrix: Matrix, shared: Indices, parts: Parts, *
     parts.best_plans(costs[:count])
     columns = np.full(len(costs), _Status.kLower)
     columns[(costs < 0) | np.isinf(priced.low)] = _Status.kUpper
-    rows = np.full(len(matrix.row_low) + len(matrix.held), _Status.kBasic)
+    rows = np.full(len(matrix.row_low), _Status.kBasic)
     for lp in parts.lps:
         own = lp.solver.getBasis()
         columns[lp.columns], rows[lp.rows] = own.col_status, own.row_status

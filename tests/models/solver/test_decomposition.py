@@ -1,4 +1,3 @@
-import pyomo.environ as pyo
 import pytest
 
 from tests.support.fleet import compiled, fleet, optimum
@@ -32,15 +31,3 @@ def test_any_prices_lead_to_the_same_optimum_and_near_ones_in_few_iterations(see
         assert solver.getInfo().objective_function_value == pytest.approx(optimum(matrix, relaxed=True))
         iterations.append(solver.getInfo().simplex_iteration_count)
     assert 2 * iterations[0] < iterations[1]
-
-
-def test_held_objectives_stay_out_of_the_parts_whether_they_have_no_columns_or_the_first_one():
-    model = fleet(0)
-    model.nothing, model.first = pyo.Objective(expr=0.0), pyo.Objective(expr=model.mw[0, 0])
-    matrix, shared = compiled(model)
-    matrix.held = {id(model.nothing): 0.0, id(model.first): 0.0}
-    by_unit = Decomposition(matrix, shared, lambda: True)
-    by_unit.approach()
-    solver = started_from(by_unit.prices, matrix, shared, by_unit.parts)
-    solver.run()
-    assert solver.getInfo().objective_function_value == pytest.approx(optimum(matrix, relaxed=True))
