@@ -15,8 +15,8 @@ from zygos_models.solver.matrix import Indices, Matrix
 from zygos_models.solver.warm_start import started_from
 
 _Status = highspy.HighsModelStatus
-_WORTH_A_START = 20_000
-"""Rows. A smaller LP is solved before the prices for its start would be found."""
+_WORTH_A_START = 200_000
+"""Coefficients. A smaller LP is solved before the prices for its start would be found."""
 _UNITS_PER_SHARED_ROW = 3
 """With as many, few are at the margin, and a mixture of their plans is good sooner than the simplex method ends."""
 _INEXACT_BY = 0.25
@@ -48,7 +48,7 @@ def relax(matrix: Matrix, shared: Indices, options: SolverOptions, left_s: Calla
     which shows at once what an infeasible LP would take a minute to.
     """
     solver = None
-    if len(shared) and len(matrix.row_low) >= _WORTH_A_START and not matrix.held:
+    if len(shared) and matrix.coefficients.nnz >= _WORTH_A_START and not matrix.held:
         with suppress(InfeasibleError, SolverError):  # The whole LP will say what is wrong.
             by_unit = Decomposition(matrix, shared, lambda: left_s() > 0)
             if len(by_unit.parts.lps) < _UNITS_PER_SHARED_ROW * len(shared):
