@@ -14,7 +14,7 @@ from pathlib import Path
 from benchmarks.measure import ZYGOS, measured
 from tests.support.site import DAY, write_days, write_site
 
-REAL_DAY, REAL_WEEK = "2022-01-20", ("2022-01-17", "2022-01-23")
+REAL_DAY = "2022-01-20"
 SMALL_DAYS = 30
 
 
@@ -36,12 +36,9 @@ def main(data: Path, other: Path | None, scratch: Path) -> None:
         on_files = measured(ZYGOS, "day", folder, "--day", day, "--out", scratch / f"{name}-out")
         print(f"A {name} day, zygos day: {on_files.seconds:.1f} s, {on_files.peak_gb:.2f} GB", flush=True)
     month = [DAY + timedelta(days=n) for n in range(SMALL_DAYS)]
-    for name, folder, first, last in (
-        (f"{SMALL_DAYS} small days", write_days(scratch / "month", month), month[0], month[-1]),
-        ("A real week", data / "admie", *REAL_WEEK),
-    ):
-        on_files = measured(ZYGOS, "day", folder, "--day", first, "--to", last, "--out", scratch / name)
-        print(f"{name}, zygos day: {on_files.seconds:.1f} s, {on_files.peak_gb:.2f} GB", flush=True)
+    site = write_days(scratch / "month", month)
+    on_files = measured(ZYGOS, "day", site, "--day", month[0], "--to", month[-1], "--out", scratch / "month-out")
+    print(f"{SMALL_DAYS} small days, zygos day: {on_files.seconds:.1f} s, {on_files.peak_gb:.2f} GB", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
-"""Thirty generated days of today's market on files, in one `zygos day`, with its memory after each day.
+"""Thirty generated days on files, in one `zygos day`, with its memory after each day.
 
-The site is the reference site, with 96 periods and batteries. Only a generated load forecast is given.
+The site is the reference site, under the rules of January 2022. Only a generated load forecast is given.
 
 Run, from the project's root and on Linux: .venv/bin/python -m benchmarks.month [DAYS]
 """
@@ -19,7 +19,7 @@ from benchmarks.measure import ZYGOS
 from zygos.reference.shapes import load_shape, wander
 from zygos_models import calendar
 
-FIRST = date(2025, 11, 1)
+FIRST = date(2022, 1, 1)
 PEAK_MW = 7_000
 
 
