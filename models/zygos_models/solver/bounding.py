@@ -54,7 +54,7 @@ def raised_bound(
     info = solver.getInfo()
     if solver.getModelStatus() not in _HAS_A_BOUND or not rest.integer.any():
         return best
-    bound = max(best.bound, if_changed[fixed].min(initial=info.mip_dual_bound))
+    bound = max(best.bound, float(if_changed[fixed].min(initial=info.mip_dual_bound)))
     if info.primal_solution_status != highspy.kSolutionStatusFeasible or info.objective_function_value >= objective:
         return Bounded(bound, best.solution)
     found[columns] = solver.getSolution().col_value

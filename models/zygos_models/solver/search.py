@@ -43,6 +43,8 @@ _NEXT_TO_NOTHING = 0.01
 """Of the distance from the first solution to the bound."""
 _LEAST_GAIN = 0.12
 """Of what the bound still lacks, for another two rounds of cuts to be worth their time."""
+_FAR_NEARER = 0.5
+"""Of the gap, for cuts to interrupt a round of neighbourhoods."""
 LEAN: dict[str, Any] = {
     **{f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", "rins", "rens", "root_reduced_cost")},
     **{
@@ -204,16 +206,17 @@ class Search:
             for opened in neighbourhoods.wider(timelines, relaxed, rng):
                 if self._unfinished():
                     self._try(timelines[~opened(self.solution)], self.solution)
+                    self._cut_at_the_root(if_nearer_by=_FAR_NEARER)
         if self._unfinished():
             self._raise_bound(0.0, 10 * _NODES_PER_NEIGHBOURHOOD)
 
     def _unfinished(self) -> bool:
         return not self._proven() and self._left_s() > 0
 
-    def _cut_at_the_root(self) -> None:
-        """Again only if a better solution has since brought the proof a good deal nearer."""
+    def _cut_at_the_root(self, if_nearer_by: float = _LEAST_GAIN) -> None:
+        """Again only if a better solution has since brought the proof nearer by that share."""
         lacked = self._objective_when_cut - self._bound
-        if self._unfinished() and self._objective - self._bound < (1 - _LEAST_GAIN) * lacked:
+        if self._unfinished() and self._objective - self._bound < (1 - if_nearer_by) * lacked:
             self._raise_bound(_LEAST_GAIN, 1)
             self._objective_when_cut = self._objective
 
