@@ -150,7 +150,7 @@ class Search:
     def _mend(self, timelines: Indices, relaxed: Array, enough: Callable[[Array], bool]) -> Array:
         """Work on the first solution and its bound while the relaxation has a basis. Returns the latest relaxation."""
         assert self.solution is not None
-        if (tighter := self._tighten()) is not None and enough(relaxed := tighter):
+        if (tighter := self._tighten()) is not None and enough(relaxed := tighter) and enough(self.solution):
             return relaxed
         bears_it_out = self._unfinished() and self._dive(timelines)
         if tighter is not None and not enough(self.solution):
