@@ -13,7 +13,7 @@ from psycopg2.extensions import make_dsn, parse_dsn
 
 from zygos.present.saving import saving
 from zygos.runtime.home import full_disk
-from zygos.runtime.postgres import installed_binaries
+from zygos.runtime.postgres_programs import installed_binaries
 from zygos.store.database import DatabaseError, connect, libpq_url, open_connection, shares_sessions
 from zygos_models.errors import InputError
 

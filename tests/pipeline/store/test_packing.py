@@ -10,7 +10,7 @@ import pytest
 from tests.support.running import query
 from tests.support.site import DAY
 from zygos.runtime import backup
-from zygos.runtime.postgres import installed_binaries
+from zygos.runtime.postgres_programs import installed_binaries
 from zygos.store.bulk import copy_in, copy_out
 from zygos.store.database import DatabaseError, connect, open_connection
 from zygos.tables import TABLES
