@@ -12,6 +12,7 @@ from zygos.store.runs import Job
 def test_a_newer_server_is_backed_up_and_its_backup_restores_into_the_embedded_one(database_url, tmp_path, monkeypatch):
     newer = postgres.installed_binaries().parents[1] / "pginstall18" / "bin"
     monkeypatch.setattr(postgres, "installed_binaries", lambda: newer)
+    monkeypatch.setattr(postgres, "system_binaries", lambda: None)
     with postgres.embedded(tmp_path / "postgres") as url:
         assert query(url, "SHOW server_version")[0][0].startswith("18")
         job = accept(url, DAY, write_site(tmp_path / "site"))
