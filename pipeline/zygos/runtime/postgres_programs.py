@@ -32,7 +32,7 @@ def _folders_with_a_server() -> Iterator[Path]:
 
 
 def _major_version(folder: Path) -> int | None:
-    """Asked as the server would be started, which rules out a private folder, or a wrapper that needs the user's shell."""
+    """Asked as the server is started, which rules out a private folder, or a wrapper that needs the user's shell."""
     try:
         asked = subprocess.run(
             [folder / "postgres", "--version"], capture_output=True, check=True, timeout=_ANSWER_S, **as_server()
