@@ -161,7 +161,7 @@ class _Server:
         Under root that is `nobody`, who may be unable to walk to the folder. Starting in it and naming it through /proc
         needs no access to its parents.
         """
-        arguments = as_server() | {"cwd": data}
+        arguments: dict[str, Any] = as_server() | {"cwd": data}
         if os.geteuid() != 0:
             return str(data), arguments
         if data.stat().st_uid != arguments["user"]:  # New, or copied by root.
