@@ -8,10 +8,7 @@ from tests.support.site import DAY, write_days
 from zygos.settings.files import FileOptions
 from zygos.sources.inputs import Inputs
 from zygos.sources.text.document import Document
-
-
-class Index(dict):
-    days, remember = dict.get, dict.__setitem__
+from zygos.steps.memory import _DaysOfFiles as Index
 
 
 @pytest.fixture
