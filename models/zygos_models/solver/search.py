@@ -40,11 +40,17 @@ LARGE = 2_000
 _NODES_PER_NEIGHBOURHOOD = 50
 """Nodes and not seconds, so that the result does not depend on the machine's speed."""
 _NEXT_TO_NOTHING = 0.01
-"""Of the distance from the first solution to the bound."""
+"""Of the distance from a solution to the bound."""
 _LEAST_GAIN = 0.12
 """Of what the bound still lacks, for another two rounds of cuts to be worth their time."""
 _FAR_NEARER = 0.5
 """Of the gap, for cuts to interrupt a round of neighbourhoods."""
+_IN_VAIN = 2
+"""Neighbourhoods in a row that gain next to nothing, before the search turns to the bound."""
+_NEAR = 3
+"""Times the gap that is asked for. From further off, brief branching proves nothing."""
+_FEW_NODES = 10
+"""For that branching. Where it does not prove the gap, its time is lost."""
 LEAN: dict[str, Any] = {
     **{f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", "rins", "rens", "root_reduced_cost")},
     **{
@@ -71,7 +77,7 @@ class Search:
         self._objective, self._bound = math.inf if start is None else matrix.objective.at(start), -math.inf
         self._relaxation = Relaxation(_Status.kNotset)
         """It has its solver until a dive has used that."""
-        self._objective_when_cut = math.inf
+        self._objective_when_cut, self._has_branched = math.inf, False
         self._is_large = matrix.integer.sum() >= WORTH_A_HEURISTIC
         # HiGHS fixes its number of threads for the whole process at first use.
         highspy.Highs.resetGlobalScheduler(True)
@@ -185,7 +191,10 @@ class Search:
             return False
         if (dived := dive(solver, self._matrix, timelines, before)) is not None:
             self._try_afresh(timelines, dived)
-        return before - self._objective < _NEXT_TO_NOTHING * (before - self._bound)
+        return self._gained_next_to_nothing(before)
+
+    def _gained_next_to_nothing(self, objective_before: float) -> bool:
+        return objective_before - self._objective < _NEXT_TO_NOTHING * (objective_before - self._bound)
 
     def _try_afresh(self, timelines: Indices, relaxed: Array, **harder: Any) -> None:
         """Decide what a changed relaxation leaves open, whatever the best solution says."""
@@ -199,14 +208,18 @@ class Search:
     def _improve(self, timelines: Indices, relaxed: Array) -> None:
         """Until the gap is proved, or a whole round of neighbourhoods closes less than a tenth of it."""
         assert self.solution is not None
-        rng, before = np.random.default_rng(0), math.inf
+        rng, before, in_vain = np.random.default_rng(0), math.inf, 0
         self._cut_at_the_root()
         while self._unfinished() and (gap := self._objective - self._bound) < 0.9 * before:
             before = gap
             for opened in neighbourhoods.wider(timelines, relaxed, rng):
                 if self._unfinished():
+                    objective = self._objective
                     self._try(timelines[~opened(self.solution)], self.solution)
+                    in_vain = in_vain + 1 if self._gained_next_to_nothing(objective) else 0
                     self._cut_at_the_root(if_nearer_by=_FAR_NEARER)
+                    if in_vain == _IN_VAIN:
+                        self._branch_briefly()
         if self._unfinished():
             self._raise_bound(0.0, 10 * _NODES_PER_NEIGHBOURHOOD)
 
@@ -219,6 +232,12 @@ class Search:
         if self._unfinished() and self._objective - self._bound < (1 - if_nearer_by) * lacked:
             self._raise_bound(_LEAST_GAIN, 1)
             self._objective_when_cut = self._objective
+
+    def _branch_briefly(self) -> None:
+        """Once, where the proof is near. A solution that neighbourhoods cannot better may lack only its bound."""
+        if self._unfinished() and not self._has_branched and self._report("").gap < _NEAR * self._options.gap:
+            self._has_branched = True
+            self._raise_bound(0.0, _FEW_NODES)
 
     def _raise_bound(self, least_gain: float, nodes: int) -> None:
         """With HiGHS's cuts and branching, for as long as they pay."""
