@@ -46,9 +46,8 @@ def solve_isp(day: MarketDay, settings: IspSettings) -> IspResult:
         giving_way.hold_in_order()
     least_is_proved = giving_way.is_proved and call_is_proved
     if short:
-        # A bound on the cost says little beside amounts that are not proved, and would take the whole time limit.
-        brief = isp.problem.is_very_large and not giving_way.is_proved
-        report = solves.minimise(isp, [(isp.model.cost, 1.0)], NODES if brief else None)
+        # Beside amounts that are not proved, a proof of the cost is not worth the whole time limit.
+        report = solves.least_cost(isp, brief=isp.problem.is_very_large and not giving_way.is_proved)
     constrained = _break_ties(isp)
     if broken := isp.minimum_awards.broken_periods():
         least_is_proved &= _keep_minimum_awards(isp, broken, settings) <= DUST_MWH

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 
 from zygos_models.isp.model import IspModel
 from zygos_models.isp.settings import IspSettings
@@ -44,6 +45,13 @@ class Solves:
     ) -> SolverReport:
         """`Problem.solve`, in the time that is left."""
         report = isp.problem.solve(self.options(max_nodes), weights, unless_positive)
+        self.timed_out |= report.status == "time_limit"
+        return report
+
+    def least_cost(self, isp: IspModel, *, brief: bool) -> SolverReport:
+        """To the gap of the settings. If `brief`, a large search stops before the stages that can take minutes."""
+        options = replace(self.options(), max_nodes=NODES if brief else None)
+        report = isp.problem.solve(options, [(isp.model.cost, 1.0)], mend=True)
         self.timed_out |= report.status == "time_limit"
         return report
 

@@ -80,10 +80,13 @@ class Problem:
         relaxed = self._begun.relaxed
         return [0.0 if relaxed is None else self._matrix.objectives[id(each)].at(relaxed) for each in objectives]
 
-    def solve(self, options: SolverOptions, weights: Weights = (), unless_positive: Sequence[Any] = ()) -> SolverReport:
+    def solve(
+        self, options: SolverOptions, weights: Weights = (), unless_positive: Sequence[Any] = (), *, mend: bool = False
+    ) -> SolverReport:
         """Minimise a weighted sum of the model's objectives, or its only one, starting from any earlier solution.
 
         If one of the objectives `unless_positive` is above zero in the first good solution, that one will do.
+        `mend` is that of `Search.run`.
         """
         matrix = self._matrix
         if weights:
@@ -93,7 +96,9 @@ class Problem:
             return SolverReport("optimal", matrix.objective.offset, matrix.objective.offset, 0.0)
         search, self._begun = self._begun or Search(matrix, options, self._solution, self._structure), None
         report = search.run(
-            self._timelines, lambda found: any(matrix.objectives[id(o)].at(found) > 1e-6 for o in unless_positive)
+            self._timelines,
+            lambda found: any(matrix.objectives[id(o)].at(found) > 1e-6 for o in unless_positive),
+            mend=mend,
         )
         self._keep(search.solution)
         return report

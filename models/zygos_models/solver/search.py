@@ -82,11 +82,14 @@ class Search:
         # HiGHS fixes its number of threads for the whole process at first use.
         highspy.Highs.resetGlobalScheduler(True)
 
-    def run(self, timelines: Sequence[Indices], enough: Callable[[Array], bool] = lambda _: False) -> SolverReport:
+    def run(
+        self, timelines: Sequence[Indices], enough: Callable[[Array], bool] = lambda _: False, *, mend: bool = False
+    ) -> SolverReport:
         """Search until the gap is proved or a limit is reached. Raises `InfeasibleError` if there is no solution.
 
         Each timeline holds one unit's on/off columns in order of time. A very large search ends without its proof if it
-        has a node limit, or if `enough` accepts the first solution.
+        has a node limit, or if `enough` accepts the first solution. With `mend`, one that has a node limit still goes
+        through the stages that work from the relaxation, which are brief and gain the most.
         """
         relaxed = self.relaxed if timelines and self._is_large else None
         if relaxed is not None:
@@ -95,7 +98,10 @@ class Search:
             return self._report("optimal")
         if self.solution is not None and self._matrix.integer.sum() >= LARGE:
             if self._options.max_nodes is not None and timelines:
-                return self._report("node_limit" if self._left_s() else "time_limit")
+                if mend and relaxed is not None:
+                    self._mend(np.array(timelines), relaxed, enough)
+                    self._cut_at_the_root()
+                return self._report("optimal" if self._proven() else "node_limit" if self._left_s() else "time_limit")
             # What the relaxation does without, the first solution may only need because it is rough.
             if relaxed is not None and not enough(relaxed):
                 relaxed = self._mend(np.array(timelines), relaxed, enough)
