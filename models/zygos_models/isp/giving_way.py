@@ -7,6 +7,8 @@ from zygos_models.isp.solves import NODES, Solves
 from zygos_models.solver import SolverReport
 
 DUST_MWH = 1e-6
+_BEYOND_DOUBT_MWH = 1e-3
+"""An LP's minimum above this is not an effect of its tolerances. For less, the search decides."""
 
 
 class GivingWay:
@@ -52,8 +54,9 @@ class GivingWay:
         if levels.isdisjoint(CALLS_CONTRACTED):
             return levels
         no_more_surplus = (gave_way["surplus"], relaxed_mwh["surplus"] + DUST_MWH)
-        without_them = [no_more_surplus, *((gave_way[level], 0.0) for level in CALLS_CONTRACTED)]
-        return levels if self._solves.rules_out(self._isp, without_them) else levels.difference(CALLS_CONTRACTED)
+        calling = [gave_way[level] for level in CALLS_CONTRACTED]
+        least_mwh = self._solves.least_in_relaxation(self._isp, calling, [no_more_surplus])
+        return levels if least_mwh > _BEYOND_DOUBT_MWH else levels.difference(CALLS_CONTRACTED)
 
     def _lessen(self, level: str) -> None:
         """Where the search ends without a proof, each entity in turn is still asked for all that it can do alone."""

@@ -55,11 +55,11 @@ class Solves:
         self.timed_out |= report.status == "time_limit"
         return report
 
-    def rules_out(self, isp: IspModel, limits: Limits) -> bool:
-        """`Problem.relaxation_rules_out`, in the time that is left."""
-        is_ruled_out = isp.problem.relaxation_rules_out(limits, self.options())
+    def least_in_relaxation(self, isp: IspModel, objectives: Sequence[object], limits: Limits) -> float:
+        """`Problem.least_in_relaxation`, in the time that is left."""
+        least = isp.problem.least_in_relaxation(objectives, limits, self.options())
         self._look_at_the_clock()
-        return is_ruled_out
+        return least
 
     def search_within(self, isp: IspModel, limits: Limits) -> None:
         """`Problem.solve_within`, briefly and in the time that is left."""

@@ -72,12 +72,14 @@ class Problem:
     def relax(self, options: SolverOptions, weights: Weights, objectives: Iterable[Any]) -> list[float]:
         """Begin a `solve` with its LP relaxation, and say what some objectives come to there.
 
-        It comes before any `solve`. The first goes on from here if it has the same weights.
+        It comes before any `solve`. The first goes on from here if it has the same weights, and every later
+        relaxation starts from this one's basis.
         """
         assert self._solution is None
         self._aim_at(weights)
         self._begun = Search(self._matrix, options, structure=self._structure)
         relaxed = self._begun.relaxed
+        self._structure.basis = self._begun.basis()
         return [0.0 if relaxed is None else self._matrix.objectives[id(each)].at(relaxed) for each in objectives]
 
     def solve(
@@ -103,13 +105,13 @@ class Problem:
         self._keep(search.solution)
         return report
 
-    def relaxation_rules_out(self, limits: Limits, options: SolverOptions) -> bool:
-        """Whether not even the LP relaxation can keep to these limits."""
-        ends = time.perf_counter() + options.time_limit_s
-        relaxation = relax(
-            self._within(limits), self._structure.shared, options, lambda: max(ends - time.perf_counter(), 0.0)
-        )
-        return bool(relaxation.status == highspy.HighsModelStatus.kInfeasible)
+    def least_in_relaxation(self, objectives: Sequence[Any], limits: Limits, options: SolverOptions) -> float:
+        """A bound on the sum of some objectives, within these limits. It is minus infinity if none is found in time."""
+        ends, matrix, structure = time.perf_counter() + options.time_limit_s, self._within(limits), self._structure
+        matrix.objective = self._weighted([(each, 1.0) for each in objectives])
+        return relax(
+            matrix, structure.shared, options, lambda: max(ends - time.perf_counter(), 0.0), structure.basis
+        ).bound
 
     def solve_within(self, limits: Limits, options: SolverOptions, weights: Weights) -> None:
         """Search afresh for a solution that keeps to these limits. If none is found, the latest one stays."""
@@ -222,11 +224,15 @@ class Problem:
         matrix.low[columns], matrix.high[columns] = low * is_above, matrix.high[columns] * is_above
 
     def _aim_at(self, weights: Weights) -> None:
+        objective = self._weighted(weights)
+        if not np.array_equal(objective.costs, self._matrix.objective.costs):
+            self._begun = None
+        self._matrix.objective = objective
+
+    def _weighted(self, weights: Weights) -> Linear:
         parts = [(weight, self._matrix.objectives[id(objective)]) for objective, weight in weights]
         costs = np.sum([weight * part.costs for weight, part in parts], axis=0)
-        if not np.array_equal(costs, self._matrix.objective.costs):
-            self._begun = None
-        self._matrix.objective = Linear(costs, sum(weight * part.offset for weight, part in parts))
+        return Linear(costs, sum(weight * part.offset for weight, part in parts))
 
     def _solve_with_decisions_fixed(self, objective: Linear) -> Any:
         self._matrix.objective = objective

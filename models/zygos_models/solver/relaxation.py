@@ -10,6 +10,7 @@ import numpy as np
 from zygos_models.errors import InfeasibleError, SolverError
 from zygos_models.market import Array
 from zygos_models.outcome import SolverOptions
+from zygos_models.solver.basis import Basis
 from zygos_models.solver.decomposition import Decomposition
 from zygos_models.solver.matrix import Indices, Matrix
 from zygos_models.solver.warm_start import started_from
@@ -28,6 +29,8 @@ _ITERATIONS_PER_ROW = 0.3
 
 Iterations and not seconds, so that the choice, and with it the solution, repeats.
 """
+_PRIMAL_IF_FEASIBLE = 0
+"""A strategy of HiGHS's: the primal simplex method from a basis that meets every row, and else the dual one."""
 
 
 class Relaxation(NamedTuple):
@@ -41,14 +44,17 @@ class Relaxation(NamedTuple):
     """HiGHS with an optimal basis, if there is one. Its first columns are those of the problem."""
 
 
-def relax(matrix: Matrix, shared: Indices, options: SolverOptions, left_s: Callable[[], float]) -> Relaxation:
-    """`shared` are the rows that tie the units together. Without them, the simplex method starts from nothing.
+def relax(
+    matrix: Matrix, shared: Indices, options: SolverOptions, left_s: Callable[[], float], basis: Basis | None = None
+) -> Relaxation:
+    """The simplex method starts from an earlier `basis`, or else from prices of the `shared` rows, which tie the units.
 
-    So it does where an objective is held. The prices would leave that out, and a start would forgo HiGHS's presolve,
-    which shows at once what an infeasible LP would take a minute to.
+    Where an objective is held, the prices would leave that out, so without a basis it starts from nothing.
     """
     solver = None
-    if len(shared) and matrix.coefficients.nnz >= _WORTH_A_START and not matrix.held:
+    if basis is not None:
+        solver = basis.solver_for(matrix, threads=options.threads, simplex_strategy=_PRIMAL_IF_FEASIBLE)
+    elif len(shared) and matrix.coefficients.nnz >= _WORTH_A_START and not matrix.held:
         with suppress(InfeasibleError, SolverError):  # The whole LP will say what is wrong.
             by_unit = Decomposition(matrix, shared, lambda: left_s() > 0)
             if len(by_unit.parts.lps) < _UNITS_PER_SHARED_ROW * len(shared):

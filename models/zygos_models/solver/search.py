@@ -18,6 +18,7 @@ from zygos_models.errors import InfeasibleError, SolverError
 from zygos_models.market import Array
 from zygos_models.outcome import SolverOptions, SolverReport
 from zygos_models.solver import neighbourhoods
+from zygos_models.solver.basis import Basis
 from zygos_models.solver.bounding import Bounded, raised_bound
 from zygos_models.solver.diving import dive
 from zygos_models.solver.matrix import Indices, Matrix
@@ -144,9 +145,15 @@ class Search:
     @cached_property
     def relaxed(self) -> Array | None:
         """The solution of the LP relaxation, which gives the first bound."""
-        self._relaxation = relax(self._matrix, self._structure.shared, self._options, self._left_s)
+        structure = self._structure
+        self._relaxation = relax(self._matrix, structure.shared, self._options, self._left_s, structure.basis)
         self._bound = self._relaxation.bound
         return self._relaxation.solution
+
+    def basis(self) -> Basis | None:
+        """That of the relaxation, if it was solved to one. It must be taken before the search goes on."""
+        solver = self._relaxation.solver
+        return None if solver is None else Basis(solver, self._structure.shared)
 
     def near(self, timelines: Sequence[Indices], relaxed: Array, bound: float) -> None:
         """Look for a solution that agrees with a solved relaxation wherever that has decided."""

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
+from zygos_models.solver.basis import Basis
 from zygos_models.solver.covers import Covers, Need
 from zygos_models.solver.matrix import Matrix
 
@@ -14,6 +15,8 @@ class Structure:
     def __init__(self, matrix: Matrix, shared: Iterable[Any] = (), needs: Sequence[Need] = ()) -> None:
         self._matrix, self._needs = matrix, needs
         self.shared = matrix.rows_among(shared)
+        self.basis: Basis | None = None
+        """That of the first relaxation, where more are to come."""
 
     @cached_property
     def covers(self) -> Covers | None:

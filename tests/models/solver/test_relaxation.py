@@ -5,6 +5,7 @@ import pytest
 
 from tests.support.fleet import HOURS, UNITS, compiled, fleet, optimum
 from zygos_models.solver import Problem, SolverOptions, parts, relaxation, search
+from zygos_models.solver.basis import Basis
 from zygos_models.solver.matrix import Matrix
 
 LARGE_AS = {
@@ -68,3 +69,26 @@ def test_an_lp_that_takes_too_many_iterations_gets_the_same_optimum_and_a_basis_
     solver.run()
     afresh = optimum(matrix, relaxed=True, fixed=on, at=np.ones(len(matrix.low)))
     assert solver.getInfo().objective_function_value == pytest.approx(afresh)
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("worth_a_start", [0, 10**9], ids=["first from prices", "first from nothing"])
+def test_a_later_relaxation_goes_on_from_the_first_one_s_basis(monkeypatch, seed, worth_a_start):
+    monkeypatch.setattr(parts, "_FEWEST_ROWS", 30)
+    monkeypatch.setattr(relaxation, "_WORTH_A_START", worth_a_start)
+    model = fleet(seed)
+    model.running = pyo.Objective(expr=sum(model.on[u, t] for u in UNITS[:20] for t in HOURS))
+    matrix, shared = compiled(model)
+    basis = Basis(relax(matrix, shared).solver, shared)
+
+    def again():
+        return relaxation.relax(matrix, shared, SolverOptions(), lambda: 100.0, basis)
+
+    matrix.held[id(model.running)] = 80.0  # All of them, so it does not bind.
+    assert again().solver.getInfo().simplex_iteration_count == 0
+    matrix.held[id(model.running)] = 40.0
+    assert again().bound == pytest.approx(optimum(matrix, relaxed=True))
+    matrix.objective = matrix.objectives[id(model.running)]
+    assert again().bound == pytest.approx(optimum(matrix, relaxed=True))
+    matrix.held[id(model.running)] = -1.0
+    assert again().status == highspy.HighsModelStatus.kInfeasible
