@@ -1,5 +1,6 @@
 """What gives way on a day that cannot meet every constraint, and in what order (article 59 §4d, §4e and §5)."""
 
+import math
 from collections.abc import Sequence
 
 from zygos_models.isp.model import CALLS_CONTRACTED, LEVELS, IspModel
@@ -22,11 +23,20 @@ class GivingWay:
         """On a site of Greek size: the levels that give way even in the LP relaxation."""
         self._changed_singly = False
         """Whether single entities have been decided again since all were last searched together."""
+        self._bound_with_penalties_eur = -math.inf
 
     def first_schedule(self) -> SolverReport:
         """Final if nothing gives way. Otherwise only a start, and not worth proving."""
         levels = list(self._isp.model.gave_way.values())
-        return self._solves.minimise(self._isp, self._isp.elastic(), unless_positive=levels)
+        report = self._solves.minimise(self._isp, self._isp.elastic(), unless_positive=levels)
+        self._bound_with_penalties_eur = report.bound
+        return report
+
+    def cost_bound_eur(self) -> float:
+        """For any schedule that gives way no more than the latest: the first one's bound, less those penalties."""
+        model, problem = self._isp.model, self._isp.problem
+        penalties = (weight * problem.value(each) for each, weight in self._isp.elastic() if each is not model.cost)
+        return self._bound_with_penalties_eur - sum(penalties)
 
     def gave_way(self, level: str) -> bool:
         """Whether a level gives way in the latest schedule."""

@@ -1,5 +1,6 @@
 """Solving the ISP: at least cost, with as little as possible giving way, and with ties in the rule's order."""
 
+import math
 from collections.abc import Set
 from dataclasses import replace
 
@@ -55,7 +56,9 @@ def solve_isp(day: MarketDay, settings: IspSettings) -> IspResult:
     _straighten_flows(isp)
     cost_eur = round(isp.problem.value(isp.model.cost), 6) + 0.0
     status = "time_limit" if solves.timed_out else report.status
-    report = SolverReport(status, cost_eur, min(report.bound, cost_eur), solves.seconds)
+    # The time can run out before the search for the least cost has any bound of its own.
+    bound_eur = report.bound if math.isfinite(report.bound) else giving_way.cost_bound_eur()
+    report = SolverReport(status, cost_eur, min(bound_eur, cost_eur), solves.seconds)
     tables = read_schedule(isp), read_flows(isp), read_relaxations(isp, day)
     return IspResult(*tables, cost_eur, contracted, report, least_is_proved)
 

@@ -53,3 +53,15 @@ def test_a_short_day_s_brief_search_also_finds_the_cost_that_highs_alone_finds(m
         assert result.solver.bound - 0.01 <= eur <= result.solver.objective + 0.01
         assert result.solver.objective <= 1.005 * eur
         assert result.solver.status == ("optimal" if result.solver.gap <= 0.005 else "node_limit")
+
+
+def test_a_short_day_that_runs_out_of_time_still_has_a_bound(monkeypatch):
+    """Its relaxation of the cost alone is never solved. The bound must still be true, and say something."""
+    day = day_of(0, mfrr_up=10)
+    least_eur = solve_isp(day, IspSettings(gap=1e-7)).solver.objective
+    monkeypatch.setattr(Problem, "is_very_large", True)
+    for name in ("LARGE", "WORTH_A_HEURISTIC"):
+        monkeypatch.setattr(search, name, 0)
+    result = solve_isp(day, IspSettings(time_limit_s=1e-9))
+    assert result.solver.status == "time_limit" and result.relaxations["mw"].sum() == pytest.approx(3 * 10)
+    assert least_eur / 2 < result.solver.bound <= least_eur + 0.01
