@@ -47,7 +47,7 @@ _LEAST_GAIN = 0.12
 _FAR_NEARER = 0.5
 """Of the gap, for cuts to interrupt a round of neighbourhoods."""
 _IN_VAIN = 2
-"""Neighbourhoods in a row that gain next to nothing, before the search turns to the bound."""
+"""Neighbourhoods in a row that gain nothing, before the search turns to the bound."""
 _NEAR = 3
 """Times the gap that is asked for. From further off, brief branching proves nothing."""
 _FEW_NODES = 10
@@ -204,10 +204,7 @@ class Search:
             return False
         if (dived := dive(solver, self._matrix, timelines, before)) is not None:
             self._try_afresh(timelines, dived)
-        return self._gained_next_to_nothing(before)
-
-    def _gained_next_to_nothing(self, objective_before: float) -> bool:
-        return objective_before - self._objective < _NEXT_TO_NOTHING * (objective_before - self._bound)
+        return before - self._objective < _NEXT_TO_NOTHING * (before - self._bound)
 
     def _try_afresh(self, timelines: Indices, relaxed: Array, **harder: Any) -> None:
         """Decide what a changed relaxation leaves open, whatever the best solution says."""
@@ -229,7 +226,7 @@ class Search:
                 if self._unfinished():
                     objective = self._objective
                     self._try(timelines[~opened(self.solution)], self.solution)
-                    in_vain = in_vain + 1 if self._gained_next_to_nothing(objective) else 0
+                    in_vain = in_vain + 1 if math.isclose(self._objective, objective) else 0
                     self._cut_at_the_root(if_nearer_by=_FAR_NEARER)
                     if in_vain == _IN_VAIN:
                         self._branch_briefly()
